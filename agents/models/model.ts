@@ -1,0 +1,49 @@
+import type { Reply } from "../../schemas/reply.ts";
+import type { Usage } from "../../schemas/usage.ts";
+
+export interface Model {
+  /** `provider/name`. */
+  readonly id: string;
+  readonly contextTokens: number;
+  /**
+   * Returns one whole reply that has text or calls, retrying whatever is worth retrying. Rejects with
+   * `ContextOverflow`, with a `RunFailure` whose code is `model`, or with the signal's reason.
+   */
+  reply(request: ModelRequest): Promise<Reply>;
+}
+
+export interface ModelRequest {
+  /** Sent as the `x-waggle-*` headers. */
+  sender: { run: string; role: string; agent: string };
+  /** How many replies this agent has had, in all its conversations. */
+  turn: number;
+  system: string;
+  tools: ToolSpec[];
+  messages: Message[];
+  signal: AbortSignal;
+  /** Awaited before each wait to try again. If it rejects, so does the request, with that error. */
+  onRetry(retry: Retry): Promise<void>;
+}
+
+export interface Retry {
+  cause: string;
+  waitMs: number;
+  /** Set when the provider charged for a reply that was of no use. */
+  usage?: Usage;
+}
+
+export interface ToolSpec {
+  name: string;
+  description: string;
+  parameters: Record<string, unknown>;
+}
+
+export type Message =
+  | { role: "user"; text: string }
+  | { role: "assistant"; reply: Reply }
+  | { role: "tool"; callId: string; text: string; isError: boolean };
+
+/** The conversation no longer fits the model's window. */
+export class ContextOverflow extends Error {
+  override readonly name = "ContextOverflow";
+}

@@ -1,0 +1,34 @@
+export const REASON_CODES = [
+  "checks",
+  "no-change",
+  "stuck",
+  "budget",
+  "model",
+  "setup",
+  "rejected",
+  "cancelled",
+  "delivery",
+  "internal",
+] as const;
+export type ReasonCode = (typeof REASON_CODES)[number];
+
+/** Ends a run for a reason that trying again would not change. The message gives the cause and the fix. */
+export class RunFailure extends Error {
+  override readonly name = "RunFailure";
+
+  constructor(
+    readonly code: ReasonCode,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Bad usage, configuration or set-up, which the user can mend. The message gives the cause and the fix. */
+export class Refusal extends Error {
+  override readonly name = "Refusal";
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,72 @@
+import * as z from "zod";
+import { Duration } from "./duration.ts";
+
+export const BUILT_IN_CHECKS = ["setup", "integrity", "stubs", "secrets"];
+export const DEFAULT_CHECK_TIMEOUT = "10m";
+export const DEFAULT_LIMITS = { usd: 10, calls: 400, repairs: 3, reviewRounds: 2 };
+
+const Command = z.string("expected a command as text; put it in quotes").regex(/\S/, "expected a command").max(10_000);
+
+export const Check = z.strictObject({
+  name: z
+    .string()
+    .min(1)
+    .max(80)
+    .refine((name) => !BUILT_IN_CHECKS.includes(name), "this name belongs to a built-in check; choose another")
+    .describe("What the check is called in reports."),
+  run: Command.describe("The command that gives the verdict: it passes on exit code 0."),
+  fix: Command.optional().describe("Tried when the check fails, before a model is asked."),
+  affected: Command.optional().describe(
+    "A quicker command, tried first during repairs and never the verdict. `$WAGGLE_CHANGED_FILES` has one path a line.",
+  ),
+  required: z.boolean().optional().describe("With `false`, a failure is reported and blocks nothing. Default `true`."),
+  timeout: Duration.optional().describe(`A check that takes longer has failed. Default \`${DEFAULT_CHECK_TIMEOUT}\`.`),
+});
+export type Check = z.infer<typeof Check>;
+
+export const Checks = z
+  .array(Check)
+  .max(50)
+  .refine((checks) => new Set(checks.map(({ name }) => name)).size === checks.length, "two checks have the same name");
+
+export const Limits = z.strictObject({
+  usd: z.number().positive().describe(`Dollars that a run may spend. Default ${DEFAULT_LIMITS.usd}.`),
+  calls: z.int().positive().describe(`Model calls that a run may make. Default ${DEFAULT_LIMITS.calls}.`),
+  repairs: z
+    .int()
+    .min(0)
+    .max(50)
+    .describe(`Times that failed checks go back to the implementer. Default ${DEFAULT_LIMITS.repairs}.`),
+  reviewRounds: z
+    .int()
+    .min(0)
+    .max(50)
+    .describe(`Rounds of review, in a pipeline that has one. Default ${DEFAULT_LIMITS.reviewRounds}.`),
+});
+export type Limits = z.infer<typeof Limits>;
+
+const ModelId = z.string().regex(/^[^/\s]+\/.+$/, "expected provider/name, such as anthropic/claude-sonnet-5-5");
+
+export const Models = z.strictObject({
+  large: ModelId.describe("The model of the large tier, as `provider/name`."),
+  medium: ModelId.describe("The model of the medium tier, which the implementer and the environment agent use."),
+  small: ModelId.describe("The model of the small tier."),
+});
+export type Models = z.infer<typeof Models>;
+export type Tier = keyof Models;
+
+export const Approval = z.enum(["task", "design", "plan", "pr", "release"]);
+
+/** `waggle.yaml`: what to check and how to work. */
+export const ProjectConfig = z.strictObject({
+  setup: Command.optional().describe("Installs the dependencies. It has the network, and its result is cached."),
+  checks: Checks.optional().describe("Run in this order, with no network."),
+  pipeline: z.string().optional().describe("`fast`, or `auto` (the default), which chooses it."),
+  models: Models.partial().optional(),
+  limits: Limits.partial().optional(),
+  approvals: z
+    .array(Approval)
+    .optional()
+    .describe("Steps that wait for a person, where the pipeline has them. `fast` has only `task`."),
+});
+export type ProjectConfig = z.infer<typeof ProjectConfig>;

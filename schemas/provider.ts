@@ -1,0 +1,70 @@
+import { Refusal } from "./failure.ts";
+import type { HomeConfig, Provider } from "./home-config.ts";
+import type { Models } from "./project-config.ts";
+
+export type Variables = Record<string, string | undefined>;
+
+export interface Endpoint extends Provider {
+  /** The two halves of `provider/name`. */
+  provider: string;
+  name: string;
+  key: string | undefined;
+}
+
+export const REPLAY_PREFIX = "replay/";
+
+const DEFAULT_MODELS: Record<string, Models> = {
+  ANTHROPIC_API_KEY: {
+    large: "anthropic/claude-opus-5-5",
+    medium: "anthropic/claude-sonnet-5-5",
+    small: "anthropic/claude-haiku-5-5",
+  },
+  OPENAI_API_KEY: { large: "openai/gpt-6-astra", medium: "openai/gpt-6.1-sol", small: "openai/gpt-6-luna" },
+};
+
+/** Finds where a `provider/name` is served. Only the worker's owner decides that: a repository never does. */
+export function endpointOf(model: string, config: HomeConfig, env: Variables): Endpoint {
+  const [, provider = "", name = ""] = model.match(/^([^/]+)\/(.+)$/) ?? [];
+  const known = providers(config, env);
+  const found = Object.hasOwn(known, provider) ? known[provider] : undefined;
+  if (!found) {
+    const names = [...Object.keys(known), "replay"].join(", ");
+    throw new Refusal(`Cannot use the model "${model}". Write it as provider/name, with one of: ${names}.`);
+  }
+  if (!URL.canParse(found.baseUrl)) throw new Refusal(`The address of ${provider} is not a URL: ${found.baseUrl}`);
+  return { ...found, provider, name, key: (found.keyVariable && env[found.keyVariable]?.trim()) || undefined };
+}
+
+/** The variable that has to be set before this endpoint can be used, if there is one. */
+export function missingKey(endpoint: Endpoint): string | undefined {
+  return endpoint.key ? undefined : endpoint.keyVariable;
+}
+
+/** The tiers that go with whichever key is set. */
+export function defaultModels(env: Variables): Models | undefined {
+  return Object.entries(DEFAULT_MODELS).find(([variable]) => env[variable]?.trim())?.[1];
+}
+
+/** Every provider with its address and key: what makes one worker's access to models differ from another's. */
+export function modelAccess(config: HomeConfig, env: Variables): Endpoint[] {
+  return Object.keys(providers(config, env)).map((provider) => endpointOf(`${provider}/any`, config, env));
+}
+
+function providers(config: HomeConfig, env: Variables): Record<string, Provider> {
+  const openai = { baseUrl: env.OPENAI_BASE_URL || "https://api.openai.com/v1", keyVariable: "OPENAI_API_KEY" };
+  const chat = (baseUrl: string, keyVariable?: string): Provider => ({ format: "chat", baseUrl, keyVariable });
+  return {
+    anthropic: {
+      format: "messages",
+      baseUrl: env.ANTHROPIC_BASE_URL || "https://api.anthropic.com",
+      keyVariable: "ANTHROPIC_API_KEY",
+    },
+    openai: { format: "responses", ...openai },
+    "openai-chat": { format: "chat", ...openai },
+    ollama: chat("http://127.0.0.1:11434/v1"),
+    openrouter: chat("https://openrouter.ai/api/v1", "OPENROUTER_API_KEY"),
+    gemini: chat("https://generativelanguage.googleapis.com/v1beta/openai", "GEMINI_API_KEY"),
+    deepseek: chat("https://api.deepseek.com/v1", "DEEPSEEK_API_KEY"),
+    ...config.providers,
+  };
+}
