@@ -46,8 +46,8 @@ function tidy({ index, id, type: _, function: given, ...others }: CallPiece): Ga
 }
 
 function startsAnother(piece: GatheredCall, call: GatheredCall): boolean {
-  const differs = (field: "id" | "name") => Boolean(piece[field] && call[field] && piece[field] !== call[field]);
-  if (differs("name") || (piece.name && differs("id"))) return true;
+  if (piece.name && call.name && piece.name !== call.name) return true;
+  if (piece.name && piece.id && piece.id !== call.id && (call.id || call.json)) return true;
   return piece.json.trimStart().startsWith("{") && parseRecord(call.json) !== undefined && !repeats(piece, call);
 }
 
