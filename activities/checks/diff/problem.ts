@@ -1,0 +1,15 @@
+/** Something that a check of the diff found. The message says what is wrong and how to mend it. */
+export interface Problem {
+  path: string;
+  line?: number;
+  message: string;
+  blocking: boolean;
+  /** Tests were deleted or skipped, which a person may approve. */
+  removal?: true;
+}
+
+/** Text from the change, shortened and quoted for a message. */
+export function quote(text: string): string {
+  const line = text.slice(0, 1000).replace(/\s+/g, " ").trim();
+  return `\`${line.length > 100 ? `${line.slice(0, 99)}…` : line}\``.toWellFormed();
+}
