@@ -22,7 +22,8 @@ const UNFINISHED = /^(?:todo!|TODO\()|^[^"'`]*["'`](?:TODO|FIXME|implement me)\b
 const UNIMPLEMENTED =
   /^unimplemented!|^[^"'`]*(?:NotImplemented|["'`].*\b(?:not (?:yet )?|un)implemented\b|["'`]todo["'`])/i;
 const CONDITION = /\b(?:if|elif|else|unless|switch|match|when|case|catch|except)\b|\bdefault ?(?::|->)/;
-const ABSTRACT = /abstract|subclass|overrid|overload|derived class|(?:be|is) implemented (?:by|in)/i;
+const DELIBERATE =
+  /abstract|subclass|overrid|overload|derived class|(?:be|is) implemented (?:by|in)|(?:not |un)support(?!.*\byet)|cannot/i;
 const BASE_CLASS =
   /\b(?:ABC|ABCMeta|Protocol|abstract|trait|interface)\b|class \w{0,40}(?:Base|Abstract|Interface|Mixin)/;
 const TEST_HEADER = /^\s*(?:(?:it|test)\(|(?:async )?def test|func Test)/;
@@ -35,11 +36,11 @@ function placeholder(line: NewLine, parents: Set<string>): Verdict {
   const statement = text.slice(start) + (code.endsWith("(") ? (lines[index + 1]?.text ?? "") : "");
   if (!UNFINISHED.test(statement)) {
     if (!UNIMPLEMENTED.test(statement)) return null;
-    if (ABSTRACT.test(statement) || isGuarded(line, start) || isAbstract(line, parents)) return null;
+    if (DELIBERATE.test(statement) || isGuarded(line, start) || isAbstract(line, parents)) return null;
   }
   // A test's stand-in for an interface need not implement what the test never calls.
   const inDouble = isTestCode(change.path) && !TEST_HEADER.test(lines[headerOf(lines, index)]?.code ?? "");
-  const message = `${quote(statement)} is a placeholder. Write the real implementation, or remove what is not needed.`;
+  const message = `${quote(statement)} is a placeholder. Write the real implementation. If subclasses must supply it, mark it abstract or say so in the error.`;
   return { message, blocking: !inDouble };
 }
 
@@ -54,19 +55,22 @@ function isGuarded({ lines, index }: NewLine, column: number): boolean {
 function isAbstract({ lines, index }: NewLine, parents: Set<string>): boolean {
   const header = headerOf(lines, index);
   const method = /\b(?:class|trait)\b/.test(lines[header]?.code ?? "") ? index : header;
-  const owner = lines[headerOf(lines, method)]?.code ?? "";
+  const ownerAt = headerOf(lines, method);
+  const owner = lines[ownerAt]?.code ?? "";
+  if (owner.includes("TYPE_CHECKING")) return true;
   const described = lines.slice(Math.max(0, method - 2), index + 1).map(({ text, comment }) => text + comment);
   const name = /\b(?:class|trait) (\w+)/.exec(owner)?.[1];
   if (name === undefined) return described.some((line) => /@(?:\w+\.)?(?:abstract|overload|singledispatch)/.test(line));
   // What a class extends says nothing about whether it is itself a base.
   const declared = owner.replace(/\bextends .*/, "");
-  return (
-    parents.has(name) || BASE_CLASS.test(declared) || described.some((line) => /abstract|subclass|overload/i.test(line))
+  const documented = [...described, lines[ownerAt + 1]?.text ?? ""].some((line) =>
+    /abstract|subclass|overload|base class|interface for/i.test(line),
   );
+  return parents.has(name) || BASE_CLASS.test(declared) || documented;
 }
 
 function extendedClasses(changes: FileChange[]): Set<string> {
-  const extension = /\bclass \w{1,100}(?:\(| extends )(\w+)/g;
+  const extension = /\bclass \w{1,100}(?:\(| extends )(?:\w+\.)?(\w+)/g;
   return new Set(
     changes.flatMap(({ after }) => Array.from(after?.matchAll(extension) ?? [], (match) => match[1] ?? "")),
   );

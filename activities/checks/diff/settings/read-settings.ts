@@ -20,7 +20,7 @@ export function readSettings(path: string, content: string | null): Setting[] {
   const name = posix.basename(path);
   try {
     if (name.endsWith(".toml")) return flatten(parseToml(content), "");
-    if (/\.ya?ml$/.test(name)) return flatten(parseYaml(content, { logLevel: "error" }), "");
+    if (/\.ya?ml$/.test(name)) return readYaml(content);
     if (name.endsWith(".xml")) return flatten(new XMLParser({ processEntities: false }).parse(content), "");
   } catch {
     return [];
@@ -36,6 +36,14 @@ function flatten(value: unknown, key: string): Setting[] {
   // Maven's plugins differ only in their artifactId.
   const owner = "artifactId" in value ? `${key}.${value.artifactId}` : key;
   return Object.entries(value).flatMap(([name, item]) => flatten(item, owner ? `${owner}.${name}` : name));
+}
+
+/** The parser recurses, and a stack overflow inside it can abort the process instead of throwing. */
+function readYaml(content: string): Setting[] {
+  const nestings = content.match(/[[{]|[-?:][ \t](?=[ \t]{0,80}[-?])/g)?.length ?? 0;
+  return nestings > 500 || content.length > MAX_CHARS / 10
+    ? []
+    : flatten(parseYaml(content, { logLevel: "error" }), "");
 }
 
 function readIni(content: string): Setting[] {

@@ -1,7 +1,7 @@
 import type { Source } from "./scan.ts";
 
 /** How far to look for the ends of a block. */
-const MAX_LINES = 200;
+const MAX_LINES = 1000;
 
 /** The line that opens the block around a line, going by indentation; -1 at the top level. */
 export function headerOf(lines: Source[], index: number): number {

@@ -63,3 +63,7 @@ test("a setting may move between files", () => {
   const old = change("setup.cfg", "[tool:pytest]\naddopts = -m 'not slow'\n", null);
   expect(integrity([old, change("pyproject.toml", "", pytest("addopts = \"-m 'not slow'\""))], [])).toEqual([]);
 });
+
+test.each(["[", "- "])("YAML nested with %j beyond the stack is left unread", (unit) => {
+  expect(integrity([change(".mocharc.yml", "", unit.repeat(20_000))], [])).toEqual([]);
+});

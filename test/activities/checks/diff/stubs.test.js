@@ -44,6 +44,8 @@ test.each([
   ["a.py", method("Store", "    @abstractmethod\n"), "passes"],
   ["a.py", method("Store(Protocol)"), "passes"],
   ["a.py", method("BaseStore"), "passes"],
+  ["a.py", method("Store", '    """Base class of the stores."""\n'), "passes"],
+  ["a.py", py('raise NotImplementedError("a stream cannot seek")'), "passes"],
   ["a.rs", "fn f(x: u8) {\n    match x {\n        0 => go(),\n        _ => unimplemented!(),\n    }\n}\n", "passes"],
   ["a.test.js", 'const sample = `\n  // TODO: implement\n  throw new Error("not implemented");\n`;\n', "passes"],
   ["README.md", "TODO: implement\n", "passes"],
