@@ -1,6 +1,6 @@
 import { Refusal } from "./failure.ts";
 import type { HomeConfig, Provider } from "./home-config.ts";
-import type { Models } from "./project-config.ts";
+import type { Models, Tier } from "./project-config.ts";
 
 export type Variables = Record<string, string | undefined>;
 
@@ -40,9 +40,20 @@ export function missingKey(endpoint: Endpoint): string | undefined {
   return endpoint.key ? undefined : endpoint.keyVariable;
 }
 
-/** The tiers that go with whichever key is set. */
-export function defaultModels(env: Variables): Models | undefined {
-  return Object.entries(DEFAULT_MODELS).find(([variable]) => env[variable]?.trim())?.[1];
+/** The model of a tier: the run's choice, the worker's, or the one that goes with whichever key is set. */
+export function modelFor(tier: Tier, chosen: Partial<Models>, config: HomeConfig, env: Variables): string {
+  const named = { ...config.models, ...chosen };
+  const byKey = Object.entries(DEFAULT_MODELS).find(([variable]) => env[variable]?.trim())?.[1];
+  const model = named[tier] ?? byKey?.[tier] ?? Object.values(named)[0];
+  if (!model) throw new Refusal('No model key found. Set ANTHROPIC_API_KEY or OPENAI_API_KEY, or try "waggle demo".');
+  return model;
+}
+
+/** Refuses a model that cannot be reached with these settings. */
+export function assertUsable(model: string, config: HomeConfig, env: Variables): void {
+  const variable = model.startsWith(REPLAY_PREFIX) ? undefined : missingKey(endpointOf(model, config, env));
+  if (variable)
+    throw new Refusal(`No key found for ${model}. Set ${variable}, choose another --model, or try "waggle demo".`);
 }
 
 /** Every provider with its address and key: what makes one worker's access to models differ from another's. */

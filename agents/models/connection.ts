@@ -17,7 +17,14 @@ export function fetchFor({ key }: Endpoint, env: Variables): typeof globalThis.f
   return async (url, { method, headers: given, body, signal } = {}) => {
     const headers = [...new Headers(given)].filter(([name]) => OWN_HEADERS.test(name));
     if (key) headers.push(["authorization", `Bearer ${key}`]);
-    const init = { method, headers, body: wellFormed(String(body)), signal, dispatcher, redirect: "manual" } as const;
+    const init = {
+      method,
+      headers,
+      body: body ? wellFormed(String(body)) : null,
+      signal,
+      dispatcher,
+      redirect: "manual",
+    } as const;
     return (await fetch(String(url), init)) as unknown as Response;
   };
 }

@@ -1,5 +1,5 @@
+import { findSecrets } from "../../../infra/secrets/secrets.ts";
 import type { FileChange } from "../../../schemas/change.ts";
-import { findSecrets } from "./find-secrets.ts";
 import type { Problem } from "./problem.ts";
 import { lineFinder } from "./source/scan.ts";
 
@@ -8,16 +8,6 @@ export async function secrets(changes: FileChange[]): Promise<Problem[]> {
   const problems: Problem[][] = [];
   for (const change of changes) problems.push(await secretsIn(change));
   return problems.flat();
-}
-
-export async function maskSecrets(text: string): Promise<string> {
-  let masked = "";
-  let done = 0;
-  for (const { start, end } of await findSecrets(text, "")) {
-    masked += `${text.slice(done, start)}[secret]`;
-    done = end;
-  }
-  return masked + text.slice(done);
 }
 
 async function secretsIn({ path, oldPath, before, after, addedLines }: FileChange): Promise<Problem[]> {

@@ -1,6 +1,7 @@
 import { generateKeyPairSync } from "node:crypto";
 import { describe, expect, test } from "vitest";
-import { maskSecrets, secrets } from "../../../../activities/checks/diff/secrets.ts";
+import { secrets } from "../../../../activities/checks/diff/secrets.ts";
+import { maskSecrets } from "../../../../infra/secrets/secrets.ts";
 import { change } from "./change.js";
 
 const filler = (length) => "Zq7Lw2Rv9Kd4".repeat(20).slice(0, length);

@@ -58,6 +58,16 @@ export async function findSecrets(text: string, path: string): Promise<Secret[]>
   return merged;
 }
 
+export async function maskSecrets(text: string): Promise<string> {
+  let masked = "";
+  let done = 0;
+  for (const { start, end } of await findSecrets(text, "")) {
+    masked += `${text.slice(done, start)}[secret]`;
+    done = end;
+  }
+  return masked + text.slice(done);
+}
+
 async function lint(text: string, path: string): Promise<Secret[]> {
   const [{ lintSource }, { creator, rules }] = await Promise.all([
     import("@secretlint/core"),

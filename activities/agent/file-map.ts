@@ -1,0 +1,40 @@
+import { clip, listSome, plural } from "../../schemas/text.ts";
+
+const MAP_CHARS = 3000;
+
+/** From the most detail to the least: how deep the folders go, and how many files each one names. */
+const LEVELS = [
+  { depth: 8, names: 60 },
+  { depth: 6, names: 20 },
+  { depth: 4, names: 8 },
+  { depth: 3, names: 3 },
+  { depth: 2, names: 3 },
+  { depth: 1, names: 3 },
+];
+const ROOT_NAMES = 40;
+
+/** One line for each folder, in as much detail as fits. */
+export function fileMap(paths: string[]): string {
+  let map = "";
+  for (const { depth, names } of LEVELS) {
+    map = [...byFolder(paths, depth)].map(([folder, files]) => line(folder, files, names)).join("\n");
+    if (map.length <= MAP_CHARS) break;
+  }
+  return clip(map, MAP_CHARS);
+}
+
+function byFolder(paths: string[], depth: number): Map<string, string[]> {
+  const folders = new Map<string, string[]>([["", []]]);
+  for (const path of paths) {
+    const folder = path.split("/").slice(0, -1).slice(0, depth).join("/");
+    const files = folders.get(folder) ?? [];
+    files.push(folder ? path.slice(folder.length + 1) : path);
+    folders.set(folder, files);
+  }
+  return folders;
+}
+
+function line(folder: string, files: string[], names: number): string {
+  if (!folder) return `./: ${files.length ? listSome(files, Math.max(names, ROOT_NAMES)) : "no files"}`;
+  return `${folder}/: ${files.length > names * 10 ? plural(files.length, "file") : listSome(files, names)}`;
+}

@@ -1,0 +1,54 @@
+import { History } from "../agents/history.ts";
+import { chooseEnvironment, environmentKey } from "../infra/project/choose.ts";
+import { ensureSetup, openSetUp, SetupFailure } from "../infra/workspace/setup.ts";
+import type { Environment } from "../schemas/environment.ts";
+import { RunFailure } from "../schemas/failure.ts";
+import { BUILT_IN_CHECKS } from "../schemas/project-config.ts";
+import { EnvironmentResult } from "../schemas/role-results.ts";
+import { paragraphs } from "../schemas/text.ts";
+import { excerpt } from "./checks/output/excerpt.ts";
+import { Step } from "./step.ts";
+
+/** Finds how to set up and check the base. Unless that is a guess still to be tried, it sees that set-up works. */
+export async function prepare(step: Step): Promise<{ environment: Environment; isGuess: boolean }> {
+  const { run, bus, worker } = step;
+  const site = await step.site();
+  const chosen = await chooseEnvironment(await site.repository.tree(run.base), run, worker.home.env, bus.memos);
+  const { environment } = chosen;
+  if (site.sandbox.kind === "none")
+    await step.notice('Nothing is sandboxed, because config.yaml says "sandbox: none".');
+  if (environment.checks.length === 0) await step.notice("No checks were found, so the result will NOT be verified.");
+  if (chosen.isGuess) return chosen;
+
+  const { setup } = new Step(worker, { ...run, environment }, step.attempt);
+  try {
+    if (site.sandbox.relocates) await ensureSetup(site, setup, run.base);
+    else await (await openSetUp(site, setup, run.base, run.base)).close();
+    return chosen;
+  } catch (error) {
+    if (!(error instanceof SetupFailure)) throw error;
+    // What worked once and does not now is a guess again.
+    if (environment.source !== "configured") return { environment, isGuess: true };
+    const fix = 'Mend "setup" in waggle.yaml and start the task again. If the cause has passed, resume the run.';
+    throw new RunFailure(
+      "setup",
+      paragraphs(`Set-up failed: ${error.message}.`, excerpt(error.output, 1500).trim(), fix),
+    );
+  }
+}
+
+export async function readProposal({ bus, run }: Step, agent: string): Promise<Environment> {
+  const { setup, checks } = EnvironmentResult.parse((await History.read(bus.journal(run.id, agent))).submitted);
+  const taken = [...BUILT_IN_CHECKS];
+  const named = checks.map(({ name, run }, index) => {
+    taken.push(taken.includes(name) ? `${name}-${index + 1}` : name);
+    return { name: taken.at(-1) ?? name, run };
+  });
+  return { setup: setup.trim() || null, checks: named, source: "agent" };
+}
+
+export async function rememberEnvironment(step: Step): Promise<void> {
+  const { run, bus, worker } = step;
+  const tree = await (await step.repository()).tree(run.base);
+  await bus.memos.put(await environmentKey(tree, run.repository, worker.home.env), run.environment);
+}

@@ -1,0 +1,78 @@
+import type { Logger } from "pino";
+import { bundlesOf } from "../infra/bus/blobs.ts";
+import type { Bus } from "../infra/bus/bus.ts";
+import { readHomeConfig } from "../infra/config/config-files.ts";
+import { RunRepository } from "../infra/git/run-repository.ts";
+import type { Sandbox } from "../infra/sandbox/sandbox.ts";
+import type { Home } from "../infra/system/home.ts";
+import type { Turns } from "../infra/system/turns.ts";
+import type { Attempt } from "../infra/temporal/activity.ts";
+import type { Setup } from "../infra/workspace/setup.ts";
+import type { Site } from "../infra/workspace/site.ts";
+import type { EventBody } from "../schemas/event.ts";
+import type { HomeConfig } from "../schemas/home-config.ts";
+import type { RunContext } from "../schemas/run-state.ts";
+import { oneLine } from "../schemas/text.ts";
+
+/** What all the activities of one worker share. */
+export interface WorkerParts {
+  home: Home;
+  bus: Bus;
+  log: Logger;
+  turns: Turns;
+  /** The worker is stopping, and would like its agents to go on elsewhere. */
+  handOver: AbortSignal;
+  sandbox(config: HomeConfig): Promise<Sandbox>;
+}
+
+/** One try at one activity of one run. */
+export class Step {
+  readonly bus: Bus;
+  #config: HomeConfig | undefined;
+  #repository: Promise<RunRepository> | undefined;
+
+  constructor(
+    readonly worker: WorkerParts,
+    readonly run: RunContext,
+    readonly attempt: Attempt,
+  ) {
+    this.bus = worker.bus;
+  }
+
+  /** Read for each step, so that a change to `config.yaml` needs no restart. */
+  get config(): HomeConfig {
+    this.#config ??= readHomeConfig(this.worker.home);
+    return this.#config;
+  }
+
+  get setup(): Setup {
+    const command = this.run.environment?.setup ?? null;
+    return { command, onStart: () => this.emit({ type: "action", agent: "setup", text: oneLine(command ?? "", 120) }) };
+  }
+
+  repository(): Promise<RunRepository> {
+    const { home, turns } = this.worker;
+    this.#repository ??= RunRepository.open(home, this.run, bundlesOf(this.bus.blobs, this.run.id), turns);
+    return this.#repository;
+  }
+
+  async site(): Promise<Site> {
+    const { home, turns } = this.worker;
+    const [repository, sandbox] = await Promise.all([this.repository(), this.worker.sandbox(this.config)]);
+    return { home, turns, repository, sandbox, config: this.config, run: this.run, signal: this.attempt.signal };
+  }
+
+  /** An event with a `key` is stored once, however often the step is tried. */
+  async emit(event: EventBody, key?: string): Promise<void> {
+    const agent = event.type === "action" ? event.agent : null;
+    this.worker.log.info(
+      { run: this.run.id, agent, event: event.type },
+      "text" in event ? event.text : JSON.stringify(event),
+    );
+    await this.bus.events.emit(this.run.id, event, key);
+  }
+
+  notice(text: string): Promise<void> {
+    return this.emit({ type: "notice", text }, `${this.run.attempt}/${oneLine(text, 100).replace(/[^ -~]/g, "?")}`);
+  }
+}

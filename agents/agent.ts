@@ -1,0 +1,49 @@
+import type { CommandOptions, CommandResult } from "../schemas/command.ts";
+import type { JournalEntry } from "../schemas/journal-entry.ts";
+import type { Usage } from "../schemas/usage.ts";
+import type { History } from "./history.ts";
+import type { Model, ModelRequest } from "./models/model.ts";
+import type { Role } from "./role.ts";
+
+/** All that the loop is handed. */
+export interface Agent {
+  sender: ModelRequest["sender"];
+  role: Role;
+  model: Model;
+  workspace: Workspace;
+  history: History;
+  budget: Budget;
+  /** A person's answer to the `ask` call with this id. */
+  answer?: { callId: string; text: string };
+  /** Stops at once. */
+  signal: AbortSignal;
+  /** Stops at the next step, with nothing in flight. */
+  handOver: AbortSignal;
+  /** Tells whoever is watching what the agent is doing. */
+  announce(action: string): Promise<void>;
+}
+
+export interface Workspace {
+  /** The folder that commands start in, relative to the repository's root. */
+  dir: string;
+  run(command: string, options: CommandOptions): Promise<CommandResult>;
+  /**
+   * Makes the files safe against a crash, and returns their commit if they changed. With `refresh`, set-up runs again
+   * if a manifest has changed. `notice` is for the model.
+   */
+  save(options: { refresh: boolean }): Promise<{ snapshot?: string; notice?: string }>;
+}
+
+export interface Journal {
+  read(): AsyncIterable<JournalEntry>;
+  append(entry: JournalEntry): Promise<void>;
+}
+
+/** Both take all that this agent has used so far. */
+export interface Budget {
+  /** Throws unless the run can afford another request. */
+  reserve(usage: Usage): Promise<void>;
+  settle(usage: Usage): Promise<void>;
+}
+
+export type Outcome = { type: "result"; result: unknown } | { type: "question"; callId: string; text: string };

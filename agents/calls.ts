@@ -1,0 +1,82 @@
+import type { EntryOf } from "../schemas/journal-entry.ts";
+import type { ToolCall } from "../schemas/reply.ts";
+import { clip, paragraphs } from "../schemas/text.ts";
+import type { Agent, Outcome } from "./agent.ts";
+import { CUT_SHORT } from "./progress.ts";
+import { describeCall } from "./tools/describe.ts";
+import { type Tool, ToolError, Unanswered } from "./tools/tool.ts";
+
+type Result = EntryOf<"result">;
+
+const MOST_READS_AT_ONCE = 8;
+
+/** Runs the last reply's calls that have no result yet: reads together, changes in order. Stops early to ask. */
+export async function runCalls(agent: Agent): Promise<Outcome | undefined> {
+  const { history } = agent;
+  while (history.pending.length) {
+    agent.handOver.throwIfAborted();
+    const batch = nextBatch(agent);
+    try {
+      const results = await Promise.all(batch.map((call) => runCall(agent, call)));
+      for (const result of results) await history.record(result);
+    } catch (error) {
+      if (error instanceof Unanswered) return { type: "question", callId: error.callId, text: error.question };
+      if (agent.signal.aborted && !agent.handOver.aborted) await keepInterrupted(agent);
+      throw error;
+    }
+  }
+  return undefined;
+}
+
+function nextBatch(agent: Agent): ToolCall[] {
+  const { pending } = agent.history;
+  const firstChange = pending.findIndex((call) => toolFor(agent, call)?.effect !== "none");
+  return pending.slice(0, Math.min(firstChange < 0 ? pending.length : firstChange || 1, MOST_READS_AT_ONCE));
+}
+
+async function runCall(agent: Agent, call: ToolCall): Promise<Result> {
+  const result = { type: "result", callId: call.id, isError: false } as const;
+  try {
+    const tool = usableTool(agent, call);
+    const [output] = await Promise.all([tool.run(call, agent), agent.announce(describeCall(call))]);
+    const { snapshot, notice } = await save(agent, tool);
+    return { ...result, ...output, text: paragraphs(output.text, notice).toWellFormed(), snapshot };
+  } catch (error) {
+    if (!(error instanceof ToolError)) throw error;
+    return { ...result, text: error.message.toWellFormed(), isError: true };
+  }
+}
+
+function usableTool(agent: Agent, call: ToolCall): Tool {
+  const { lastReply } = agent.history;
+  if (lastReply?.truncated && call === lastReply.calls.at(-1))
+    throw new ToolError(`This call did not run. ${CUT_SHORT}`);
+  const tool = toolFor(agent, call);
+  if (!tool) {
+    const names = agent.role.tools.map(({ name }) => name).join(", ");
+    throw new ToolError(`There is no tool "${clip(call.name, 80)}". The tools are: ${names}.`);
+  }
+  if (call.malformed !== undefined) {
+    throw new ToolError(
+      `The arguments must be one JSON object, and were: ${clip(call.malformed, 300)}\nSend the call again.`,
+    );
+  }
+  return tool;
+}
+
+/** Set-up waits for the last of a run of edits, because the next may be to the same manifest. */
+async function save(agent: Agent, tool: Tool): Promise<{ snapshot?: string; notice?: string }> {
+  if (agent.role.access === "read" || !["file", "any"].includes(tool.effect)) return {};
+  const next = agent.history.pending[1];
+  return agent.workspace.save({ refresh: !next || toolFor(agent, next)?.effect !== "file" });
+}
+
+async function keepInterrupted(agent: Agent): Promise<void> {
+  if (agent.role.access === "read") return;
+  const { snapshot } = await agent.workspace.save({ refresh: false });
+  if (snapshot) await agent.history.record({ type: "interruption", snapshot });
+}
+
+function toolFor(agent: Agent, call: ToolCall): Tool | undefined {
+  return agent.role.tools.find(({ name }) => name === call.name);
+}

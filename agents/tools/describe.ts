@@ -1,0 +1,8 @@
+import type { ToolCall } from "../../schemas/reply.ts";
+import { oneLine } from "../../schemas/text.ts";
+
+/** A call in one short line, for people. */
+export function describeCall({ name, args }: ToolCall): string {
+  const subject = args.command ?? args.pattern ?? args.path ?? args.question;
+  return oneLine(typeof subject === "string" ? `${name} ${subject}` : name, 120);
+}

@@ -1,0 +1,61 @@
+import * as z from "zod";
+import type { ToolCall } from "../../schemas/reply.ts";
+import type { Agent } from "../agent.ts";
+import type { ToolSpec } from "../models/model.ts";
+
+export interface Tool {
+  name: string;
+  spec(): ToolSpec;
+  /** What it can change: nothing, one `file`, `any` file, or the `course` of the agent. */
+  effect: "none" | "file" | "any" | "course";
+  run(call: ToolCall, agent: Agent): Promise<ToolOutput>;
+}
+
+export interface ToolOutput {
+  text: string;
+  submitted?: unknown;
+}
+
+/** A mistake that the model can mend. The message tells it how. */
+export class ToolError extends Error {
+  override readonly name = "ToolError";
+}
+
+/** The agent cannot go on until a person has answered. */
+export class Unanswered extends Error {
+  override readonly name = "Unanswered";
+
+  constructor(
+    readonly callId: string,
+    readonly question: string,
+  ) {
+    super(question);
+  }
+}
+
+interface Definition<Args> extends Pick<ToolSpec, "name" | "description">, Pick<Tool, "effect"> {
+  args: z.ZodType<Args>;
+  run(args: Args, agent: Agent, call: ToolCall): Promise<string | ToolOutput>;
+}
+
+/** Models often send a number as text. */
+export const Count = z.coerce.number().min(0);
+
+export function defineTool<Args>({ name, description, effect, args, run }: Definition<Args>): Tool {
+  return {
+    name,
+    effect,
+    spec() {
+      const { $schema: _, ...parameters } = z.toJSONSchema(args, { io: "input" });
+      return { name, description, parameters };
+    },
+    async run(call, agent) {
+      const parsed = args.safeParse(
+        Object.fromEntries(Object.entries(call.args).filter(([, value]) => value !== null)),
+      );
+      if (!parsed.success) throw new ToolError(`Invalid arguments for ${name}:\n${z.prettifyError(parsed.error)}`);
+      const output = await run(parsed.data, agent, call);
+      return typeof output === "string" ? { text: output } : output;
+    },
+  };
+}

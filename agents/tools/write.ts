@@ -1,0 +1,25 @@
+import * as z from "zod";
+import { decodeText } from "../../schemas/encoding.ts";
+import { FilePath, readFile, writeFile } from "./files.ts";
+import { defineTool } from "./tool.ts";
+
+export const write = defineTool({
+  name: "write",
+  description: "Create a file, or replace all of one. Makes missing folders.",
+  effect: "file",
+  args: z.object({ path: FilePath, content: z.string() }),
+  async run({ path, content }, { workspace }) {
+    const existing = await readFile(workspace, path);
+    const warning = await writeFile(workspace, path, inTheFormOf(existing, content.toWellFormed()));
+    return `${existing ? "Replaced" : "Created"} ${path}.${warning}`;
+  },
+});
+
+/** A model sees neither a file's encoding nor its line endings, so replacing it keeps both. */
+function inTheFormOf(existing: Buffer | null, content: string): Buffer {
+  const old = existing && decodeText(existing);
+  if (!old) return Buffer.from(content);
+  const isCrlf = old.text.includes("\r\n") && !/(?<!\r)\n/.test(old.text);
+  const text = isCrlf ? content.replace(/\r?\n/g, "\r\n") : content;
+  return old.encode(text) ?? Buffer.from(text);
+}

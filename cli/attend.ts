@@ -1,0 +1,55 @@
+import type { Client } from "../client/client.ts";
+import { follow } from "../client/follow.ts";
+import type { RunState } from "../schemas/run-state.ts";
+import { exitCodeOf } from "./exit-codes.ts";
+import { isTerminal, say } from "./output/print.ts";
+import { startProgress } from "./output/progress.ts";
+
+/**
+ * Follows a run until it ends, or until it asks or is interrupted and nobody at a terminal says to go on. Sets the
+ * exit code. `after` is the last event that should not be shown.
+ */
+export async function attend(client: Client, begun: RunState, after = 0): Promise<RunState> {
+  const seen = { after };
+  let state = begun;
+  for (;;) {
+    if (state.status === "running") state = await watch(client, state, seen);
+    if (!(await goesOn(client, state))) break;
+    state = { ...state, status: "running" };
+  }
+  if (state.status === "running") say(`The run goes on. Come back to it with: waggle wait ${state.id}`);
+  process.exitCode = exitCodeOf(state.status);
+  return state;
+}
+
+async function watch(client: Client, state: RunState, seen: { after: number }): Promise<RunState> {
+  const interruption = new AbortController();
+  const interrupt = (): void => interruption.abort();
+  process.once("SIGINT", interrupt);
+  const progress = await startProgress(state);
+  try {
+    return await follow(client, state.id, {
+      after: seen.after,
+      signal: interruption.signal,
+      until: (status) => status !== "running",
+      onEvent(event) {
+        seen.after = event.seq;
+        progress.show(event);
+      },
+    });
+  } finally {
+    progress.stop();
+    process.off("SIGINT", interrupt);
+  }
+}
+
+/** Asks the person at the terminal, if there is one, and acts on what they say. */
+async function goesOn(client: Client, state: RunState): Promise<boolean> {
+  const isOpen = state.status === "running" || state.question;
+  if (!isOpen || !isTerminal(process.stdin) || !isTerminal(process.stderr)) return false;
+  const { promptFor, wantsToCancel } = await import("./prompts.ts");
+  if (!state.question) return (await wantsToCancel()) && client.cancel(state);
+  const reply = await promptFor(state.question);
+  if (reply) await client.answer(state, reply.choice, reply.text);
+  return Boolean(reply);
+}

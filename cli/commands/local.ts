@@ -1,0 +1,44 @@
+import { init as writeProjectFile } from "../../client/init.ts";
+import { ensureStack, externalStack, stopStack } from "../../infra/stack/stack.ts";
+import { readState } from "../../infra/stack/state.ts";
+import { homeOf } from "../../infra/system/home.ts";
+import { Refusal } from "../../schemas/failure.ts";
+import { print, printJson, say, table } from "../output/print.ts";
+import type { JsonOption } from "../with-client.ts";
+
+export async function init({ json, force = false }: JsonOption & { force?: boolean }): Promise<void> {
+  const written = await writeProjectFile(homeOf(process.env), { cwd: process.cwd(), force, say });
+  if (json) return printJson(written);
+  const commands = [
+    ...(written.setup ? [["setup", written.setup]] : []),
+    ...written.checks.map(({ name, run }) => [name, run]),
+  ];
+  print([`Wrote ${written.path}`, ...table(commands).map((line) => `  ${line}`)].join("\n"));
+  if (written.checks.length === 0) say("No checks were detected. Add one: without it, no run is verified.");
+}
+
+export async function up({ json, workers }: JsonOption & { workers?: number }): Promise<void> {
+  const home = homeOf(process.env);
+  if (externalStack(home)) {
+    if (workers)
+      throw new Refusal(
+        'TEMPORAL_ADDRESS and NATS_URL name your own servers. Start workers for them with "waggle worker".',
+      );
+    say("TEMPORAL_ADDRESS and NATS_URL name your own servers, so nothing is started.");
+  }
+  const stack = await ensureStack(home, { workers: workers ?? (readState(home)?.wantedWorkers || 1), say });
+  if (json) return printJson(stack);
+  const pid = (id: number | null): string => (id ? `pid ${id}` : "");
+  const rows = [
+    ["Temporal", stack.temporal.address, pid(stack.temporal.pid)],
+    ["NATS", stack.nats.url.replace(/[^/,]*@/g, ""), pid(stack.nats.pid)],
+    ...stack.workers.map((worker) => ["Worker", worker.id, pid(worker.pid)]),
+  ];
+  print(table(rows).join("\n"));
+}
+
+export async function down({ json }: JsonOption): Promise<void> {
+  const stopped = await stopStack(homeOf(process.env));
+  if (json) printJson({ stopped });
+  else print(stopped ? "Stopped. Open runs go on at the next start." : "Nothing was running.");
+}

@@ -1,0 +1,119 @@
+import { probeModel } from "../../agents/models/probe.ts";
+import { Client } from "../../client/client.ts";
+import { readHomeConfig, readProjectConfig } from "../../infra/config/config-files.ts";
+import { Checkout } from "../../infra/git/checkout.ts";
+import { Git } from "../../infra/git/git.ts";
+import { openSandbox } from "../../infra/sandbox/sandbox.ts";
+import { type Home, makeHome } from "../../infra/system/home.ts";
+import { Dispatcher } from "../../infra/temporal/dispatcher.ts";
+import { temporalSettings } from "../../infra/temporal/settings.ts";
+import { messageOf, Refusal } from "../../schemas/failure.ts";
+import type { HomeConfig } from "../../schemas/home-config.ts";
+import type { ProjectConfig } from "../../schemas/project-config.ts";
+import { assertUsable, modelFor } from "../../schemas/provider.ts";
+import { say } from "../output/print.ts";
+import { tryChecks } from "./try-checks.ts";
+
+export interface Diagnosis {
+  name: string;
+  status: "ok" | "warning" | "failed";
+  /** What was seen and, unless all is well, how to mend it. */
+  detail: string;
+}
+
+type Seen<T> = { value: T; detail: string; status?: Diagnosis["status"] };
+
+const OLDEST_GIT = "2.30";
+
+/** Tries each part, and goes on to all that does not depend on one that failed. */
+export async function* examine(home: Home, cwd: string): AsyncGenerator<Diagnosis> {
+  yield* part("git", () => tryGit(home, cwd));
+  const checkout = yield* part("repository", () => findRepository(home, cwd));
+  const configs = yield* part("configuration", async () => {
+    makeHome(home);
+    return {
+      value: { config: readHomeConfig(home), project: checkout ? readProjectConfig(checkout) : {} },
+      detail: "valid",
+    };
+  });
+  if (!configs) return;
+  const client = yield* part("servers", () => tryServers(home));
+  try {
+    const sandbox = yield* part("sandbox", () => trySandbox(home, configs.config));
+    yield* part("model", () => tryModel(home, configs.config, configs.project));
+    if (checkout && sandbox) yield* tryChecks({ home, sandbox, checkout, ...configs, memos: client?.bus.memos });
+  } finally {
+    await client?.close();
+  }
+}
+
+async function* part<T>(name: string, attempt: () => Promise<Seen<T>>): AsyncGenerator<Diagnosis, T | undefined> {
+  const {
+    value,
+    detail,
+    status = "ok",
+  } = await attempt().catch(
+    (error): Seen<undefined> => ({ value: undefined, detail: messageOf(error), status: "failed" }),
+  );
+  yield { name, status, detail };
+  return value;
+}
+
+async function tryGit(home: Home, cwd: string): Promise<Seen<null>> {
+  const version = (await Git.asUser(cwd, home.env).text(["--version"])).match(/\d+(\.\d+)+/)?.[0] ?? "";
+  if (version.localeCompare(OLDEST_GIT, "en", { numeric: true }) < 0)
+    throw new Refusal(`${version} is too old. Install git ${OLDEST_GIT} or later.`);
+  return { value: null, detail: version };
+}
+
+async function findRepository(home: Home, cwd: string): Promise<Seen<Checkout | undefined>> {
+  const checkout = await Checkout.find(cwd, home.env).catch(() => undefined);
+  if (!checkout)
+    return {
+      value: undefined,
+      status: "warning",
+      detail: "This is no git repository. Run doctor in one to try its checks.",
+    };
+  await checkout.assertRoomForBranch();
+  return { value: checkout, detail: `${checkout.path} at ${(await checkout.pin(undefined)).slice(0, 7)}` };
+}
+
+async function tryServers(home: Home): Promise<Seen<Client>> {
+  const client = await Client.connect(home, say);
+  try {
+    const { temporal, nats } = client.stack;
+    await (await Dispatcher.connect(temporalSettings(temporal.address, home.env))).close();
+    return {
+      value: client,
+      detail: `Temporal at ${temporal.address} and NATS at ${nats.url.replace(/[^/,]*@/g, "")} answer`,
+    };
+  } catch (error) {
+    await client.close();
+    throw error;
+  }
+}
+
+async function trySandbox(home: Home, config: HomeConfig): Promise<Seen<Awaited<ReturnType<typeof openSandbox>>>> {
+  const value = await openSandbox(home, config, say);
+  if (value.kind === "none")
+    return {
+      value,
+      status: "warning",
+      detail: `Off: commands run with your own rights. To turn it on, remove "sandbox: none" from ${home.config}.`,
+    };
+  return {
+    value,
+    detail: `${value.kind} starts, ${value.overlays ? "with overlays" : "without overlays, so each workspace is a copy"}`,
+  };
+}
+
+async function tryModel({ env }: Home, config: HomeConfig, project: ProjectConfig): Promise<Seen<null>> {
+  const model = env.WAGGLE_MODEL || modelFor("medium", project.models ?? {}, config, env);
+  assertUsable(model, config, env);
+  const doubt = await probeModel(model, config, env);
+  return {
+    value: null,
+    status: doubt ? "warning" : "ok",
+    detail: doubt ?? `${model} is served, and the key is accepted`,
+  };
+}

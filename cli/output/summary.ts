@@ -1,0 +1,53 @@
+import type { CheckResult } from "../../schemas/check-result.ts";
+import { isVerified } from "../../schemas/check-rules.ts";
+import { formatMs } from "../../schemas/duration.ts";
+import { type RunSnapshot, viewOf } from "../../schemas/run-view.ts";
+import { oneLine, plainText } from "../../schemas/text.ts";
+import { changeLines, nextSteps, spendLine, verdictLine } from "../../schemas/wording.ts";
+import type { JsonOption } from "../with-client.ts";
+import { type Colour, type Paint, painterFor, print, printJson } from "./print.ts";
+
+const MOST_FILES = 12;
+const LABEL_WIDTH = 9;
+
+const MARKS: Record<CheckResult["status"], [Colour, string]> = {
+  passed: ["green", "✓"],
+  failed: ["red", "✗"],
+  timeout: ["red", "✗"],
+  tolerated: ["yellow", "!"],
+  skipped: ["dim", "-"],
+};
+
+/** What changed, the checks, the cost, and the next command to type. */
+export function printRun(snapshot: RunSnapshot, { json }: JsonOption): void {
+  if (json) printJson(viewOf(snapshot));
+  else print(summaryOf(snapshot, painterFor(process.stdout)));
+}
+
+export function checkLine(
+  { name, status, detail }: Pick<CheckResult, "name" | "status" | "detail">,
+  paint: Paint,
+): string {
+  return `${paint(...MARKS[status])} ${oneLine(name, 80)} ${status}${detail ? `: ${detail}` : ""}`;
+}
+
+function summaryOf({ state, usage }: RunSnapshot, paint: Paint): string {
+  const { status, checks, head, work, delivered } = state;
+  const colour = status === "failed" ? "red" : status === "done" && isVerified(checks, head) ? "green" : "yellow";
+  const elapsedMs = Date.parse(state.endedAt ?? new Date().toISOString()) - Date.parse(state.createdAt);
+  const earlier = (check: CheckResult): string => (check.commit === head ? "" : " (on an earlier commit)");
+  const rows: Record<string, string[]> = {
+    Run: [state.id],
+    Stage: state.stages.filter((stage) => stage.status === "running").map(({ name }) => name),
+    Branch: delivered ? [`${delivered.branch} at ${delivered.commit.slice(0, 7)}, from ${state.base.slice(0, 7)}`] : [],
+    Changed: work ? changeLines(work, MOST_FILES) : [],
+    Checks: checks.map((check) => checkLine(check, paint) + earlier(check)),
+    Cost: [`${spendLine(usage)}, ${formatMs(elapsedMs)}`],
+    Next: nextSteps(state).map((command) => paint("cyan", command)),
+  };
+  const lines = Object.entries(rows).flatMap(([label, values]) =>
+    values.map((value, index) => `  ${paint("dim", (index ? "" : label).padEnd(LABEL_WIDTH))}${value}`),
+  );
+  const why = status === "cancelled" ? undefined : (state.question?.text ?? state.reason?.message);
+  return [paint("bold", paint(colour, verdictLine(state))), ...(why ? [plainText(why)] : []), "", ...lines].join("\n");
+}

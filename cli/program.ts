@@ -1,0 +1,154 @@
+import { readFileSync } from "node:fs";
+import { Command, InvalidArgumentError, Option } from "commander";
+import { packagePath } from "../infra/system/home.ts";
+import { Refusal } from "../schemas/failure.ts";
+import { DEFAULT_POOL } from "../schemas/names.ts";
+
+const DEFAULT_SLOTS = 32;
+const RUN = "a run's id, or a unique prefix of one";
+const LATEST_RUN = `${RUN} (default: this repository's latest run)`;
+
+// A command's code is loaded when it runs, so that the others cost nothing at start-up.
+const runs = () => import("./commands/run.ts");
+const inspect = () => import("./commands/inspect.ts");
+const steer = () => import("./commands/steer.ts");
+const local = () => import("./commands/local.ts");
+
+export function createProgram(): Command {
+  const program = new Command("waggle")
+    .description("Turns a task into a verified branch.")
+    .version(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version)
+    .option("-C <dir>", "work as if started in this folder")
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError("Add --help to see how it is used.")
+    .addHelpText("after", '\nExamples:\n  waggle demo\n  waggle run "Fix the off-by-one in paginate()"')
+    .hook("preAction", (root) => changeFolder(root.opts().C))
+    .exitOverride();
+  for (const add of [addRunning, addInspecting, addSteering, addLocal]) add(program);
+  return program;
+}
+
+function addRunning(program: Command): void {
+  withLimits(command(program, "run", "Start a run and follow it", 'run "Fix the off-by-one in paginate()" --budget 2'))
+    .argument("[task]", "what to do, or - to read it from standard input")
+    .option("--file <file>", "read the task from a file")
+    .option("--pipeline <name>", "the pipeline: auto (default) or fast")
+    .option("--base <ref>", "the commit to start from (default: HEAD)")
+    .option("--pool <name>", `the pool of workers (default: ${DEFAULT_POOL})`)
+    .action(async (task, options) => (await runs()).run(task, options));
+  command(program, "wait", "Follow a run until it ends or asks", "wait fix-the")
+    .argument("[run]", LATEST_RUN)
+    .action(async (run, options) => (await runs()).wait(run, options));
+  withLimits(command(program, "resume", "Go on from where a run failed or was cancelled", "resume fix-the --budget 20"))
+    .argument("<run>", RUN)
+    .action(async (run, options) => (await runs()).resume(run, options));
+  command(program, "demo", "Watch a recorded run on a small project, with no key", "demo").action(async (options) =>
+    (await import("./commands/demo.ts")).demo(options),
+  );
+}
+
+function addInspecting(program: Command): void {
+  const aboutRun = (name: string, description: string, example: string): Command =>
+    command(program, name, description, example).argument("[run]", LATEST_RUN);
+  aboutRun("status", "Show one run", "status --json").action(async (run, options) =>
+    (await inspect()).status(run, options),
+  );
+  command(program, "list", "Show all runs, newest first", "list").action(async (options) =>
+    (await inspect()).list(options),
+  );
+  aboutRun("logs", "Show a run's events, or one agent's transcript", "logs --agent implementer")
+    .option("-f, --follow", "go on until the run ends")
+    .option("--agent <agent>", "show this agent's transcript")
+    .action(async (run, options) => (await inspect()).logs(run, options));
+  aboutRun("diff", "Show the change", "diff | git apply").action(async (run, options) =>
+    (await inspect()).diff(run, options),
+  );
+  aboutRun("fetch", "Bring a run's branch into this clone", "fetch fix-the").action(async (run, options) =>
+    (await inspect()).fetch(run, options),
+  );
+  aboutRun("report", "Print the Markdown report", "report > report.md").action(async (run, options) =>
+    (await inspect()).report(run, options),
+  );
+  aboutRun("export", "Write everything about a run into a folder, with a recording", "export --out /tmp/recorded")
+    .option("--out <folder>", "where to write (default: waggle-ID)")
+    .action(async (run, options) => (await inspect()).exportTo(run, options));
+}
+
+function addSteering(program: Command): void {
+  const replies = [
+    ["approve", "Allow what a run asks for", "approve fix-the"],
+    ["reject", "Refuse what a run asks for, which ends it", 'reject fix-the "That test is still needed"'],
+    ["answer", "Answer a run's question", 'answer fix-the "Only numbers"'],
+  ] as const;
+  for (const [choice, description, example] of replies) {
+    command(program, choice, description, example)
+      .argument("<run>", RUN)
+      .argument("[text]", "your words")
+      .action(async (run, text, options) => (await steer()).reply(choice, run, text ?? "", options));
+  }
+  command(program, "cancel", "Stop a run, and keep its work", "cancel fix-the")
+    .argument("<run>", RUN)
+    .action(async (run, options) => (await steer()).cancel(run, options));
+}
+
+function addLocal(program: Command): void {
+  command(program, "init", "Write waggle.yaml with the detected set-up and checks", "init")
+    .option("--force", "replace the file if it is there")
+    .action(async (options) => (await local()).init(options));
+  command(program, "doctor", "Try each part for real, and say how to mend what fails", "doctor").action(
+    async (options) => (await import("./commands/doctor.ts")).doctor(options),
+  );
+  command(program, "up", "Start the local servers and a worker", "up --workers 0 --json")
+    .option("--workers <count>", "how many workers to keep (default: 1)", wholeNumber(0, 64))
+    .action(async (options) => (await local()).up(options));
+  command(program, "down", "Stop the local stack; open runs go on at its next start", "down").action(async (options) =>
+    (await local()).down(options),
+  );
+  command(program, "worker", "Run a worker in the foreground", "worker --slots 8", { reports: false })
+    .option("--pool <name>", "the pool to join", DEFAULT_POOL)
+    .option("--slots <count>", "how many steps to run at once", wholeNumber(1, 10_000), DEFAULT_SLOTS)
+    .addOption(new Option("--managed <id>").hideHelp())
+    .action(async (options) => (await import("./commands/worker.ts")).worker(options));
+}
+
+function command(
+  program: Command,
+  name: string,
+  description: string,
+  example: string,
+  { reports = true } = {},
+): Command {
+  const added = program.command(name).description(description).addHelpText("after", `\nExample:\n  waggle ${example}`);
+  return reports ? added.option("--json", "print the result as JSON") : added;
+}
+
+function withLimits(added: Command): Command {
+  return added
+    .option("--model <provider/name>", "one model for every tier")
+    .option("--budget <usd>", "the most that the whole run may spend", dollars)
+    .option("--max-calls <count>", "the most model calls that the whole run may make", wholeNumber(1, 1_000_000))
+    .option("--tolerate-base", "accept failures that the base has too")
+    .option("-y, --yes", "give the approvals that waggle.yaml asks for")
+    .option("--detach", "return once the run has started");
+}
+
+function dollars(text: string): number {
+  if (!/^\$?\d*\.?\d+$/.test(text) || !Number(text.replace("$", "")))
+    throw new InvalidArgumentError("Expected dollars above 0, such as 2.50.");
+  return Number(text.replace("$", ""));
+}
+
+function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number from ${least} to ${most}.`);
+  };
+}
+
+function changeFolder(folder: string | undefined): void {
+  try {
+    if (folder) process.chdir(folder);
+  } catch {
+    throw new Refusal(`-C ${folder}: there is no such folder.`);
+  }
+}

@@ -1,0 +1,147 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { blobNames, bundlesOf } from "../infra/bus/blobs.ts";
+import { type Bus, connectBus } from "../infra/bus/bus.ts";
+import { Checkout } from "../infra/git/checkout.ts";
+import { ensureStack, externalStack, type Stack } from "../infra/stack/stack.ts";
+import type { Home } from "../infra/system/home.ts";
+import { mismatch } from "../schemas/answer-rules.ts";
+import { Refusal } from "../schemas/failure.ts";
+import { RUN_ID } from "../schemas/names.ts";
+import type { Order } from "../schemas/order.ts";
+import { type Answer, MAX_ANSWER_CHARS } from "../schemas/question.ts";
+import { hasEnded, type RunState } from "../schemas/run-state.ts";
+import type { RunSnapshot } from "../schemas/run-view.ts";
+import { totalOf } from "../schemas/spend.ts";
+import { listSome } from "../schemas/text.ts";
+import { freshId, type NewRun, type RunLimits, resumed } from "./request.ts";
+
+const PATIENCE_MS = 90_000;
+const CONNECT_TRIES = 4;
+
+/** The one way in, for every front door. */
+export class Client {
+  private constructor(
+    readonly home: Home,
+    readonly stack: Stack,
+    readonly bus: Bus,
+    /** Tells the user something that is not a result. */
+    readonly say: (text: string) => void,
+  ) {}
+
+  /** Starts whatever part of the local stack is down, unless the environment names other servers. */
+  static async connect(home: Home, say: (text: string) => void): Promise<Client> {
+    for (let tries = 1; ; tries++, await sleep(200)) {
+      const stack = await ensureStack(home, { say });
+      try {
+        return new Client(home, stack, await connectBus(stack.nats.url, PATIENCE_MS), say);
+      } catch (error) {
+        // A server that was killed a moment ago still looks alive.
+        if (tries === CONNECT_TRIES || externalStack(home)) throw error;
+      }
+    }
+  }
+
+  close(): Promise<void> {
+    return this.bus.close();
+  }
+
+  async start({ state: planned, task }: NewRun): Promise<RunState> {
+    let state = planned;
+    while (await this.bus.runs.get(state.id)) state = { ...state, id: freshId(task) };
+    await this.bus.blobs.put(blobNames.task(state.id), Buffer.from(task));
+    return this.#begin(state);
+  }
+
+  /** A run that is still open is only made sure of, in case Temporal has lost it. */
+  async resume(state: RunState, limits: RunLimits, cwd: string): Promise<RunState> {
+    if (state.status === "done") return state;
+    if (hasEnded(state.status)) return this.#begin(resumed(state, limits, cwd));
+    if (limits.model ?? limits.budget ?? limits.maxCalls ?? limits.tolerateBase) {
+      throw new Refusal(
+        `${state.id} is still ${state.status}, so its settings cannot change. Cancel it first, and then resume.`,
+      );
+    }
+    return this.#begin(state);
+  }
+
+  /** Returns whether a worker is there to act on it. */
+  cancel(state: RunState): Promise<boolean> {
+    return this.#order({ type: "cancel", state });
+  }
+
+  /** Returns once the run has taken the answer. */
+  async answer(state: RunState, choice: Answer["choice"], text: string): Promise<void> {
+    if (!state.question) throw new Refusal(`${state.id} is ${state.status}, and is not asking anything.`);
+    if (text.length > MAX_ANSWER_CHARS) throw new Refusal(`An answer may have ${MAX_ANSWER_CHARS} characters at most.`);
+    const answer = { question: state.question.id, choice, text };
+    const problem = mismatch(state.question, answer);
+    if (problem) throw new Refusal(problem);
+    await this.#order({ type: "answer", state, answer });
+  }
+
+  /** A run by its id or a unique prefix of it. With neither, the latest run of the repository at `cwd`. */
+  async find(prefix: string | undefined, cwd: string): Promise<RunState> {
+    if (prefix === undefined) return this.#latest(cwd);
+    const exact = RUN_ID.test(prefix) ? await this.bus.runs.get(prefix) : undefined;
+    const [found, ...others] = exact
+      ? [exact]
+      : (await this.list()).filter(({ id }) => prefix && id.startsWith(prefix));
+    if (!found) throw new Refusal(`There is no run "${prefix}". "waggle list" shows them all.`);
+    if (others.length)
+      throw new Refusal(
+        `"${prefix}" could be ${listSome(
+          [found, ...others].map(({ id }) => id),
+          5,
+        )}. Type more of it.`,
+      );
+    return found;
+  }
+
+  /** Newest first. */
+  async list(): Promise<RunState[]> {
+    return (await this.bus.runs.values()).sort((a, b) => b.createdAt.localeCompare(a.createdAt));
+  }
+
+  async snapshot(state: RunState): Promise<RunSnapshot> {
+    return { state, usage: totalOf(await this.bus.spend.get(state.id)) };
+  }
+
+  /** Puts the run's head on a branch of the clone at `cwd`, and returns the branch. */
+  async fetch(state: RunState, cwd: string): Promise<string> {
+    if (state.head === state.base) throw new Refusal(`${state.id} has no work to fetch.`);
+    const checkout = await Checkout.find(cwd, this.home.env);
+    if (!(await checkout.git.hasCommit(state.base))) {
+      throw new Refusal(`This clone lacks the run's base, ${state.base}. Fetch that commit first.`);
+    }
+    return checkout.deliver(state, bundlesOf(this.bus.blobs, state.id));
+  }
+
+  async #begin(state: RunState): Promise<RunState> {
+    await this.#order({ type: "start", state });
+    // The workflow saves it too, but only once a worker has picked it up.
+    await this.bus.saveRun(state);
+    return state;
+  }
+
+  async #order(order: Order): Promise<boolean> {
+    const receipt = await this.bus.orders.send(order);
+    if (receipt === "taken") return true;
+    const { pool } = order.state;
+    if (receipt === "no-worker")
+      this.say(`The pool "${pool}" has no worker, so the run waits. Start one: waggle worker --pool ${pool}`);
+    const [{ Dispatcher }, { temporalSettings }] = await Promise.all([
+      import("../infra/temporal/dispatcher.ts"),
+      import("../infra/temporal/settings.ts"),
+    ]);
+    const dispatcher = await Dispatcher.connect(temporalSettings(this.stack.temporal.address, this.home.env));
+    await dispatcher.carryOut(order).finally(() => dispatcher.close());
+    return receipt !== "no-worker";
+  }
+
+  async #latest(cwd: string): Promise<RunState> {
+    const { id, path } = await Checkout.find(cwd, this.home.env);
+    const latest = (await this.list()).find(({ repository }) => repository.id === id);
+    if (!latest) throw new Refusal(`There is no run for ${path} yet. Start one: waggle run "TASK"`);
+    return latest;
+  }
+}

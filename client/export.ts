@@ -1,0 +1,89 @@
+import { mkdir, readdir, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { readTask } from "../infra/bus/blobs.ts";
+import { Evidence } from "../schemas/check-result.ts";
+import { messageOf, Refusal } from "../schemas/failure.ts";
+import type { JournalEntry } from "../schemas/journal-entry.ts";
+import { RECORDING_FILE, type Recording } from "../schemas/recording.ts";
+import type { RunState } from "../schemas/run-state.ts";
+import { viewOf } from "../schemas/run-view.ts";
+import { paragraphs } from "../schemas/text.ts";
+import type { Client } from "./client.ts";
+import { diffOf } from "./diff.ts";
+import { reportOf } from "./report.ts";
+import { journalOf, renderEntry } from "./transcript.ts";
+
+/** Writes all that is known of a run into a folder that is new, empty or an earlier export. Returns the files. */
+export async function exportRun(client: Client, state: RunState, folder: string): Promise<string[]> {
+  const present = await readdir(folder).catch((): string[] => []);
+  if (present.length && !present.includes(RECORDING_FILE))
+    throw new Refusal(`${folder} is not empty. Name another folder.`);
+  const files = await contentsOf(client, state);
+  try {
+    for (const [name, content] of Object.entries(files)) {
+      await mkdir(dirname(join(folder, name)), { recursive: true });
+      await writeFile(join(folder, name), content);
+    }
+  } catch (error) {
+    throw new Refusal(`Cannot write to ${folder}: ${messageOf(error)}`);
+  }
+  return Object.keys(files);
+}
+
+async function contentsOf(client: Client, state: RunState): Promise<Record<string, string | Buffer>> {
+  const { bus } = client;
+  const events: unknown[] = [];
+  for await (const event of bus.events.read(state.id)) events.push(event);
+  const journals = await Promise.all(
+    Object.keys(state.agents).map(async (agent) => [agent, await journalOf(client, state.id, agent)] as const),
+  );
+  const task = await readTask(bus.blobs, state.id);
+  const files: Record<string, string | Buffer> = {
+    [RECORDING_FILE]: json(recordingOf(task, journals)),
+    "run.json": json(viewOf(await client.snapshot(state))),
+    "task.md": `${task}\n`,
+    "report.md": await reportOf(client, state),
+    "change.patch": await diffOf(client, state),
+    "events.jsonl": jsonLines(events),
+  };
+  for (const [agent, entries] of journals) {
+    files[`agents/${agent}.jsonl`] = jsonLines(entries);
+    files[`agents/${agent}.txt`] = `${paragraphs(...entries.map(renderEntry))}\n`;
+  }
+  for (const { name, evidence } of state.checks) {
+    if (evidence)
+      files[`checks/${encodeURIComponent(name)}.log`] = Evidence.parse(await bus.blobs.getJson(evidence)).output;
+  }
+  return files;
+}
+
+function recordingOf(task: string, journals: (readonly [string, JournalEntry[]])[]): Recording {
+  const models = journals.flatMap(([, entries]) =>
+    entries.flatMap((entry) => (entry.type === "conversation" ? entry.model : [])),
+  );
+  const repliesOf = (entries: JournalEntry[]): Recording["agents"][string] =>
+    entries.flatMap((entry) => {
+      if (entry.type !== "reply") return [];
+      const { text, calls, truncated } = entry.reply;
+      // A call that was cut off did not run, and must not run when it is played back.
+      const wasCut = (index: number): boolean => truncated && index === calls.length - 1;
+      return {
+        text: text.trim(),
+        calls: calls.map(({ name, args }, index) => ({ name, args: wasCut(index) ? {} : args })),
+      };
+    });
+  return {
+    format: 1,
+    label: `model-written (${[...new Set(models)].join(", ")})`,
+    task,
+    agents: Object.fromEntries(journals.map(([agent, entries]) => [agent, repliesOf(entries)])),
+  };
+}
+
+function json(value: unknown): string {
+  return `${JSON.stringify(value, null, 2)}\n`;
+}
+
+function jsonLines(values: unknown[]): string {
+  return values.map((value) => `${JSON.stringify(value)}\n`).join("");
+}

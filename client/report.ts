@@ -1,0 +1,115 @@
+import { readTask } from "../infra/bus/blobs.ts";
+import { maskSecrets } from "../infra/secrets/secrets.ts";
+import { type CheckResult, Evidence } from "../schemas/check-result.ts";
+import { hasFailed } from "../schemas/check-rules.ts";
+import type { Environment } from "../schemas/environment.ts";
+import { IMPLEMENTER } from "../schemas/names.ts";
+import { WorkResult } from "../schemas/role-results.ts";
+import type { RunState } from "../schemas/run-state.ts";
+import { clipMiddle, listSome, paragraphs, plainText } from "../schemas/text.ts";
+import { changeLines, nextSteps, spendLine, verdictLine } from "../schemas/wording.ts";
+import type { Client } from "./client.ts";
+import { journalOf } from "./transcript.ts";
+
+const OUTPUT_CHARS = 6000;
+
+const SOURCES: Record<Environment["source"], string> = {
+  configured: "These are configured in `waggle.yaml`, with detection for any part that it leaves out.",
+  detected: "These were detected. `waggle init` writes them to `waggle.yaml`.",
+  agent: "Detection did not work, and the `environment` agent found these. `waggle init` writes them to `waggle.yaml`.",
+};
+
+/** The run as Markdown. Whatever a person, a model or a command wrote is fenced or escaped. */
+export async function reportOf(client: Client, state: RunState): Promise<string> {
+  const { usage } = await client.snapshot(state);
+  const { id, base, head, reason, question, work, delivered } = state;
+  const notices = new Set<string>();
+  for await (const event of client.bus.events.read(id)) if (event.type === "notice") notices.add(event.text);
+  const report = paragraphs(
+    `# ${escaped(state.title)}`,
+    `**${verdictLine(state)}**`,
+    [
+      `- Run: \`${id}\`, pipeline \`${state.pipeline}\``,
+      `- Base: \`${base}\``,
+      ...(head === base ? [] : [`- Head: \`${head}\`${delivered ? ` on \`${delivered.branch}\`` : ""}`]),
+      `- Stages: ${state.stages.map(({ name, status }) => `${name} ${status}`).join(", ")}`,
+      `- Spend: ${spendLine(usage)}`,
+      ...[...notices].map((text) => `- ${escaped(text)}`),
+    ].join("\n"),
+    section("Why it stopped", reason && fenced(reason.message)),
+    section("Open question", question && fenced(question.text)),
+    section("Task", fenced(clipMiddle(await readTask(client.bus.blobs, id), OUTPUT_CHARS))),
+    section("What the agent says it did", await summaryOf(client, state)),
+    section("What changed", work && fenced(changeLines(work).join("\n"))),
+    work?.leftOut.length ? `Left out, because the checks write them: ${escaped(listSome(work.leftOut, 10))}.` : "",
+    section("Checks", await checksOf(client, state)),
+    section("Set-up and check commands", environmentOf(state.environment)),
+    section("Next", fenced(nextSteps(state).join("\n"))),
+  );
+  return `${await maskSecrets(report)}\n`;
+}
+
+async function summaryOf(client: Client, { id }: RunState): Promise<string | undefined> {
+  const submitted = (await journalOf(client, id, IMPLEMENTER)).flatMap(
+    (entry) => (entry.type === "result" && entry.submitted) || [],
+  );
+  const summary = WorkResult.safeParse(submitted.at(-1)).data?.summary;
+  return (
+    summary &&
+    plainText(summary)
+      .trim()
+      .split("\n")
+      .map((line) => `> ${escaped(line)}`)
+      .join("\n")
+  );
+}
+
+async function checksOf({ bus }: Client, { checks, baseline, head }: RunState): Promise<string> {
+  const onBase = (name: string): string => baseline?.checks.find((check) => check.name === name)?.status ?? "";
+  const row = ({ name, status, required, commit, detail }: CheckResult): string => {
+    const cells = [
+      name + (required ? "" : " (optional)"),
+      status + (commit === head ? "" : ` on ${commit.slice(0, 7)}`),
+      onBase(name),
+      detail,
+    ];
+    return `| ${cells.map(escaped).join(" | ")} |`;
+  };
+  const shown = (checks.length ? checks : (baseline?.checks ?? [])).filter(
+    (check) => hasFailed(check) || check.status === "tolerated" || check.builtIn,
+  );
+  const outputs = shown.map(async ({ name, evidence }) => {
+    const output = evidence ? Evidence.parse(await bus.blobs.getJson(evidence)).output.trim() : "";
+    return (
+      output &&
+      `### ${escaped(name)}${checks.length ? "" : " on the base"}\n\n${fenced(clipMiddle(output, OUTPUT_CHARS))}`
+    );
+  });
+  const table = ["| Check | Result | On the base | Detail |", "| --- | --- | --- | --- |", ...checks.map(row)];
+  return paragraphs(checks.length ? table.join("\n") : "None has run on the change.", ...(await Promise.all(outputs)));
+}
+
+function environmentOf(environment: Environment | null): string | undefined {
+  const commands = [
+    environment?.setup && `setup: ${environment.setup}`,
+    ...(environment?.checks ?? []).map(({ name, run }) => `${name}: ${run}`),
+  ];
+  const text = commands.filter(Boolean).join("\n");
+  return environment && text ? paragraphs(SOURCES[environment.source], fenced(text)) : undefined;
+}
+
+function section(title: string, body: string | null | undefined): string {
+  return body ? `## ${title}\n\n${body}` : "";
+}
+
+function fenced(text: string): string {
+  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
+  const fence = "`".repeat(longest + 1);
+  return `${fence}text\n${plainText(text)}\n${fence}`;
+}
+
+function escaped(text: string): string {
+  return plainText(text)
+    .replace(/[\\`*[\]<>|]|^#/g, "\\$&")
+    .replaceAll("\n", " ");
+}

@@ -1,0 +1,39 @@
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { readableText } from "../../schemas/encoding.ts";
+import { messageOf, Refusal } from "../../schemas/failure.ts";
+import { HomeConfig } from "../../schemas/home-config.ts";
+import { ProjectConfig } from "../../schemas/project-config.ts";
+import type { Home } from "../system/home.ts";
+import { parseConfig } from "./parse-config.ts";
+
+export const PROJECT_FILE = "waggle.yaml";
+const MAX_CONFIG_BYTES = 256 * 1024;
+
+export function readHomeConfig(home: Home): HomeConfig {
+  if (!existsSync(home.config)) return {};
+  return parseConfig(readTextFile(home.config, MAX_CONFIG_BYTES), home.config, HomeConfig);
+}
+
+/** The nearest `waggle.yaml` in the working tree, from the folder `dir` up to the root. */
+export function readProjectConfig({ path, dir }: { path: string; dir: string }): ProjectConfig {
+  for (let folder = join(path, dir); ; folder = dirname(folder)) {
+    const [file, misnamed] = [join(folder, PROJECT_FILE), join(folder, "waggle.yml")];
+    if (existsSync(file)) return parseConfig(readTextFile(file, MAX_CONFIG_BYTES), file, ProjectConfig);
+    if (existsSync(misnamed)) throw new Refusal(`${misnamed} would not be read. Rename it to ${PROJECT_FILE}.`);
+    if (folder.length <= path.length) return {};
+  }
+}
+
+export function readTextFile(path: string, maxBytes: number): string {
+  let bytes: Buffer;
+  try {
+    if (statSync(path).size > maxBytes) throw new Error(`it is larger than ${maxBytes / 1024} KiB`);
+    bytes = readFileSync(path);
+  } catch (error) {
+    throw new Refusal(`Cannot read ${path}: ${messageOf(error)}.`);
+  }
+  const text = readableText(bytes);
+  if (text === null) throw new Refusal(`${path} is not a text file. Save it as UTF-8.`);
+  return text;
+}

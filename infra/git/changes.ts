@@ -1,0 +1,82 @@
+import type { FileChange } from "../../schemas/change.ts";
+import { decodeText } from "../../schemas/encoding.ts";
+import type { Git } from "./git.ts";
+import { readBlobs } from "./tree.ts";
+
+const MAX_TEXT_BYTES = 16 * 1024 * 1024;
+const STATUSES: Record<string, FileChange["status"]> = { A: "added", D: "deleted", R: "renamed" };
+
+export interface ChangedPath extends Pick<FileChange, "status" | "path" | "oldPath"> {
+  oldMode: string;
+  oldId: string;
+  newId: string;
+}
+
+export async function changedPaths(git: Git, from: string, to: string, renames = false): Promise<ChangedPath[]> {
+  const fields = await git.list(["diff-tree", "-r", "-z", renames ? "-M" : "--no-renames", from, to]);
+  const changed: ChangedPath[] = [];
+  for (let next = 0; next < fields.length; ) {
+    const [oldMode = "", , oldId = "", newId = "", letter = ""] = (fields[next++] ?? "").slice(1).split(" ");
+    const status = STATUSES[letter.charAt(0)] ?? "modified";
+    const oldPath = fields[next++] ?? "";
+    changed.push({
+      status,
+      oldMode,
+      oldId,
+      newId,
+      oldPath,
+      path: status === "renamed" ? (fields[next++] ?? "") : oldPath,
+    });
+  }
+  return changed;
+}
+
+export async function changesBetween(git: Git, from: string, to: string): Promise<FileChange[]> {
+  const changed = await changedPaths(git, from, to, true);
+  const ids = changed.flatMap(({ oldId, newId }) => [oldId, newId]);
+  const texts = await readTexts(git, ids);
+  return changed.map(({ status, path, oldPath, oldId, newId }) => {
+    const [before, after] = [texts.get(oldId) ?? null, texts.get(newId) ?? null];
+    return { status, path, oldPath, before, after, addedLines: addedLines(before, after) };
+  });
+}
+
+export async function lineCounts(
+  git: Git,
+  from: string,
+  to: string,
+): Promise<{ path: string; added: number; removed: number }[]> {
+  return (await git.list(["diff-tree", "-r", "-z", "--numstat", "--no-renames", from, to])).map((line) => {
+    const [added, removed, ...path] = line.split("\t");
+    return { path: path.join("\t"), added: Number(added) || 0, removed: Number(removed) || 0 };
+  });
+}
+
+async function readTexts(git: Git, ids: string[]): Promise<Map<string, string | undefined>> {
+  const sizes = await git.text(["cat-file", "--batch-check"], { input: ids.map((id) => `${id}\n`).join("") });
+  const wanted = [...sizes.matchAll(/^(\w+) blob (\d+)$/gm)].flatMap(([, id = "", size]) =>
+    Number(size) <= MAX_TEXT_BYTES ? [id] : [],
+  );
+  const blobs = await readBlobs(git, wanted);
+  return new Map(blobs.map((bytes, index) => [wanted[index] ?? "", (bytes && decodeText(bytes)?.text) ?? undefined]));
+}
+
+/**
+ * Lines that the old text does not have, or not as often. It is worked out on the decoded text, because git would
+ * call a UTF-16 file binary, and an attribute in the change could make it say so of any file.
+ */
+function addedLines(before: string | null, after: string | null): number[] {
+  const [old, now] = [before?.split("\n") ?? [], after?.split("\n") ?? []];
+  let [start, end] = [0, 0];
+  const shared = Math.min(old.length, now.length);
+  while (start < shared && old[start] === now[start]) start++;
+  while (start + end < shared && old.at(-1 - end) === now.at(-1 - end)) end++;
+
+  const unused = new Map<string, number>();
+  for (const line of old.slice(start, old.length - end)) unused.set(line, (unused.get(line) ?? 0) + 1);
+  return now.slice(start, now.length - end).flatMap((line, index) => {
+    const left = unused.get(line) ?? 0;
+    unused.set(line, left - 1);
+    return left > 0 ? [] : [start + index + 1];
+  });
+}

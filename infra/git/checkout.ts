@@ -1,0 +1,110 @@
+import { realpathSync } from "node:fs";
+import { resolve } from "node:path";
+import { Refusal } from "../../schemas/failure.ts";
+import { branchName } from "../../schemas/names.ts";
+import type { Variables } from "../../schemas/provider.ts";
+import type { Repository, RunState } from "../../schemas/run-state.ts";
+import { digest } from "../system/files.ts";
+import { type BundleStore, importCommit } from "./bundle.ts";
+import { Git, GitError, identity, WAGGLE_AUTHOR } from "./git.ts";
+
+const MOST_BRANCH_NAMES = 50;
+
+/** The user's own repository. It gains objects and a branch, and nothing else in it changes. */
+export class Checkout {
+  private constructor(
+    readonly git: Git,
+    readonly id: string,
+    readonly path: string,
+    readonly dir: string,
+  ) {}
+
+  static async find(cwd: string, env: Variables): Promise<Checkout> {
+    const where = await Git.asUser(cwd, env)
+      .text(["rev-parse", "--show-toplevel", "--git-common-dir", "--show-prefix"])
+      .catch((error) => {
+        if (!(error instanceof GitError)) throw error;
+        throw new Refusal(
+          `${cwd} is not in a git repository's working tree. Go to one, or pass -C DIR.\n${error.message}`,
+        );
+      });
+    const [path = "", gitDir = "", prefix = ""] = where.split("\n");
+    const id = digest(realpathSync(resolve(realpathSync(cwd), gitDir)));
+    return new Checkout(Git.asUser(path, env), id, path, prefix.replace(/\/$/, ""));
+  }
+
+  async describe(): Promise<Repository> {
+    const ident = await this.git.maybe(["-c", "user.useConfigOnly=true", "var", "GIT_AUTHOR_IDENT"]);
+    const [, name, email] = ident?.match(/^(.+) <(.*)> \d+/) ?? [];
+    return { id: this.id, path: this.path, dir: this.dir, author: name && email ? { name, email } : WAGGLE_AUTHOR };
+  }
+
+  /** The commit that a run starts from. */
+  async pin(ref: string | undefined): Promise<string> {
+    const named = (revision: string): Promise<string | undefined> =>
+      this.git.maybe(["rev-parse", "--verify", "--quiet", "--end-of-options", revision]);
+    const commit = await named(`${ref ?? "HEAD"}^{commit}`);
+    if (!commit && ref !== undefined) throw new Refusal(`--base ${ref} names no commit in ${this.path}.`);
+    if (!commit)
+      throw new Refusal("This repository has no commit yet. Commit your files first: a run starts from one.");
+    if (this.dir && !(await named(`${commit}:${this.dir}/`))) {
+      throw new Refusal(`The folder ${this.dir} is not in the base commit. Commit it, or start from another folder.`);
+    }
+    return commit;
+  }
+
+  async assertRoomForBranch(): Promise<void> {
+    if (await this.#tipOf("waggle")) {
+      throw new Refusal(
+        'Git cannot make waggle/… branches beside a branch named "waggle". Rename it: git branch -m waggle NAME',
+      );
+    }
+  }
+
+  async hasUncommittedChanges(): Promise<boolean> {
+    const status = [
+      "--no-optional-locks",
+      "status",
+      "--porcelain",
+      "--ignore-submodules=dirty",
+      "--",
+      ":!:*waggle.yaml",
+    ];
+    return Boolean(await this.git.maybe(status));
+  }
+
+  /**
+   * Points the run's branch at its head, and returns the branch. One that the user has checked out or has moved is
+   * theirs, so the work then goes to the next free name.
+   */
+  async deliver(run: Pick<RunState, "id" | "head" | "delivered">, bundles: BundleStore): Promise<string> {
+    await importCommit(this.git, run.head, bundles);
+    const inUse = (await this.git.text(["worktree", "list", "--porcelain"])).split("\n");
+    for (let number = 1; number <= MOST_BRANCH_NAMES; number++) {
+      const branch = branchName(run.id) + (number > 1 ? `-${number}` : "");
+      const tip = await this.#tipOf(branch);
+      if (tip && (await this.git.maybe(["merge-base", "--is-ancestor", run.head, tip])) !== undefined) return branch;
+      if (tip && (tip !== run.delivered?.commit || inUse.includes(`branch refs/heads/${branch}`))) continue;
+      await this.git.text(["update-ref", "-m", "waggle", `refs/heads/${branch}`, run.head, tip ?? ""]);
+      return branch;
+    }
+    throw new Refusal(`There is no free name for the branch. Delete some of ${branchName(run.id)}-*.`);
+  }
+
+  #tipOf(branch: string): Promise<string | undefined> {
+    return this.git.maybe(["show-ref", "--verify", "--hash", `refs/heads/${branch}`]);
+  }
+}
+
+/** Makes a folder a repository, with its files in one commit. */
+export async function createRepository(folder: string, { PATH }: Variables): Promise<void> {
+  const git = new Git(folder, {
+    PATH,
+    GIT_CONFIG_GLOBAL: "/dev/null",
+    GIT_CONFIG_NOSYSTEM: "1",
+    ...identity(WAGGLE_AUTHOR),
+  });
+  await git.text(["init", "--quiet", "--initial-branch=main"]);
+  await git.text(["add", "--all"]);
+  await git.text(["commit", "--quiet", "--message", "chore: start"]);
+}

@@ -1,0 +1,87 @@
+import { execa } from "execa";
+import { Refusal } from "../../schemas/failure.ts";
+import type { Variables } from "../../schemas/provider.ts";
+
+export interface GitOptions {
+  input?: string | Uint8Array;
+  env?: Variables;
+}
+
+/** Variables that would point git at another repository, as they do inside a hook. */
+const REDIRECTING = /^GIT_(DIR|WORK_TREE|COMMON_DIR|INDEX_FILE|PREFIX|NAMESPACE|(ALTERNATE_)?OBJECT_DIRECTOR(Y|IES))$/;
+const NOTHING_ELSE_RUNS = ["core.hooksPath=/dev/null", "core.fsmonitor=false", "gc.auto=0", "maintenance.auto=false"];
+
+export class GitError extends Error {
+  override readonly name = "GitError";
+}
+
+/** Runs git on the host, in one folder, with no hooks and no prompts. */
+export class Git {
+  constructor(
+    private readonly cwd: string,
+    private readonly env: Variables,
+  ) {}
+
+  /** With the user's settings, for work in their own repository. */
+  static asUser(cwd: string, env: Variables): Git {
+    return new Git(cwd, Object.fromEntries(Object.entries(env).filter(([name]) => !REDIRECTING.test(name))));
+  }
+
+  /** With nobody's settings, for Waggle's own repositories. */
+  static bare(gitDir: string, { PATH }: Variables, more: Variables = {}): Git {
+    return new Git(gitDir, { PATH, GIT_DIR: ".", GIT_CONFIG_GLOBAL: "/dev/null", GIT_CONFIG_NOSYSTEM: "1", ...more });
+  }
+
+  async bytes(args: string[], { input = "", env }: GitOptions = {}): Promise<Buffer> {
+    const result = await execa("git", [...NOTHING_ELSE_RUNS.flatMap((setting) => ["-c", setting]), ...args], {
+      cwd: this.cwd,
+      env: { ...this.env, GIT_TERMINAL_PROMPT: "0", ...env },
+      extendEnv: false,
+      input,
+      encoding: "buffer",
+      stripFinalNewline: false,
+      maxBuffer: 2 ** 30,
+      reject: false,
+      cleanup: false,
+    });
+    if (!result.failed) return Buffer.from(result.stdout.buffer, result.stdout.byteOffset, result.stdout.length);
+    if (result.code === "ENOENT")
+      throw new Refusal(`Cannot run git in ${this.cwd}. Install git, and check the folder.`);
+    throw new GitError(`git ${args[0]} failed: ${Buffer.from(result.stderr).toString().trim() || result.shortMessage}`);
+  }
+
+  async text(args: string[], options?: GitOptions): Promise<string> {
+    return (await this.bytes(args, options)).toString().replace(/\n$/, "");
+  }
+
+  /** For output that is separated by NULs. */
+  async list(args: string[], options?: GitOptions): Promise<string[]> {
+    return (await this.bytes(args, options)).toString().split("\0").slice(0, -1);
+  }
+
+  /** For a command whose failure is an answer. */
+  async maybe(args: string[], options?: GitOptions): Promise<string | undefined> {
+    return this.text(args, options).catch((error) => {
+      if (error instanceof GitError) return undefined;
+      throw error;
+    });
+  }
+
+  async hasCommit(commit: string): Promise<boolean> {
+    return (await this.maybe(["cat-file", "-e", `${commit}^{commit}`])) !== undefined;
+  }
+}
+
+export function objectFormat(commit: string): "sha1" | "sha256" {
+  return commit.length === 64 ? "sha256" : "sha1";
+}
+
+/** The variables that make someone the author and the committer, at a fixed time if one is given. */
+export function identity({ name, email }: { name: string; email: string }, atMs?: number): Record<string, string> {
+  const who = { GIT_AUTHOR_NAME: name, GIT_AUTHOR_EMAIL: email, GIT_COMMITTER_NAME: name, GIT_COMMITTER_EMAIL: email };
+  if (atMs === undefined) return who;
+  const date = `@${Math.floor(atMs / 1000)} +0000`;
+  return { ...who, GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date };
+}
+
+export const WAGGLE_AUTHOR = { name: "Waggle", email: "waggle@localhost" };

@@ -1,0 +1,136 @@
+import { cpSync, existsSync, lstatSync, mkdirSync, readdirSync, readlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { execa } from "execa";
+import { Refusal } from "../../schemas/failure.ts";
+import { isWithin, realPathOr, removeFolder, scratchName } from "../system/files.ts";
+import type { Home } from "../system/home.ts";
+import { findProgram } from "../system/programs.ts";
+import type { Confinement, Place, Sandbox } from "./sandbox.ts";
+
+const ISOLATION = "--unshare-all --unshare-user --cap-drop ALL --die-with-parent --new-session --as-pid-1".split(" ");
+const SYSTEM = ["/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32", "/opt", "/nix/store", "/snap"];
+
+/** Root can read its own files even with no capabilities, so /etc is there only in part. */
+const SAFE_IN_ETC =
+  /^(alternatives|ca-certificates.*|crypto-policies|debian_version|fonts|gradle|java.*|jvm.*|ld\.so\..*|locale\..*|localtime|magic.*|mime\.types|mono|netconfig|os-release|perl|php.*|protocols|python.*|R|services|terminfo|timezone|xml)$/;
+const SAFE_BELOW_ETC = [
+  ...["ssl/certs", "ssl/cert.pem", "ssl/openssl.cnf", "pki/ca-trust", "pki/java", "pki/tls/certs", "pki/tls/cert.pem"],
+  ...["pki/tls/openssl.cnf", "maven/m2.conf", "maven/logging", "maven/settings.xml", "maven/toolchains.xml"],
+];
+const NETWORK_IN_ETC = ["resolv.conf", "hosts", "nsswitch.conf", "gai.conf", "pip.conf", "npmrc", "uv"];
+
+export async function openBubblewrap(home: Home, say: (text: string) => void): Promise<Sandbox> {
+  // An older one that is installed still confines; it only lacks overlays.
+  const bwrap = await findProgram("bwrap", home, say).catch((error) => {
+    if (home.env.WAGGLE_BWRAP_BIN || !existsSync("/usr/bin/bwrap")) throw error;
+    return "/usr/bin/bwrap";
+  });
+  const usable = await firstThatStarts([bwrap, ...(home.env.WAGGLE_BWRAP_BIN ? [] : ["/usr/bin/bwrap"])], home);
+  return {
+    kind: "bubblewrap",
+    relocates: true,
+    overlays: usable.overlays,
+    wrap: async (command, confinement) => [usable.bwrap, ...argumentsFor(confinement), "--", ...command],
+  };
+}
+
+/** AppArmor may allow user namespaces to the system's copy alone. Overlays fail where the home is itself on one. */
+async function firstThatStarts(candidates: string[], home: Home): Promise<{ bwrap: string; overlays: boolean }> {
+  const scratch = join(home.work, "spaces", scratchName());
+  const [lower, upper] = [join(scratch, "lower"), join(scratch, "upper")];
+  for (const folder of [lower, upper]) mkdirSync(folder, { recursive: true });
+  let complaint = "";
+  try {
+    for (const bwrap of candidates.filter(existsSync)) {
+      for (const layers of [[lower], []]) {
+        const places = [{ source: upper, target: "/probe", writable: true, layers }];
+        const args = argumentsFor({ places, readable: [], hidden: [], network: false, env: {}, scratch });
+        const probe = await execa(bwrap, [...args, "/bin/sh", "-c", "echo > /probe/file"], {
+          reject: false,
+          stdin: "ignore",
+        });
+        if (!probe.failed && existsSync(join(upper, "file"))) return { bwrap, overlays: layers.length > 0 };
+        complaint = probe.stderr || `${bwrap} did not run the command.`;
+      }
+    }
+  } finally {
+    await removeFolder(scratch);
+  }
+  throw new Refusal(
+    `${complaint}\nbubblewrap needs unprivileged user namespaces. On Ubuntu 24.04 and later, allow them to ` +
+      `${candidates[0]} with an AppArmor profile; in a container, allow them in its seccomp and AppArmor settings. ` +
+      "Both are in docs/sandbox.md.",
+  );
+}
+
+function argumentsFor(confinement: Confinement): string[] {
+  const { places, readable, hidden, network, scratch } = confinement;
+  const isTmp = ({ target }: Place): boolean => target === "/tmp";
+  const mounts = (some: Place[]): string[] => some.flatMap((place) => mount(place, scratch));
+  return [
+    ...ISOLATION,
+    ...(network ? ["--share-net"] : []),
+    ...["--hostname", "waggle", "--proc", "/proc", "--dev", "/dev", "--chdir", "/"],
+    ...SYSTEM.filter(existsSync).flatMap(systemFolder),
+    ...etc(confinement),
+    // A toolchain may be under /tmp, so that comes first.
+    ...mounts(places.filter(isTmp)),
+    ...hostFolders(readable, hidden),
+    ...(network ? writableShims(confinement) : []),
+    ...mounts(places.filter((place) => !isTmp(place))),
+    ...["--remount-ro", "/"],
+  ];
+}
+
+function systemFolder(path: string): string[] {
+  return lstatSync(path).isSymbolicLink() ? ["--symlink", readlinkSync(path), path] : ["--ro-bind", path, path];
+}
+
+function etc({ network, env, scratch }: Confinement): string[] {
+  const shared = [...readdirSync("/etc").filter((name) => SAFE_IN_ETC.test(name)), ...SAFE_BELOW_ETC];
+  const [uid, gid] = [process.getuid?.(), process.getgid?.()];
+  const madeUp = {
+    passwd: `waggle:x:${uid}:${gid}::${env.HOME ?? "/"}:/bin/bash\n`,
+    group: `waggle:x:${gid}:\n`,
+    ...(!network && { hosts: "127.0.0.1 localhost waggle\n::1 localhost\n" }),
+  };
+  return [
+    ...[...shared, ...(network ? NETWORK_IN_ETC : [])].flatMap((name) => [
+      "--ro-bind-try",
+      `/etc/${name}`,
+      `/etc/${name}`,
+    ]),
+    ...Object.entries(madeUp).flatMap(([name, content]) => {
+      writeFileSync(join(scratch, name), content);
+      return ["--ro-bind", join(scratch, name), `/etc/${name}`];
+    }),
+  ];
+}
+
+/** Binds what is readable, and covers each hidden folder wherever one of those, or the system, would show it. */
+function hostFolders(readable: string[], hidden: string[]): string[] {
+  const system = [...SYSTEM.filter(existsSync), ...SAFE_BELOW_ETC.map((name) => `/etc/${name}`)];
+  const extra = readable.filter((path) => !system.some((folder) => isWithin(path, folder)));
+  const covers = [...SYSTEM, ...extra].flatMap((shown) => {
+    const real = realPathOr(shown);
+    return hidden
+      .filter((path) => isWithin(path, real) && existsSync(path))
+      .map((path) => shown + path.slice(real.length));
+  });
+  return [...extra.flatMap((path) => ["--ro-bind-try", path, path]), ...covers.flatMap((path) => ["--tmpfs", path])];
+}
+
+/** pyenv's pip fails after installing unless it can rewrite the shims, so it gets a copy of them. */
+function writableShims({ env, scratch }: Confinement): string[] {
+  const [shims, copy] = [`${env.PYENV_ROOT}/shims`, join(scratch, "shims")];
+  if (!env.PYENV_ROOT || !existsSync(shims)) return [];
+  cpSync(shims, copy, { recursive: true });
+  return ["--bind", copy, shims];
+}
+
+function mount({ source, target, writable, layers = [] }: Place, scratch: string): string[] {
+  if (layers.length === 0) return [writable ? "--bind" : "--ro-bind", source, target];
+  const work = join(scratch, `overlay${target.replaceAll("/", "-")}`);
+  mkdirSync(work, { recursive: true });
+  return [...layers.flatMap((layer) => ["--overlay-src", layer]), "--overlay", source, work, target];
+}

@@ -1,0 +1,56 @@
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, isAbsolute, join } from "node:path";
+import type { Variables } from "../../schemas/provider.ts";
+import { userHome } from "../system/home.ts";
+
+const REGISTRY_VARIABLE = new RegExp(
+  `^(${[
+    "(https?|no|all)_proxy",
+    "SSL_CERT_(FILE|DIR)|NODE_EXTRA_CA_CERTS|(REQUESTS|CURL)_CA_BUNDLE|GIT_SSL_CAINFO",
+    "npm_config_((@.*:)?registry|cafile|(https_|no)?proxy|strict_ssl|//.*)",
+    "YARN_(NPM_REGISTRY_SERVER|REGISTRY)|COREPACK_(NPM_REGISTRY|INTEGRITY_KEYS)",
+    "PIP_((EXTRA_)?INDEX_URL|FIND_LINKS|NO_INDEX|CERT|CLIENT_CERT|TRUSTED_HOST|PROXY|(DEFAULT_)?TIMEOUT|CONFIG_FILE)",
+    "UV_((DEFAULT_|EXTRA_)?INDEX\\w*|FIND_LINKS|NATIVE_TLS|INSECURE_HOST)",
+    "GO(PROXY|NOPROXY|SUMDB|NOSUMDB|PRIVATE|INSECURE)",
+    "CARGO_(HTTP_\\w+|REGISTRIES_\\w+_INDEX)",
+  ].join("|")})$`,
+  "i",
+);
+
+/** Package managers' settings, relative to the home. They may hold passwords, so they are gone after set-up. */
+export const REGISTRY_FILES = [
+  ...[".npmrc", ".yarnrc", ".yarnrc.yml", ".config/pnpm/rc", ".config/pip/pip.conf", ".pip/pip.conf"],
+  ...[".config/uv/uv.toml", ".config/go/env", ".m2/settings.xml", ".gradle/init.gradle"],
+];
+
+/** Cargo finds what it fetched only under the same source settings, so this one stays, without its tokens. */
+const CARGO_CONFIG = ".cargo/config.toml";
+
+/** The user's registry, proxy and certificate variables. */
+export function registryVariables(env: Variables): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(env).flatMap(([name, value]) => (value && REGISTRY_VARIABLE.test(name) ? [[name, value]] : [])),
+  );
+}
+
+/** Copies the user's registry settings into a private home. Returns the files and folders that the settings name. */
+export function lendRegistrySettings(env: Variables, privateHome: string): string[] {
+  const named = Object.values(registryVariables(env));
+  for (const name of [...REGISTRY_FILES, CARGO_CONFIG]) {
+    const source = join(userHome(env), name);
+    if (!existsSync(source)) continue;
+    const text = readFileSync(source, "utf8");
+    // The user's own folders for installs and caches are not there inside.
+    const dropped =
+      name === CARGO_CONFIG
+        ? /^\s*(token|target-dir)\s*=.*$/gm
+        : /^\s*(prefix|cache|(cache|store)-dir|GO(PATH|BIN|(MOD)?CACHE))\s*=.*$/gm;
+    mkdirSync(dirname(join(privateHome, name)), { recursive: true });
+    writeFileSync(
+      join(privateHome, name),
+      text.replace(dropped, "").replace(/<localRepository>.*<\/localRepository>/, ""),
+    );
+    for (const [, path = ""] of text.matchAll(/^\s*(?:cafile|cainfo|cert)\s*=\s*"?([^"\r\n]+)/gm)) named.push(path);
+  }
+  return named.filter((value) => isAbsolute(value) && existsSync(value));
+}

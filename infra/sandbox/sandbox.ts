@@ -1,0 +1,55 @@
+import { Refusal } from "../../schemas/failure.ts";
+import type { HomeConfig } from "../../schemas/home-config.ts";
+import type { Home } from "../system/home.ts";
+import { openBubblewrap } from "./bubblewrap.ts";
+import { openSeatbelt } from "./seatbelt.ts";
+
+export type CommandLine = [string, ...string[]];
+
+export interface Sandbox {
+  kind: "bubblewrap" | "seatbelt" | "none";
+  /** Whether a place appears inside at its `target`. If not, it is at its `source`. */
+  relocates: boolean;
+  /** Whether a place can have `layers`. */
+  overlays: boolean;
+  wrap(command: CommandLine, confinement: Confinement): Promise<CommandLine>;
+}
+
+/** A file or folder of the host that is there inside. */
+export interface Place {
+  source: string;
+  target: string;
+  writable?: boolean;
+  /** Folders that show through from underneath, lowest first. They are never written to. */
+  layers?: string[];
+}
+
+export interface Confinement {
+  places: Place[];
+  /** Toolchains and settings, which appear where they are on the host. */
+  readable: string[];
+  /** Never visible, even inside something readable. */
+  hidden: string[];
+  network: boolean;
+  env: Record<string, string>;
+  /** A folder that is not visible inside, for the sandbox's own files. */
+  scratch: string;
+}
+
+const NO_SANDBOX: Sandbox = { kind: "none", relocates: false, overlays: false, wrap: async (command) => command };
+
+/** Returns a sandbox that has been seen to start, or refuses with the fix. */
+export async function openSandbox(home: Home, config: HomeConfig, say: (text: string) => void): Promise<Sandbox> {
+  if (config.sandbox === "none") return NO_SANDBOX;
+  try {
+    if (process.platform === "linux") return await openBubblewrap(home, say);
+    if (process.platform === "darwin") return await openSeatbelt(home);
+    throw new Refusal(`There is none for ${process.platform}. On Windows, use WSL 2.`);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    throw new Refusal(
+      `The sandbox cannot start. ${error.message}\n` +
+        `To run repository code and agents' commands with your own rights, put "sandbox: none" in ${home.config}.`,
+    );
+  }
+}

@@ -1,0 +1,47 @@
+import { execa } from "execa";
+import { quote } from "../../schemas/command.ts";
+import { Refusal } from "../../schemas/failure.ts";
+import { realPathOr } from "../system/files.ts";
+import { type Home, userHome } from "../system/home.ts";
+import type { Sandbox } from "./sandbox.ts";
+
+const DEVICES = ["/dev/null", "/dev/stdout", "/dev/stderr", "/dev/fd", "/dev/dtracehelper"];
+
+/** The sandbox of macOS. It cannot move folders, and its loopback is the host's. */
+export async function openSeatbelt(home: Home): Promise<Sandbox> {
+  // The package's public entry keeps one policy for the whole process, and each of our sandboxes has its own.
+  const { wrapCommandWithSandboxMacOS } = await import(
+    "@anthropic-ai/sandbox-runtime/dist/sandbox/macos-sandbox-utils.js"
+  );
+  const sandbox: Sandbox = {
+    kind: "seatbelt",
+    relocates: false,
+    overlays: false,
+    async wrap(command, { places, readable, hidden, network }) {
+      const sources = (some: typeof places): string[] => some.map(({ source }) => realPathOr(source));
+      const wrapped = wrapCommandWithSandboxMacOS({
+        command: `exec ${command.map(quote).join(" ")}`,
+        needsNetworkRestriction: !network,
+        allowLocalBinding: true,
+        allowGitConfig: true,
+        readConfig: { denyOnly: [userHome(home.env), ...hidden], allowWithinDeny: [...readable, ...sources(places)] },
+        writeConfig: {
+          allowOnly: [...DEVICES, ...sources(places.filter(({ writable }) => writable))],
+          denyWithinAllow: [],
+        },
+      });
+      return ["/bin/sh", "-c", `exec ${wrapped}`];
+    },
+  };
+  const [file, ...args] = await sandbox.wrap(["true"], {
+    places: [],
+    readable: [],
+    hidden: [],
+    network: false,
+    env: {},
+    scratch: "",
+  });
+  const probe = await execa(file, args, { reject: false, stdin: "ignore" });
+  if (probe.failed) throw new Refusal(`sandbox-exec said: ${probe.stderr || probe.shortMessage}`);
+  return sandbox;
+}

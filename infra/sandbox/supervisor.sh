@@ -1,0 +1,58 @@
+# The first process of a sandbox. It starts and stops commands as the lines on its input say, and ends with its input.
+# Under bubblewrap it is process 1: nothing inside can kill it, and everything inside dies with it.
+#
+# Command N is the file N.sh in the folder $1, with its input in N.in if there is one. Its output goes to the pipe
+# N.out, after one byte of greeting and before the mark and its exit code. Each command has a pipe of its own, so a
+# server that it leaves running neither holds up its end nor writes into the next one's output.
+# This has to run on bash 3.2, which is what macOS has.
+
+folder=$1
+set -m
+
+start() {
+  trap : HUP INT TERM
+  mkfifo "$folder/$1.out"
+  echo "$1"
+  exec >"$folder/$1.out" 2>&1
+  printf .
+  local input=/dev/null
+  [ -f "$folder/$1.in" ] && input=$folder/$1.in
+  "$BASH" -c 'eval "set --; $(<"$1")"' bash "$folder/$1.sh" <"$input"
+  printf '%s%03d' "$2" "$?"
+}
+
+# A process that has left its group is still found: it was not there before the command, and sooner or later it is
+# our child.
+kill_strays() {
+  local process stat parent pass found
+  for ((pass = 0; pass < 200; pass++)); do
+    found=
+    for process in /proc/[0-9]*; do
+      case " $1 " in *" $process "*) continue ;; esac
+      read -r stat <"$process/stat" || continue
+      read -r _ parent _ <<<"${stat##*) }"
+      [ "$parent" = 1 ] && kill -KILL "${process#/proc/}" && found=yes
+    done
+    [ -n "$found" ] || return
+    sleep 0.01
+  done
+} 2>/dev/null
+
+while read -r verb number mark; do
+  case $verb in
+    start)
+      [ $$ = 1 ] && processes=(/proc/[0-9]*) && elders[number]=${processes[*]}
+      start "$number" "$mark" </dev/null &
+      groups[number]=$!
+      disown
+      ;;
+    stop)
+      kill -KILL -- "-${groups[number]}" 2>/dev/null
+      [ $$ = 1 ] && kill_strays "${elders[number]}"
+      [ -p "$folder/$number.out" ] && printf '%s---' "$mark" 1<>"$folder/$number.out"
+      ;;
+  esac
+done
+
+[ $$ = 1 ] || for group in "${groups[@]}"; do kill -KILL -- "-$group" 2>/dev/null; done
+exit 0

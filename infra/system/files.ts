@@ -1,0 +1,67 @@
+import { createHash, randomBytes } from "node:crypto";
+import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
+import { mkdir, rename, rm } from "node:fs/promises";
+import { delimiter, dirname, isAbsolute, join, sep } from "node:path";
+import { execa } from "execa";
+
+/** Builds a folder under another name and moves it into place, so that nobody ever sees half of it. */
+export async function publishFolder(target: string, build: (draft: string) => Promise<void>): Promise<void> {
+  const draft = `${target}.${scratchName()}`;
+  await mkdir(dirname(target), { recursive: true });
+  await mkdir(draft);
+  try {
+    await build(draft);
+    await rename(draft, target).catch((error) => {
+      if (!existsSync(target)) throw error;
+    });
+  } finally {
+    await removeFolder(draft);
+  }
+}
+
+/** Also removes what overlays and Go's module cache leave without write permission. */
+export async function removeFolder(path: string): Promise<void> {
+  try {
+    await rm(path, { recursive: true, force: true });
+  } catch {
+    await execa("chmod", ["-R", "u+rwX", path], { reject: false });
+    await rm(path, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
+
+/** Names its owner, so that what a dead process left can be told from what is in use. */
+export function scratchName(): string {
+  return `pid${process.pid}-${randomBytes(4).toString("hex")}`;
+}
+
+export function scratchOwner(name: string): number | undefined {
+  const pid = name.match(/pid(\d+)-[0-9a-f]{8}$/)?.[1];
+  return pid ? Number(pid) : undefined;
+}
+
+export function findOnPath(program: string, path = ""): string | undefined {
+  const candidates = path.split(delimiter).filter((folder) => isAbsolute(folder));
+  return candidates.map((folder) => join(folder, program)).find(isProgram);
+}
+
+export function isProgram(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+export function isWithin(path: string, folder: string): boolean {
+  return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
+}
+
+export function realPathOr(path: string): string {
+  return existsSync(path) ? realpathSync(path) : path;
+}
+
+/** A short name that stands for these values. */
+export function digest(...values: unknown[]): string {
+  return createHash("sha256").update(JSON.stringify(values)).digest("hex").slice(0, 24);
+}

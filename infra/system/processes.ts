@@ -1,0 +1,72 @@
+import { execFileSync, spawn } from "node:child_process";
+import { closeSync, existsSync, openSync, readFileSync, renameSync, statSync } from "node:fs";
+import { dirname } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import * as z from "zod";
+import { Refusal } from "../../schemas/failure.ts";
+import type { Variables } from "../../schemas/provider.ts";
+
+const LOG_BYTES = 20_000_000;
+
+/** Ids are used again, so a process is known by its id and the moment it started. */
+export const ProcessMark = z.object({ pid: z.number(), started: z.string() });
+export type ProcessMark = z.infer<typeof ProcessMark>;
+
+export function startDetached(program: string, args: string[], env: Variables, log: string): ProcessMark {
+  if (existsSync(log) && statSync(log).size > LOG_BYTES) renameSync(log, `${log}.old`);
+  const output = openSync(log, "a", 0o600);
+  const child = spawn(program, args, { cwd: dirname(log), env, detached: true, stdio: ["ignore", output, output] });
+  closeSync(output);
+  child.on("error", () => {}).unref();
+  if (child.pid === undefined) throw new Refusal(`Cannot start ${program}. Check that it runs on this machine.`);
+  return { pid: child.pid, started: startOf(child.pid) ?? "" };
+}
+
+export function isAlive(mark: ProcessMark | null | undefined): boolean {
+  return !!mark && startOf(mark.pid) === mark.started;
+}
+
+export function signal(mark: ProcessMark, name: NodeJS.Signals): void {
+  try {
+    if (isAlive(mark)) process.kill(mark.pid, name);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ESRCH") throw error;
+  }
+}
+
+/** Asks the process to end, and kills it if it has not after `graceMs`. */
+export async function stop(mark: ProcessMark, name: NodeJS.Signals, graceMs: number): Promise<void> {
+  signal(mark, name);
+  if (await eventually(() => !isAlive(mark), graceMs)) return;
+  signal(mark, "SIGKILL");
+  await eventually(() => !isAlive(mark), 5000);
+}
+
+export async function eventually(condition: () => boolean | Promise<boolean>, timeoutMs: number): Promise<boolean> {
+  for (const deadline = Date.now() + timeoutMs; Date.now() < deadline; await sleep(20)) {
+    if (await condition()) return true;
+  }
+  return false;
+}
+
+/** When a live process started. One that has ended and has not been collected counts as gone. */
+export function startOf(pid: number): string | undefined {
+  try {
+    const [state, started] = process.platform === "linux" ? fromProc(pid) : fromPs(pid);
+    return state && !/^[ZX]/.test(state) ? started : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function fromProc(pid: number): (string | undefined)[] {
+  const stat = readFileSync(`/proc/${pid}/stat`, "utf8");
+  const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+  return [fields[0], `${readFileSync("/proc/sys/kernel/random/boot_id", "utf8").trim()}/${fields[19]}`];
+}
+
+function fromPs(pid: number): (string | undefined)[] {
+  const line = execFileSync("/bin/ps", ["-o", "stat=,lstart=", "-p", String(pid)], { encoding: "utf8", env: {} });
+  const [state, ...started] = line.trim().split(/\s+/);
+  return [state, started.join(" ")];
+}

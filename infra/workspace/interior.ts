@@ -1,0 +1,112 @@
+import { mkdirSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { rgPath } from "@vscode/ripgrep";
+import { identity, WAGGLE_AUTHOR } from "../git/git.ts";
+import { lendRegistrySettings, registryVariables } from "../sandbox/registries.ts";
+import type { Confinement, Place } from "../sandbox/sandbox.ts";
+import { findToolchains } from "../sandbox/toolchains.ts";
+import { realPathOr } from "../system/files.ts";
+import type { Site } from "./site.ts";
+
+/** The places inside a workspace's sandbox. */
+export interface Interior {
+  files: Place;
+  home: Place;
+  tmp: Place;
+  exchange: Place;
+  /** The git folder that takes snapshots. The agent's own `.git` is its to use or to break. */
+  snapshots: Place;
+  tools: Place;
+  objects: Place[];
+  /** Layers that have to be copied in, where they cannot be laid underneath. */
+  copies: { from: Place; to: Place }[];
+}
+
+const UNATTENDED = {
+  CI: "true",
+  TERM: "dumb",
+  LANG: "C.UTF-8",
+  USER: "waggle",
+  SHELL: "/bin/bash",
+  PAGER: "cat",
+  GIT_PAGER: "cat",
+  EDITOR: "true",
+  GIT_EDITOR: "true",
+  GIT_TERMINAL_PROMPT: "0",
+  PIP_NO_INPUT: "1",
+  PIP_DISABLE_PIP_VERSION_CHECK: "1",
+  COREPACK_ENABLE_DOWNLOAD_PROMPT: "0",
+  npm_config_update_notifier: "false",
+  npm_config_fund: "false",
+  npm_config_audit: "false",
+  // A same-sized edit within a second of the last would otherwise run stale bytecode.
+  PYTHONDONTWRITEBYTECODE: "1",
+  // Root has no right to give files away in here.
+  TAR_OPTIONS: "--no-same-owner",
+};
+
+/** With no network, package managers should say so at once, and use what set-up fetched. */
+const OFFLINE = {
+  npm_config_fetch_retries: "0",
+  PIP_RETRIES: "0",
+  UV_OFFLINE: "1",
+  CARGO_NET_OFFLINE: "true",
+  GOPROXY: "off",
+};
+
+/** The files are at one path in every sandbox that can move them, so what set-up links to is the code under test. */
+export function layOut(site: Site, folder: string, layers: { files: string[]; home: string[] }): Interior {
+  const copies: Interior["copies"] = [];
+  const own = (name: string, target: string, beneath: string[] = []): Place => {
+    const place = { source: join(folder, name), target, writable: true, layers: site.sandbox.overlays ? beneath : [] };
+    mkdirSync(place.source, { recursive: true });
+    for (const source of site.sandbox.overlays ? [] : beneath) {
+      copies.push({ from: { source, target: `/waggle/layer-${copies.length}` }, to: place });
+    }
+    return place;
+  };
+  return {
+    files: own("files", "/workspace", layers.files),
+    home: own("home", "/waggle/home", layers.home),
+    tmp: own("tmp", "/tmp"),
+    exchange: own("exchange", "/waggle/exchange"),
+    snapshots: own("snapshots", "/waggle/snapshots"),
+    tools: { source: dirname(rgPath), target: "/waggle/bin" },
+    objects: site.repository.objectFolders.map((source, index) => ({ source, target: `/waggle/objects-${index}` })),
+    copies,
+  };
+}
+
+export function pathInside(site: Site, place: Place): string {
+  return site.sandbox.relocates ? place.target : place.source;
+}
+
+export function confine(site: Site, interior: Interior, scratch: string, network: boolean): Confinement {
+  const { objects, copies, ...places } = interior;
+  const hidden = [site.run.repository.path, site.home.root].map(realPathOr);
+  const toolchains = findToolchains(site.home.env, hidden);
+  const [home, tmp, tools] = [places.home, places.tmp, places.tools].map((place) => pathInside(site, place));
+  return {
+    places: [...Object.values(places), ...objects, ...copies.map(({ from }) => from)],
+    readable: [
+      ...toolchains.readable,
+      ...(site.config.sandboxReadable ?? []),
+      ...(network ? lendRegistrySettings(site.home.env, places.home.source) : []),
+    ],
+    hidden,
+    network,
+    scratch,
+    env: {
+      ...UNATTENDED,
+      ...identity(WAGGLE_AUTHOR),
+      ...toolchains.env,
+      ...(network ? registryVariables(site.home.env) : OFFLINE),
+      // The system is read-only, so these send a "global" install to the private home.
+      ...(site.sandbox.kind !== "none" && { PIP_BREAK_SYSTEM_PACKAGES: "1" }),
+      npm_config_prefix: `${home}/.local`,
+      HOME: `${home}`,
+      TMPDIR: `${tmp}`,
+      PATH: [`${home}/.local/bin`, ...toolchains.path, tools].join(delimiter),
+    },
+  };
+}

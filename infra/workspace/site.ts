@@ -1,0 +1,45 @@
+import { existsSync } from "node:fs";
+import { readdir } from "node:fs/promises";
+import { join } from "node:path";
+import type { HomeConfig } from "../../schemas/home-config.ts";
+import type { RunContext } from "../../schemas/run-state.ts";
+import type { RunRepository } from "../git/run-repository.ts";
+import type { Sandbox } from "../sandbox/sandbox.ts";
+import { digest, publishFolder, removeFolder, scratchOwner } from "../system/files.ts";
+import type { Home } from "../system/home.ts";
+import { startOf } from "../system/processes.ts";
+import type { Turns } from "../system/turns.ts";
+
+/** What a workspace is made from: one run, on one machine, for as long as one step lasts. */
+export interface Site {
+  home: Home;
+  config: HomeConfig;
+  sandbox: Sandbox;
+  turns: Turns;
+  run: Pick<RunContext, "id" | "repository" | "base">;
+  repository: RunRepository;
+  signal: AbortSignal;
+}
+
+/** A folder that is built once, and then only read. */
+export async function layer(site: Site, key: string, build: (draft: string) => Promise<void>): Promise<string> {
+  const folder = join(site.home.work, "layers", key);
+  await site.turns.take(folder, async () => existsSync(folder) || publishFolder(folder, build));
+  return folder;
+}
+
+/** A checkout of the base in `files`, with its `index`. Every workspace of the run starts from it. */
+export async function baseLayer(site: Site): Promise<string> {
+  const key = `base-${digest(site.run.base, await site.repository.presentSubmodules())}`;
+  return layer(site, key, (draft) => site.repository.checkOutBase(join(draft, "files"), join(draft, "index")));
+}
+
+/** Removes the workspaces and half-built layers of processes that have died. */
+export async function sweep(home: Home): Promise<void> {
+  for (const parent of ["spaces", "layers", "mirrors"].map((name) => join(home.work, name))) {
+    for (const name of await readdir(parent).catch(() => [])) {
+      const owner = scratchOwner(name);
+      if (owner && !startOf(owner)) await removeFolder(join(parent, name));
+    }
+  }
+}

@@ -1,0 +1,147 @@
+import { mkdirSync, readFileSync, statSync, utimesSync } from "node:fs";
+import { join } from "node:path";
+import { type CommandOptions, type CommandResult, outputOf, quote } from "../../schemas/command.ts";
+import { writeGitFolder } from "../git/git-folder.ts";
+import { Shell } from "../sandbox/shell.ts";
+import { removeFolder, scratchName } from "../system/files.ts";
+import { confine, type Interior, layOut, pathInside } from "./interior.ts";
+import { baseLayer, type Site } from "./site.ts";
+
+const CHORE = { timeoutMs: 600_000, keepBytes: 32 * 1024 * 1024 };
+
+/** What tools make of their own accord, and is never part of a change. */
+const NEVER_WORK = [
+  ...["node_modules/", ".nyc_output/", ".eslintcache", ".venv/", "*.egg-info/", "__pycache__/"],
+  ...[".pytest_cache/", ".mypy_cache/", ".ruff_cache/", ".gradle/"],
+];
+
+export interface WorkspacePlan {
+  /** What `HEAD` is inside. */
+  head: string;
+  /** The commit that the files are taken from. */
+  files: string;
+  /** What set-up left: a folder with `files`, `home` and `outputs`. */
+  setupLayer?: string;
+  /** For set-up: the network, and files that are all there on the host and not spread over layers. */
+  network?: boolean;
+}
+
+/** A checkout in a sandbox. Nothing on the host ever runs git on it, or follows a link in it. */
+export class Workspace {
+  /** The root of the files, and the snapshots' git folder, as commands see them. */
+  readonly root: string;
+  readonly snapshotGitDir: string;
+  #shell: Shell | undefined;
+
+  private constructor(
+    readonly site: Site,
+    readonly folder: string,
+    private readonly interior: Interior,
+  ) {
+    this.root = pathInside(site, interior.files);
+    this.snapshotGitDir = pathInside(site, interior.snapshots);
+  }
+
+  static async open(site: Site, plan: WorkspacePlan): Promise<Workspace> {
+    const [base] = await Promise.all([baseLayer(site), site.repository.bring(plan.head)]);
+    await site.repository.bring(plan.files);
+    const folder = join(site.home.work, "spaces", scratchName());
+    const setup = (name: string): string[] => (plan.setupLayer ? [join(plan.setupLayer, name)] : []);
+    // The checkout lies above what set-up left, so that a tracked file always wins.
+    const layers = { files: [...setup("files"), join(base, "files")], home: setup("home") };
+    const sandbox = { ...site.sandbox, overlays: site.sandbox.overlays && !plan.network };
+    const workspace = new Workspace(site, folder, layOut({ ...site, sandbox }, folder, layers));
+    try {
+      await workspace.#writeGitFolders(join(base, "index"), setup("outputs"));
+      await workspace.restart({ network: plan.network ?? false });
+      await workspace.#fill(plan);
+      return workspace;
+    } catch (error) {
+      await workspace.close();
+      throw error;
+    }
+  }
+
+  /** Runs a command in the folder that the run was started in. */
+  run(command: string, options: CommandOptions): Promise<CommandResult> {
+    return this.#run(
+      `cd ${quote(join(this.root, this.site.run.repository.dir))}; ${command}`,
+      options,
+      this.site.signal,
+    );
+  }
+
+  /**
+   * Runs one of Waggle's own scripts in the root, and returns its output. It goes on after a cancellation, so that
+   * the work can be saved, and git in it heeds no settings that an agent wrote to its home.
+   */
+  async chore(script: string, options: Partial<CommandOptions> = {}): Promise<Buffer> {
+    const start = `set -eo pipefail; cd ${quote(this.root)}; export GIT_CONFIG_GLOBAL=/dev/null GIT_CONFIG_NOSYSTEM=1`;
+    const result = await this.#run(`${start}\n${script}`, { ...CHORE, ...options });
+    if (result.exitCode !== 0) throw new Error(`A step in the workspace failed: ${outputOf(result).slice(-1000)}`);
+    if (result.skippedBytes) throw new OutputTooLarge();
+    return result.head;
+  }
+
+  /** For a script whose output is separated by NULs. */
+  async list(script: string): Promise<string[]> {
+    return (await this.chore(script)).toString().split("\0").slice(0, -1);
+  }
+
+  /** Ends every process inside, and starts a new sandbox on the same files. */
+  async restart({ network }: { network: boolean }): Promise<void> {
+    await this.stop();
+    const scratch = join(this.folder, scratchName());
+    mkdirSync(scratch);
+    const confinement = confine(this.site, this.interior, scratch, network);
+    this.#shell = await Shell.start(this.site.sandbox, confinement, this.interior.exchange, this.interior.tmp.source);
+  }
+
+  async stop(): Promise<void> {
+    await this.#shell?.close();
+    this.#shell = undefined;
+  }
+
+  async close(): Promise<void> {
+    await this.stop();
+    await removeFolder(this.folder);
+  }
+
+  #run(command: string, options: CommandOptions, signal?: AbortSignal): Promise<CommandResult> {
+    if (!this.#shell) throw new Error("The workspace is closed.");
+    return this.#shell.run(command, options, signal);
+  }
+
+  async #writeGitFolders(index: string, outputs: string[]): Promise<void> {
+    const { site, interior } = this;
+    const shallow = await site.repository.shallowCommits();
+    const files = {
+      index: readFileSync(index),
+      "objects/info/alternates": interior.objects.map((place) => `${pathInside(site, place)}\n`).join(""),
+      "info/exclude": [...NEVER_WORK, ...outputs.map((file) => readFileSync(file, "utf8")), ""].join("\n"),
+      ...(shallow && { shallow }),
+    };
+    const { atime, mtime } = statSync(index);
+    for (const folder of [join(interior.files.source, ".git"), interior.snapshots.source]) {
+      writeGitFolder(folder, site.run.base, files);
+      // Git compares the content of any file that is not older than the index.
+      utimesSync(join(folder, "index"), atime, mtime);
+    }
+  }
+
+  /** Moves from the base to the plan's commits, which costs as much as the difference and no more. */
+  async #fill({ head, files }: WorkspacePlan): Promise<void> {
+    const inside = (place: Interior["files"]): string => quote(pathInside(this.site, place));
+    const snapshots = quote(this.snapshotGitDir);
+    const steps = [
+      ...this.interior.copies.map(({ from, to }) => `cp -RPpf ${inside(from)}/. ${inside(to)}`),
+      head !== this.site.run.base && `git reset -q --hard ${head}; cp -p .git/index ${snapshots}/index`,
+      files !== head && `git --git-dir=${snapshots} --work-tree=. read-tree -u --reset ${files}`,
+    ].filter(Boolean);
+    if (steps.length) await this.chore(steps.join("\n"));
+  }
+}
+
+export class OutputTooLarge extends Error {
+  override readonly name = "OutputTooLarge";
+}

@@ -1,0 +1,31 @@
+import * as z from "zod";
+import { TestReport } from "./test-report.ts";
+
+export const CheckResult = z.object({
+  name: z.string(),
+  status: z.enum(["passed", "failed", "timeout", "tolerated", "skipped"]),
+  commit: z.string(),
+  required: z.boolean(),
+  builtIn: z.boolean(),
+  /** One line for people. */
+  detail: z.string(),
+  /** The name of a stored `Evidence`. */
+  evidence: z.string().optional(),
+  tests: z.object({ ran: z.number(), failed: z.number() }).optional(),
+  /** It failed, and nothing failed that had not failed on the base. */
+  asOnBase: z.boolean().optional(),
+  /** It failed only because tests were removed, which a person may allow. */
+  onlyRemovals: z.boolean().optional(),
+});
+export type CheckResult = z.infer<typeof CheckResult>;
+
+export const Evidence = z.object({ output: z.string(), tests: TestReport.nullable() });
+export type Evidence = z.infer<typeof Evidence>;
+
+/** The command checks on one commit. */
+export const CheckRun = z.object({
+  checks: z.array(CheckResult),
+  /** Paths that the commands made or rewrote. A folder ends with a slash. */
+  leftovers: z.array(z.string()),
+});
+export type CheckRun = z.infer<typeof CheckRun>;

@@ -1,0 +1,15 @@
+import type { CheckResult } from "./check-result.ts";
+
+export function hasFailed({ status }: CheckResult): boolean {
+  return status === "failed" || status === "timeout";
+}
+
+export function blocking(checks: CheckResult[]): CheckResult[] {
+  return checks.filter((check) => check.required && hasFailed(check));
+}
+
+/** A command check passed on `head`, and so did every required check. */
+export function isVerified(checks: CheckResult[], head: string): boolean {
+  const passed = (check: CheckResult): boolean => check.status === "passed" && check.commit === head;
+  return checks.some((check) => !check.builtIn && passed(check)) && checks.every((c) => !c.required || passed(c));
+}

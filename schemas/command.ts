@@ -1,0 +1,33 @@
+import { plainText } from "./text.ts";
+
+export interface CommandOptions {
+  timeoutMs: number;
+  /** How much output to keep: half from its start and half from its end. */
+  keepBytes: number;
+  input?: Uint8Array;
+}
+
+export interface CommandResult {
+  /** Null if the command did not end by itself. */
+  exitCode: number | null;
+  timedOut: boolean;
+  /** Standard output and error, merged. `tail` is empty unless bytes were skipped. */
+  head: Buffer;
+  tail: Buffer;
+  skippedBytes: number;
+}
+
+export function outputOf({ head, tail, skippedBytes }: CommandResult): string {
+  const gap = skippedBytes ? `\n[… ${skippedBytes} bytes left out …]\n` : "";
+  return plainText(head.toString()) + gap + plainText(tail.toString());
+}
+
+/** Makes any text one word of a shell command. */
+export function quote(text: string): string {
+  return /^[\w./@:+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** A configured command of several lines stops at the first that fails, as it does in CI files. */
+export function asScript(command: string): string {
+  return command.trim().includes("\n") ? `set -e; ${command}` : command;
+}

@@ -1,0 +1,40 @@
+import * as z from "zod";
+import { Reply } from "./reply.ts";
+import { Usage } from "./usage.ts";
+
+export const JournalEntry = z.discriminatedUnion("type", [
+  /** A new writer takes over. `attempt` is the run's; `order` ranks the writers within it. */
+  z.object({ type: z.literal("claim"), format: z.literal(1), attempt: z.number(), order: z.array(z.number()) }),
+  /** The system prompt and tools are stored because providers refuse a conversation in which they change. */
+  z.object({
+    type: z.literal("conversation"),
+    model: z.string(),
+    system: z.string(),
+    tools: z.array(
+      z.object({ name: z.string(), description: z.string(), parameters: z.record(z.string(), z.unknown()) }),
+    ),
+    opening: z.string(),
+    /** What came before, when this conversation replaces another. */
+    summary: z.string().optional(),
+    usage: Usage.optional(),
+  }),
+  /** A new assignment, which starts from the commit `files`. */
+  z.object({ type: z.literal("round"), round: z.number(), files: z.string(), text: z.string().optional() }),
+  z.object({ type: z.literal("message"), text: z.string() }),
+  z.object({ type: z.literal("reply"), reply: Reply }),
+  z.object({
+    type: z.literal("result"),
+    callId: z.string(),
+    text: z.string(),
+    isError: z.boolean(),
+    /** The commit that holds the files, if the call changed them. */
+    snapshot: z.string().optional(),
+    submitted: z.unknown().optional(),
+  }),
+  /** The files as a cancelled command left them. They are handed over, but a resume runs the command again. */
+  z.object({ type: z.literal("interruption"), snapshot: z.string() }),
+  /** A reply that was charged for and was of no use. */
+  z.object({ type: z.literal("waste"), usage: Usage }),
+]);
+export type JournalEntry = z.infer<typeof JournalEntry>;
+export type EntryOf<Type extends JournalEntry["type"]> = Extract<JournalEntry, { type: Type }>;

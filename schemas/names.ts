@@ -1,0 +1,31 @@
+export const DEFAULT_POOL = "default";
+export const IMPLEMENTER = "implementer";
+export const RUN_WORKFLOW = "run";
+export const ANSWER_UPDATE = "answer";
+export const POOL_NAME = /^[\w-]{1,64}$/;
+export const RUN_ID = /^[a-z0-9-]{1,64}$/;
+
+const SLUG_CHARS = 32;
+
+export function runId(task: string, suffix: string): string {
+  const unaccented = task.slice(0, 400).normalize("NFKD").replace(/\p{M}/gu, "");
+  let slug = "";
+  for (const word of unaccented.toLowerCase().match(/[a-z0-9]+/g) ?? []) {
+    if (slug && slug.length + word.length > SLUG_CHARS) break;
+    slug += `${word.slice(0, SLUG_CHARS)}-`;
+  }
+  return `${slug || "task-"}${suffix}`;
+}
+
+export function branchName(run: string): string {
+  return `waggle/${run}`;
+}
+
+/** A resume is a new execution, which may start before the last one has quite closed. */
+export function workflowId(run: { id: string; attempt: number }): string {
+  return run.attempt === 1 ? run.id : `${run.id}.${run.attempt}`;
+}
+
+export function taskQueue(pool: string): string {
+  return `waggle-${pool}`;
+}

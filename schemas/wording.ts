@@ -1,0 +1,41 @@
+import { isVerified } from "./check-rules.ts";
+import type { RunState, Work } from "./run-state.ts";
+import { oneLine, plural } from "./text.ts";
+import { formatUsd, type Usage, usdOf } from "./usage.ts";
+
+/** How a run stands, in the words that the terminal and the report share. */
+export function verdictLine({ status, reason, checks, head }: RunState): string {
+  if (status === "failed") return `Failed (${reason?.code}).`;
+  if (status !== "done") return { running: "Running.", waiting: "Waiting for you.", cancelled: "Cancelled." }[status];
+  if (isVerified(checks, head)) return "Done and verified.";
+  if (checks.some((check) => check.status === "tolerated"))
+    return "Done, but NOT VERIFIED: failures that the base has too were tolerated.";
+  const hasCommands = checks.some(({ builtIn }) => !builtIn);
+  return `Done, but NOT VERIFIED: ${hasCommands ? "none of the repository's checks passed" : "no checks were found to run"}.`;
+}
+
+export function spendLine(usage: Usage): string {
+  const count = (tokens: number): string => String(tokens).replace(/\B(?=(\d{3})+$)/g, ",");
+  const cached = usage.cachedTokens ? ` (${count(usage.cachedTokens)} cached)` : "";
+  const tokens = usage.inputTokens
+    ? `, ${count(usage.inputTokens)} tokens in${cached} and ${count(usage.outputTokens)} out`
+    : "";
+  return `${formatUsd(usdOf(usage))}, ${plural(usage.calls, "model call")}${tokens}`;
+}
+
+export function changeLines({ files, fileCount }: Work, most = files.length): string[] {
+  const lines = files.slice(0, most).map(({ path, added, removed }) => `${oneLine(path, 200)} +${added} -${removed}`);
+  return fileCount > lines.length ? [...lines, `and ${plural(fileCount - lines.length, "more file")}`] : lines;
+}
+
+/** The commands to type next. */
+export function nextSteps({ id, status, reason, question, delivered, checks }: RunState): string[] {
+  if (status === "running") return [`waggle wait ${id}`];
+  if (question?.kind === "approval") return [`waggle diff ${id}`, `waggle approve ${id}`, `waggle reject ${id}`];
+  if (question) return [`waggle answer ${id} "TEXT"`];
+  if (status === "done") return [`waggle diff ${id}`, `git merge ${delivered?.branch}`];
+  if (reason?.code === "delivery") return [`waggle fetch ${id}`];
+  const couldTolerate = reason?.code === "checks" && checks.some(({ asOnBase, required }) => asOnBase && required);
+  const flag = couldTolerate ? " --tolerate-base" : "";
+  return [`waggle report ${id}`, reason?.message.match(/waggle resume .*$/)?.[0] ?? `waggle resume ${id}${flag}`];
+}

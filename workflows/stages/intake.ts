@@ -1,0 +1,55 @@
+import type { CheckResult } from "../../schemas/check-result.ts";
+import { hasFailed } from "../../schemas/check-rules.ts";
+import type { Environment } from "../../schemas/environment.ts";
+import { RunFailure } from "../../schemas/failure.ts";
+import { activities } from "../activities.ts";
+import type { Run } from "../run.ts";
+
+const ENVIRONMENT_AGENT = "environment";
+const ENVIRONMENT_TRIES = 3;
+
+/** Settles how the repository is set up and checked. A guess is tried first; what is known to work is not waited for. */
+export async function intake(run: Run): Promise<void> {
+  if (run.state.settings.approvals.includes("task")) await run.ask("approval", `Start this task?\n${run.state.title}`);
+  const { environment, isGuess } = await activities.prepare(run.context);
+  run.update({ environment });
+  if (isGuess) await prove(run, environment);
+}
+
+async function prove(run: Run, guess: Environment): Promise<void> {
+  let tried = guess;
+  for (let tries = 0; ; tries++) {
+    const baseline = await activities.checkBase({ ...run.context, environment: tried });
+    if (works(tried, baseline.checks)) {
+      run.update({ environment: tried, baseline });
+      return activities.rememberEnvironment(run.context);
+    }
+    if (tries === ENVIRONMENT_TRIES) throw new RunFailure("setup", noEnvironment(tried, baseline.checks));
+    const assignment = run.assign(ENVIRONMENT_AGENT, "environment", {
+      kind: "environment",
+      tried,
+      results: baseline.checks,
+    });
+    await run.work(assignment);
+    run.finish(assignment);
+    tried = await activities.readProposal(run.context, ENVIRONMENT_AGENT);
+  }
+}
+
+/** A check may fail on the base, if it has a failing test to show for it. An agent's proposal must have run tests. */
+function works({ source }: Environment, checks: CheckResult[]): boolean {
+  const isExplained = (check: CheckResult): boolean => check.status === "failed" && Boolean(check.tests?.failed);
+  const isBroken = checks.some((check) => check.required && hasFailed(check) && !isExplained(check));
+  return !isBroken && (source !== "agent" || checks.some((check) => check.tests?.ran));
+}
+
+function noEnvironment(tried: Environment, checks: CheckResult[]): string {
+  const outcome = checks.filter(hasFailed).map(({ name, detail }) => `${name}: ${detail}`);
+  return [
+    `No way was found to set up this repository and run its tests. The last try: ${outcome.join("; ") || "no test ran"}.`,
+    "Put commands that work into waggle.yaml, in this form, and start the task again. Only set-up has the network.",
+    `  setup: ${JSON.stringify(tried.setup ?? "npm ci")}`,
+    "  checks:",
+    `    - { name: test, run: ${JSON.stringify(tried.checks.at(-1)?.run ?? "npm test")} }`,
+  ].join("\n");
+}
