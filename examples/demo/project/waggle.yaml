@@ -1,0 +1,3 @@
+setup: "true" # nothing to install
+checks:
+  - { name: test, run: node --test }
