@@ -4,6 +4,7 @@ import type { Bus } from "../infra/bus/bus.ts";
 import { readHomeConfig } from "../infra/config/config-files.ts";
 import { RunRepository } from "../infra/git/run-repository.ts";
 import type { Sandbox } from "../infra/sandbox/sandbox.ts";
+import { maskSecrets } from "../infra/secrets/secrets.ts";
 import type { Home } from "../infra/system/home.ts";
 import type { Turns } from "../infra/system/turns.ts";
 import type { Attempt } from "../infra/temporal/activity.ts";
@@ -13,6 +14,9 @@ import type { EventBody } from "../schemas/event.ts";
 import type { HomeConfig } from "../schemas/home-config.ts";
 import type { RunContext } from "../schemas/run-state.ts";
 import { oneLine } from "../schemas/text.ts";
+import type { Usage } from "../schemas/usage.ts";
+
+const ACTION_CHARS = 160;
 
 /** What all the activities of one worker share. */
 export interface WorkerParts {
@@ -47,7 +51,7 @@ export class Step {
 
   get setup(): Setup {
     const command = this.run.environment?.setup ?? null;
-    return { command, onStart: () => this.emit({ type: "action", agent: "setup", text: oneLine(command ?? "", 120) }) };
+    return { command, onStart: () => this.announce("setup", command ?? "") };
   }
 
   repository(): Promise<RunRepository> {
@@ -70,6 +74,11 @@ export class Step {
       "text" in event ? event.text : JSON.stringify(event),
     );
     await this.bus.events.emit(this.run.id, event, key);
+  }
+
+  /** Says what an agent has begun. Secrets are masked before the text is cut, as half of one would not be found. */
+  async announce(agent: string, action: string, usage?: Usage): Promise<void> {
+    await this.emit({ type: "action", agent, text: oneLine(await maskSecrets(action), ACTION_CHARS), usage });
   }
 
   notice(text: string): Promise<void> {

@@ -38,7 +38,7 @@ async function runCall(agent: Agent, call: ToolCall): Promise<Result> {
   const result = { type: "result", callId: call.id, isError: false } as const;
   try {
     const tool = usableTool(agent, call);
-    const [output] = await Promise.all([tool.run(call, agent), agent.announce(describeCall(call))]);
+    const [output] = await Promise.all([tool.run(call, agent), agent.announce(describeCall(call, 2000))]);
     const { snapshot, notice } = await save(agent, tool);
     return { ...result, ...output, text: paragraphs(output.text, notice).toWellFormed(), snapshot };
   } catch (error) {

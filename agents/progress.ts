@@ -43,7 +43,7 @@ export class Progress {
     }
     const times = (this.#repeats.get(step) ?? 1) + 1;
     this.#repeats.set(step, times);
-    if (times > this.#worst.times) this.#worst = { times, call: describeCall(call) };
+    if (times > this.#worst.times) this.#worst = { times, call: describeCall(call, 120) };
   }
 
   wasAdvised(): void {

@@ -53,7 +53,8 @@ async function summaryOf(client: Client, { id }: RunState): Promise<string | und
   const submitted = (await journalOf(client, id, IMPLEMENTER)).flatMap(
     (entry) => (entry.type === "result" && entry.submitted) || [],
   );
-  const summary = WorkResult.safeParse(submitted.at(-1)).data?.summary;
+  const result = WorkResult.safeParse(submitted.at(-1)).data;
+  const summary = paragraphs(result?.summary, result?.notes);
   return (
     summary &&
     plainText(summary)

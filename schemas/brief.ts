@@ -4,7 +4,8 @@ import { Environment } from "./environment.ts";
 
 /** What an agent is asked to do next. It holds references; the agent's activity turns them into words. */
 export const Brief = z.discriminatedUnion("kind", [
-  z.object({ kind: z.literal("task") }),
+  /** `onBase` holds the checks that fail on the base, where that is known already. */
+  z.object({ kind: z.literal("task"), onBase: z.array(CheckResult) }),
   z.object({ kind: z.literal("no-change") }),
   z.object({ kind: z.literal("repair"), failed: z.array(CheckResult), lastTry: z.boolean() }),
   z.object({ kind: z.literal("environment"), tried: Environment, results: z.array(CheckResult) }),

@@ -3,10 +3,13 @@ import * as z from "zod";
 export const WorkResult = z.object({
   summary: z.string().describe("What changed and why, in a few plain sentences. It becomes the commit's body."),
   title: z.string().optional().describe('A conventional commit subject, such as "fix(parser): keep empty values".'),
+  notes: z.string().optional().describe("For the reviewer, not the commit: assumptions, doubts, what is not done."),
   removedTests: z
     .array(z.object({ test: z.string(), reason: z.string() }))
     .optional()
-    .describe("Only if the task made it right to delete or skip tests. A person is then asked."),
+    .describe(
+      "Existing tests that the task made it right to delete or skip; a person is then asked. Not for changed expectations.",
+    ),
 });
 export type WorkResult = z.infer<typeof WorkResult>;
 

@@ -20,7 +20,11 @@ export async function briefText(step: Step, brief: Brief): Promise<string> {
   const { environment } = step.run;
   switch (brief.kind) {
     case "task":
-      return paragraphs(commandsOf(environment), `<task>\n${await readTask(step.bus.blobs, step.run.id)}\n</task>`);
+      return paragraphs(
+        commandsOf(environment),
+        brief.onBase.map(({ name, detail }) => `Before any change, ${name} fails: ${detail}`).join("\n"),
+        `<task>\n${await readTask(step.bus.blobs, step.run.id)}\n</task>`,
+      );
     case "no-change":
       return "You submitted without changing any file, so the task is not done. Make the change, or say why none is right.";
     case "repair":

@@ -4,14 +4,19 @@ const MAP_CHARS = 3000;
 
 /** From the most detail to the least: how deep the folders go, and how many files each one names. */
 const LEVELS = [
+  { depth: 8, names: 300 },
   { depth: 8, names: 60 },
-  { depth: 6, names: 20 },
-  { depth: 4, names: 8 },
-  { depth: 3, names: 3 },
+  { depth: 4, names: 30 },
+  { depth: 2, names: 30 },
+  { depth: 3, names: 6 },
   { depth: 2, names: 3 },
   { depth: 1, names: 3 },
 ];
 const ROOT_NAMES = 40;
+
+/** When not all fits, these folders give way to the code itself. */
+const AROUND_THE_CODE =
+  /(^|\/)(\.[^/]+|_*tests?_*|specs?|fixtures|testdata|docs?|examples?|bench(marks?)?|vendor)(\/|$)/;
 
 /** One line for each folder, in as much detail as fits. */
 export function fileMap(paths: string[]): string {
@@ -36,5 +41,6 @@ function byFolder(paths: string[], depth: number): Map<string, string[]> {
 
 function line(folder: string, files: string[], names: number): string {
   if (!folder) return `./: ${files.length ? listSome(files, Math.max(names, ROOT_NAMES)) : "no files"}`;
-  return `${folder}/: ${files.length > names * 10 ? plural(files.length, "file") : listSome(files, names)}`;
+  const most = AROUND_THE_CODE.test(folder) ? Math.ceil(names / 10) : names;
+  return `${folder}/: ${files.length > names * 10 ? plural(files.length, "file") : listSome(files, most)}`;
 }

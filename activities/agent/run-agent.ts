@@ -41,7 +41,7 @@ export async function runAgent(step: Step, assignment: Assignment, answer?: Agen
       sender: { run: run.id, role: assignment.role, agent: assignment.agent },
       signal: step.attempt.signal,
       handOver: worker.handOver,
-      announce: (text) => step.emit({ type: "action", agent: assignment.agent, text, usage: budget.total }),
+      announce: (text) => step.announce(assignment.agent, text, budget.total),
     });
     return outcome.type === "question" ? { ...outcome, text: await maskSecrets(outcome.text) } : null;
   } catch (error) {

@@ -1,7 +1,7 @@
 import { changedPaths } from "../../infra/git/changes.ts";
 import { CheckWorkspace } from "../../infra/workspace/check-workspace.ts";
 import type { CheckResult } from "../../schemas/check-result.ts";
-import { oneLine } from "../../schemas/text.ts";
+
 import { Authorship } from "../commit/authorship.ts";
 import { type Committed, commitTree } from "../commit/commit-work.ts";
 import type { Step } from "../step.ts";
@@ -36,7 +36,7 @@ async function runFixes(step: Step, failed: CheckResult[]): Promise<string> {
   try {
     for (const check of step.run.environment?.checks ?? []) {
       if (!check.fix || !failed.some(({ name }) => name === check.name)) continue;
-      await step.emit({ type: "action", agent: "checks", text: oneLine(check.fix, 120) });
+      await step.announce("checks", check.fix);
       await workspace.run(check.fix, timeoutOf(check));
     }
     return await workspace.snapshot();

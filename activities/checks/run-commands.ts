@@ -39,11 +39,7 @@ async function execute(step: Step, commit: string, checks: Check[]): Promise<Che
   try {
     workspace = await CheckWorkspace.open(await step.site(), step.setup, commit);
     for (const check of checks) {
-      await step.emit({
-        type: "action",
-        agent: commit === step.run.base ? "base" : "checks",
-        text: oneLine(check.run, 120),
-      });
+      await step.announce(commit === step.run.base ? "base" : "checks", check.run);
       const ran = await workspace.check(check.run, timeoutOf(check));
       results.push({ ...common(check), ...(await store(step, judge(check, ran))) });
       for (const path of ran.touched) leftovers.add(path);

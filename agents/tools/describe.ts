@@ -1,8 +1,8 @@
 import type { ToolCall } from "../../schemas/reply.ts";
 import { oneLine } from "../../schemas/text.ts";
 
-/** A call in one short line, for people. */
-export function describeCall({ name, args }: ToolCall): string {
+/** A call in one line, for people. */
+export function describeCall({ name, args }: ToolCall, maxChars: number): string {
   const subject = args.command ?? args.pattern ?? args.path ?? args.question;
-  return oneLine(typeof subject === "string" ? `${name} ${subject}` : name, 120);
+  return oneLine(typeof subject === "string" ? `${name} ${subject}` : name, maxChars);
 }

@@ -18,11 +18,14 @@ export const search = defineTool({
   }),
   async run({ pattern, path, glob }, { workspace }) {
     const globs = [...(glob ? [glob] : []), "!.git"].map((each) => `--glob=${quote(each)}`).join(" ");
-    const script = `${locate(workspace, path || ".")}
+    const script = `${locate(workspace, path || "./")}
       rg ${OPTIONS} ${globs} --regexp=${quote(pattern)} "$file" | head -n ${MAX_LINES + 1}
       exit "\${PIPESTATUS[0]}"`;
     const result = await workspace.run(script, { timeoutMs: 60_000, keepBytes: 100_000 });
-    const lines = outputOf(result).replace(/^\.\//gm, "").trimEnd().split("\n");
+    const lines = outputOf(result)
+      .replace(/^(\.\/)+/gm, "")
+      .trimEnd()
+      .split("\n");
     if (result.timedOut) throw new ToolError("The search took too long. Narrow it with path or glob.");
     if (result.exitCode === 1) return "No matches.";
     if (result.exitCode === 2 && lines[0]?.startsWith("rg:")) {

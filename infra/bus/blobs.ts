@@ -4,22 +4,32 @@ import { RunFailure } from "../../schemas/failure.ts";
 import type { BundleStore } from "../git/bundle.ts";
 import type { Connection } from "./connection.ts";
 import { BLOB_STORE } from "./layout.ts";
-import { parseJson } from "./stream.ts";
+import { parseJson, readStream } from "./stream.ts";
 
-/** Content of any size. A name stands for one content, so writing it again is harmless. */
+const UPLOAD_TIMEOUT_MS = 60_000;
+
+/** Content of any size. A name stands for one content, so writing it again changes nothing. */
 export class Blobs {
   #store: ObjectStore | undefined;
 
   constructor(private readonly connection: Connection) {}
 
   async put(name: string, bytes: Uint8Array): Promise<void> {
-    await this.#use((store) => store.putBlob({ name }, bytes));
+    await this.#use(async (store) => {
+      if (!(await store.info(name))) await store.putBlob({ name }, bytes, { timeout: UPLOAD_TIMEOUT_MS });
+    });
   }
 
+  /** The chunks are read one by one, because the client's own download never ends if the server restarts. */
   async get(name: string): Promise<Buffer> {
-    const bytes = await this.#use((store) => store.getBlob(name));
-    if (!bytes) throw new RunFailure("internal", `NATS has lost ${name}. Start the task again.`);
-    return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    const info = await this.#use((store) => store.info(name));
+    if (!info || info.deleted) throw new RunFailure("internal", `NATS has lost ${name}. Start the task again.`);
+    const chunks: Uint8Array[] = [];
+    for await (const { data } of readStream(this.connection, `OBJ_${BLOB_STORE}`, `$O.${BLOB_STORE}.C.${info.nuid}`)) {
+      if (chunks.push(data) === info.chunks) break;
+    }
+    if (chunks.length < info.chunks) throw new Error(`NATS has only a part of ${name}.`);
+    return Buffer.concat(chunks);
   }
 
   /** Stores a value under a name made from its content, and returns the name. */

@@ -114,7 +114,10 @@ export class RunRepository {
   async #mirrorCommit(source: string, commit: string): Promise<void> {
     const ref = `refs/bases/${commit}`;
     if (existsSync(join(this.#mirror, ref))) return;
-    if (!existsSync(this.#mirror)) await publishFolder(this.#mirror, async (draft) => writeGitFolder(draft, commit));
+    if (!existsSync(this.#mirror))
+      await publishFolder(this.#mirror, async (draft) =>
+        writeGitFolder(draft, commit, { HEAD: "ref: refs/heads/none\n" }),
+      );
     // The user's settings say which repositories they trust; those that would change the transfer are overruled.
     const settings = ["protocol.file.allow=always", "protocol.version=2", "fetch.fsckObjects=false"];
     const fetch = (depth: string): Promise<string> =>

@@ -36,6 +36,10 @@ export function isManifest(path: string, setup: string | null): boolean {
   return manifestTest(setup)(path);
 }
 
+export function isLockfile(path: string): boolean {
+  return /[.-]lockb?(\.json|\.yaml)?$/.test(path);
+}
+
 export function manifestState(tree: Tree, setup: string | null): string {
   const matters = manifestTest(setup);
   return digest(tree.entries.filter(({ path }) => matters(path)));

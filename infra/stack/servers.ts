@@ -17,6 +17,7 @@ export async function startTemporal(home: Home, program: string, lastPort: numbe
     ...["server", "start-dev", "--headless", "--ip", LOOPBACK, "--port", String(port), "--log-level", "error"],
     ...["--db-filename", join(home.stack, "temporal.db")],
     ...["--sqlite-pragma", "journal_mode=WAL", "--sqlite-pragma", "synchronous=NORMAL"],
+    ...["Read", "Write"].flatMap((kind) => ["--dynamic-config-value", `matching.numTaskqueue${kind}Partitions=1`]),
   ];
   return { port, process: startDetached(program, args, serverVariables(home), logOf(home, "temporal")) };
 }

@@ -7,7 +7,7 @@ const TRIES_FOR_THE_UNKNOWN = 3;
 export interface Attempt {
   /** 1 for the first try at this step. */
   number: number;
-  /** Ranks the tries of all steps in one workflow: a later one has a greater order. */
+  /** Ranks the tries of all steps by Temporal's own clock: a later one has a greater order. */
   order: number[];
   /** The run was cancelled, the step was given to another worker, or this one has to stop now. */
   signal: AbortSignal;
@@ -25,10 +25,10 @@ export class Elsewhere extends Error {
 /** Keeps an activity's heart beating whatever it waits for, and is the one place where an error becomes a retry. */
 export async function runActivity<T>(work: (attempt: Attempt) => Promise<T>): Promise<T> {
   const context = Context.current();
-  const { activityId, attempt: number } = context.info;
+  const { scheduledTimestampMs, attempt: number } = context.info;
   const heart = setInterval(() => context.heartbeat(), HEARTBEAT_MS);
   try {
-    return await work({ number, order: [Number(activityId), number], signal: context.cancellationSignal });
+    return await work({ number, order: [scheduledTimestampMs, number], signal: context.cancellationSignal });
   } catch (error) {
     throw asFailure(error, context);
   } finally {

@@ -38,6 +38,9 @@ export async function createWorker(settings: TemporalSettings, options: WorkerOp
     workflowBundle: { codePath: packagePath("dist/workflows.cjs") },
     maxConcurrentActivityTaskExecutions: options.slots,
     maxCachedWorkflows: 200,
+    // A task that goes to a poll of a frozen worker waits out a heartbeat, so there are few polls.
+    activityTaskPollerBehavior: { type: "simple-maximum", maximum: 2 },
+    workflowTaskPollerBehavior: { type: "simple-maximum", maximum: 2 },
     maxHeartbeatThrottleInterval: "1s",
     stickyQueueScheduleToStartTimeout: "2s",
     shutdownGraceTime: HAND_OVER_MS,

@@ -1,7 +1,7 @@
 import { type CommandOptions, type CommandResult, quote } from "../../schemas/command.ts";
 import { clipMiddle, listSome, paragraphs } from "../../schemas/text.ts";
 import { changedPaths } from "../git/changes.ts";
-import { isManifest, relockCommand } from "../project/manifests.ts";
+import { isLockfile, isManifest, relockCommand } from "../project/manifests.ts";
 import { openSetUp, runWithNetwork, type Setup, SetupFailure } from "./setup.ts";
 import type { Site } from "./site.ts";
 import { MAX_SNAPSHOT_BYTES, Snapshots } from "./snapshots.ts";
@@ -46,8 +46,7 @@ export class AgentWorkspace {
     try {
       const snapshot = await (await this.#opened).snapshots.take();
       this.#files = snapshot?.commit ?? before;
-      for (const path of snapshot?.changed ?? [])
-        if (isManifest(path, this.setup.command)) this.#staleManifests.add(path);
+      for (const path of snapshot?.changed ?? []) if (await this.#matters(path)) this.#staleManifests.add(path);
       if (refresh && this.setup.command && this.#staleManifests.size) notice = await this.#refresh();
     } catch (error) {
       if (!(error instanceof OutputTooLarge)) throw error;
@@ -59,6 +58,12 @@ export class AgentWorkspace {
 
   async close(): Promise<void> {
     await (await this.#opened.catch(() => undefined))?.workspace.close();
+  }
+
+  /** A lockfile that the project does not keep is only what some command left behind. */
+  async #matters(path: string): Promise<boolean> {
+    if (!isManifest(path, this.setup.command)) return false;
+    return !isLockfile(path) || (await this.site.repository.tree(this.site.run.base)).has(path);
   }
 
   async #open(files: string, manifests: string): Promise<Opened> {
@@ -74,10 +79,10 @@ export class AgentWorkspace {
       const files = await this.#relock(stale);
       const rewritten = (await changedPaths(this.site.repository.git, this.#files, files)).map(({ path }) => path);
       const opened = await this.#open(files, files);
-      await this.close();
+      await opened.workspace.succeed((await this.#opened).workspace);
       [this.#opened, this.#files] = [Promise.resolve(opened), files];
       const updated = rewritten.length ? ` It updated ${listSome(rewritten, 5)}.` : "";
-      return `${cause}, and it succeeded.${updated} Background processes, /tmp and ignored files have been reset.`;
+      return `${cause}, and it succeeded.${updated} Background processes have ended, and ignored files are reset.`;
     } catch (error) {
       if (!(error instanceof SetupFailure)) throw error;
       return paragraphs(

@@ -1,4 +1,5 @@
 import { mkdirSync, readFileSync, statSync, utimesSync } from "node:fs";
+import { readdir, rename } from "node:fs/promises";
 import { join } from "node:path";
 import { type CommandOptions, type CommandResult, outputOf, quote } from "../../schemas/command.ts";
 import { writeGitFolder } from "../git/git-folder.ts";
@@ -95,6 +96,15 @@ export class Workspace {
     mkdirSync(scratch);
     const confinement = confine(this.site, this.interior, scratch, network);
     this.#shell = await Shell.start(this.site.sandbox, confinement, this.interior.exchange, this.interior.tmp.source);
+  }
+
+  /** Closes another workspace, and takes over what it had in its temporary folder. */
+  async succeed(old: Workspace): Promise<void> {
+    await old.stop();
+    const [from, to] = [old.interior.tmp.source, this.interior.tmp.source];
+    for (const name of await readdir(from).catch(() => []))
+      await rename(join(from, name), join(to, name)).catch(() => {});
+    await old.close();
   }
 
   async stop(): Promise<void> {

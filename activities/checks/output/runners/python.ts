@@ -14,7 +14,7 @@ export function pytest(lines: string[]): TestReport[] {
       captures(recapOf(body), /^ERROR [^\s:]+(?: - |$)/).length,
     );
     const failing = counted(summary, "failed") + Math.max(0, counted(summary, "error") - uncollected);
-    const failed = pytestFailures(body, failing);
+    const failed = failing > 0 ? pytestFailures(body, failing) : [];
     const stopped = has(body, /^!{3,} .* !{3,}$|^INTERNALERROR>/) || captures(body, PYTEST_START).length > 1;
     return {
       ran: failing + counted(summary, "passed") + counted(summary, "xpassed"),

@@ -1,0 +1,86 @@
+// What Waggle costs around a model that answers at once, as ratios to what this machine needs for the bare act.
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { startModelServer } from "../test/support/model-server.js";
+import { Repository } from "../test/support/repository.js";
+import { bash, byTurn, edit } from "../test/support/script.js";
+
+const [FILES, TURNS, RUNS] = [500, 15, 5];
+const CLI = fileURLToPath(new URL("../dist/waggle.js", import.meta.url));
+const range = (length) => Array.from({ length }, (_, index) => index);
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+const root = mkdtempSync(join(tmpdir(), "waggle-bench-"));
+const script = byTurn(
+  ...range(TURNS).map((n) => bash(`echo ${n}`)),
+  ...range(TURNS).map((n) => edit(`src/0/${n}.js`, "= 1", "= 2")),
+);
+const model = await startModelServer(script);
+const { PATH, HOME, WAGGLE_CACHE, XDG_CACHE_HOME } = process.env;
+const env = {
+  PATH,
+  HOME,
+  WAGGLE_CACHE,
+  XDG_CACHE_HOME,
+  WAGGLE_HOME: join(root, "home"),
+  WAGGLE_MODEL: "openai-chat/scripted",
+  OPENAI_API_KEY: "dummy",
+  OPENAI_BASE_URL: `${model.url}/v1`,
+  GIT_CONFIG_GLOBAL: "/dev/null",
+  GIT_AUTHOR_NAME: "Bench",
+  GIT_COMMITTER_NAME: "Bench",
+  EMAIL: "bench@example.com",
+};
+const sources = range(FILES).map((n) => [`src/${Math.floor(n / 50)}/${n}.js`, `exports.n${n} = 1;\n`]);
+const repo = Repository.create(join(root, "repo"), env, {
+  ...Object.fromEntries(sources),
+  "waggle.yaml": "checks: [{ name: test, run: 'true' }]",
+});
+
+async function node(...args) {
+  const began = Date.now();
+  const [code] = await once(spawn(process.execPath, args, { cwd: repo.path, env, stdio: "ignore" }), "exit");
+  if (code !== 0) throw new Error(`node ${args.join(" ")} exited with ${code}.`);
+  return Date.now() - began;
+}
+
+async function sample() {
+  model.requests.length = 0;
+  const began = Date.now();
+  const whole = await node(CLI, "run", "Change some numbers");
+  const times = model.requests.map(({ at }) => at);
+  const gaps = times.slice(1).map((at, turn) => at - times[turn]);
+  return {
+    "node -e 0": await node("-e", "0"),
+    "--help": await node(CLI, "--help"),
+    status: await node(CLI, "status"),
+    "command to first request": times[0] - began,
+    "a turn that runs a command": median(gaps.slice(0, TURNS)),
+    "a turn that edits a file": median(gaps.slice(TURNS)),
+    "last request to exit": began + whole - times.at(-1),
+  };
+}
+
+try {
+  await sample();
+  const samples = [];
+  for (const _ of range(RUNS)) samples.push(await sample());
+  const unit = median(samples.map((each) => each["node -e 0"]));
+  console.log(`${FILES} files, ${RUNS} runs after a warm-up, ${cpus().length} cores, Node ${process.version}`);
+  for (const name of Object.keys(samples[0])) {
+    const values = samples.map((each) => each[name]);
+    const spread = `(${Math.min(...values)} to ${Math.max(...values)})`;
+    console.log(
+      `${name.padEnd(28)} ${String(median(values)).padStart(5)} ms ${spread.padEnd(16)} ${(median(values) / unit).toFixed(1)} x node -e 0`,
+    );
+  }
+} finally {
+  await node(CLI, "down");
+  await model.close();
+  execFileSync("chmod", ["-R", "u+rwX", root]);
+  rmSync(root, { recursive: true });
+}

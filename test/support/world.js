@@ -1,0 +1,146 @@
+import { spawn } from "node:child_process";
+import { mkdirSync, mkdtempSync, realpathSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, afterEach, beforeAll, beforeEach, expect } from "vitest";
+import { removeFolder } from "../../infra/system/files.ts";
+import { packagePath } from "../../infra/system/home.ts";
+import { inheritedEnv } from "./environment.js";
+import { startModelServer } from "./model-server.js";
+import { TASK } from "./projects.js";
+import { Repository } from "./repository.js";
+import { byTurn } from "./script.js";
+
+export const KEY = "dummy-key-83b1e7";
+
+/**
+ * A home with its own stack, a scripted model, and the built CLI. The tests of a file share one, each with a new
+ * repository and script; with `fresh`, each test has its own.
+ */
+export function useWorld({ fresh = false } = {}) {
+  const world = new World();
+  (fresh ? beforeEach : beforeAll)(() => world.open());
+  (fresh ? afterEach : afterAll)(() => world.close());
+  afterEach(() => world.endTest());
+  return world;
+}
+
+export const checkNamed = (run, name) => run.checks.find((check) => check.name === name);
+
+class World {
+  #children = [];
+  #scripts = {};
+  #folders = 0;
+
+  async open() {
+    this.root = realpathSync(mkdtempSync(join(tmpdir(), "waggle-test-")));
+    this.home = join(this.root, "home");
+    this.command = [process.execPath, packagePath("dist/waggle.js")];
+    this.repo = undefined;
+    this.model = await startModelServer((request) => (this.#scripts[request.role] ?? byTurn())(request));
+    writeFileSync(join(this.root, "gitconfig"), "[user]\nname = Test User\nemail = user@example.com\n");
+    this.env = {
+      ...inheritedEnv(),
+      WAGGLE_HOME: this.home,
+      WAGGLE_MODEL: "openai-chat/scripted",
+      GIT_CONFIG_GLOBAL: join(this.root, "gitconfig"),
+      GIT_CONFIG_NOSYSTEM: "1",
+      OPENAI_API_KEY: KEY,
+      OPENAI_BASE_URL: `${this.model.url}/v1`,
+      ANTHROPIC_API_KEY: KEY,
+      ANTHROPIC_BASE_URL: this.model.url,
+    };
+  }
+
+  async endTest() {
+    for (const child of this.#children.splice(0)) {
+      child.kill("SIGKILL");
+      await child.ended;
+    }
+    expect(this.model.faults.splice(0), "requests that a real provider would refuse").toEqual([]);
+  }
+
+  async close() {
+    await this.waggle(["down"], { cwd: this.root });
+    await this.model.close();
+    await removeFolder(this.root);
+  }
+
+  get requests() {
+    return this.model.requests;
+  }
+
+  /** What the model was told after each of its replies. */
+  get results() {
+    return this.requests.slice(1).map(({ news }) => news);
+  }
+
+  folder(name = "folder") {
+    const path = join(this.root, `${name} ${++this.#folders}`);
+    mkdirSync(path);
+    return path;
+  }
+
+  /** Makes a repository, and scripts the implementer's turns. */
+  given(files, ...replies) {
+    this.script({ implementer: byTurn(...replies) });
+    this.repo = Repository.create(this.folder("repo"), this.env, files);
+    return this.repo;
+  }
+
+  script(byRole) {
+    this.#scripts = byRole;
+    this.requests.length = 0;
+  }
+
+  configure(config) {
+    mkdirSync(this.home, { recursive: true });
+    writeFileSync(join(this.home, "config.yaml"), JSON.stringify(config));
+  }
+
+  /** Standard input is a pipe that is never closed, unless there is `input`. */
+  start(args, { env, cwd = this.repo?.path ?? this.root, input, command = this.command, ...options } = {}) {
+    const child = spawn(command[0], [...command.slice(1), ...args], { cwd, env: { ...this.env, ...env }, ...options });
+    Object.assign(child, { out: "", err: "" });
+    child.stdout.setEncoding("utf8").on("data", (text) => (child.out += text));
+    child.stderr.setEncoding("utf8").on("data", (text) => (child.err += text));
+    child.stdin.on("error", () => {});
+    if (input !== undefined) child.stdin.end(input);
+    child.ended = new Promise((resolve) =>
+      child.on("close", (code) => resolve({ code, out: child.out, err: child.err })),
+    );
+    this.#children.push(child);
+    return child;
+  }
+
+  waggle(args, options) {
+    return this.start(args, options).ended;
+  }
+
+  /** Runs a command, expects its exit code, and returns what it printed. */
+  async text(args, code = 0, options) {
+    const result = await this.waggle(args, options);
+    expect(result.code, `waggle ${args[0]}:\n${result.err.slice(-3000)}\n${result.out.slice(0, 2000)}`).toBe(code);
+    return result.out;
+  }
+
+  async json(args, code, options) {
+    return JSON.parse(await this.text([...args, "--json"], code, options));
+  }
+
+  async events(run) {
+    return (await this.text(["logs", run.id, "--json"])).trim().split("\n").map(JSON.parse);
+  }
+
+  run(code = 0, ...flags) {
+    return this.json(["run", TASK, ...flags], code);
+  }
+
+  /** Expects a command to be refused before any model call, and returns its message. */
+  async refused(args, options) {
+    const { code, out, err } = await this.waggle(args, options);
+    expect({ code, out, requests: this.requests.length }, err).toEqual({ code: 2, out: "", requests: 0 });
+    expect(err).not.toMatch(/^\s+at /m);
+    return err;
+  }
+}
