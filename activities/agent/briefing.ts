@@ -3,6 +3,7 @@ import type { Brief } from "../../schemas/brief.ts";
 import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
 import { hasFailed } from "../../schemas/check-rules.ts";
 import type { Environment } from "../../schemas/environment.ts";
+import type { Check } from "../../schemas/project-config.ts";
 import { paragraphs } from "../../schemas/text.ts";
 import { excerpt } from "../checks/output/excerpt.ts";
 import type { Step } from "../step.ts";
@@ -47,14 +48,13 @@ export async function briefText(step: Step, brief: Brief): Promise<string> {
 
 function commandsOf(environment: Environment | null): string {
   const { setup, checks = [] } = environment ?? {};
-  const lines = checks.map(({ name, run, required }) => `- ${name}${required === false ? " (optional)" : ""}: ${run}`);
+  const line = ({ name, run, required }: Check): string =>
+    `- ${name}: \`${run}\`${required === false ? " (advisory: a failure is reported, and blocks nothing)" : ""}`;
   return [
-    setup && `Set-up: ${setup}`,
-    lines.length ? "Checks:" : "There are no checks, so try your change yourself.",
-    ...lines,
-  ]
-    .filter(Boolean)
-    .join("\n");
+    ...(setup ? [`Set-up, which Waggle runs for you: \`${setup}\``] : []),
+    checks.length ? "Checks:" : "There are no checks, so try your change yourself.",
+    ...checks.map(line),
+  ].join("\n");
 }
 
 async function failures({ bus }: Step, failed: CheckResult[], environment: Environment | null): Promise<string> {

@@ -40,7 +40,7 @@ export class Capture {
     const exitCode = this.#exitCode;
     if (!skippedBytes)
       return { exitCode, head: Buffer.concat([...this.#head, ...this.#tail]), tail: Buffer.alloc(0), skippedBytes };
-    const tail = Buffer.concat(this.#tail).subarray(this.#headBytes - this.keepBytes);
+    const tail = Buffer.concat(this.#tail).subarray(this.#tailBytes - (this.keepBytes - this.#headBytes));
     return { exitCode, head: Buffer.concat(this.#head), tail, skippedBytes };
   }
 
@@ -53,7 +53,7 @@ export class Capture {
     if (room === bytes.length) return;
     this.#tail.push(bytes.subarray(room));
     this.#tailBytes += bytes.length - room;
-    while (this.#tail[0] && this.#tailBytes - this.#tail[0].length > half) {
+    while (this.#tail[0] && this.#tailBytes - this.#tail[0].length >= this.keepBytes - half) {
       this.#tailBytes -= this.#tail[0].length;
       this.#tail.shift();
     }

@@ -114,7 +114,7 @@ test("the agent is told the repository's rules, its skills and its checks", asyn
     "Use tabs.",
     "docs/AGENTS.md",
     "release/SKILL.md: How to cut a release",
-    "test: node --test",
+    "test: `node --test`",
     "double.test.js",
   ])
     expect(text).toContain(part);

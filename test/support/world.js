@@ -20,8 +20,8 @@ export const KEY = "dummy-key-83b1e7";
 export function useWorld({ fresh = false } = {}) {
   const world = new World();
   (fresh ? beforeEach : beforeAll)(() => world.open());
-  (fresh ? afterEach : afterAll)(() => world.close());
-  afterEach(() => world.endTest());
+  afterEach(() => world.endTest().finally(() => fresh && world.close()));
+  afterAll(() => fresh || world.close());
   return world;
 }
 
@@ -31,11 +31,13 @@ class World {
   #children = [];
   #scripts = {};
   #folders = 0;
+  #homes = [];
 
   async open() {
     this.root = realpathSync(mkdtempSync(join(tmpdir(), "waggle-test-")));
     this.home = join(this.root, "home");
     this.command = [process.execPath, packagePath("dist/waggle.js")];
+    this.#homes = [this.home];
     this.repo = undefined;
     this.model = await startModelServer((request) => (this.#scripts[request.role] ?? byTurn())(request));
     writeFileSync(join(this.root, "gitconfig"), "[user]\nname = Test User\nemail = user@example.com\n");
@@ -61,7 +63,7 @@ class World {
   }
 
   async close() {
-    await this.waggle(["down"], { cwd: this.root });
+    for (const WAGGLE_HOME of this.#homes) await this.waggle(["down"], { cwd: this.root, env: { WAGGLE_HOME } });
     await this.model.close();
     await removeFolder(this.root);
   }
@@ -79,6 +81,11 @@ class World {
     const path = join(this.root, `${name} ${++this.#folders}`);
     mkdirSync(path);
     return path;
+  }
+
+  anotherHome() {
+    this.#homes.push(this.folder("home"));
+    return this.#homes.at(-1);
   }
 
   /** Makes a repository, and scripts the implementer's turns. */

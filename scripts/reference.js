@@ -1,0 +1,82 @@
+// Writes the reference pages and the JSON Schemas from the code. With --check it fails if one is stale.
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { buildSync } from "esbuild";
+import * as z from "zod";
+import { ROOT } from "./sources.js";
+
+process.chdir(ROOT);
+const compiled = `dist/reference-${process.pid}.js`;
+const contents = ["cli/program", "schemas/home-config", "schemas/project-config"]
+  .map((name) => `export * from "./${name}.ts";`)
+  .join("\n");
+buildSync({
+  stdin: { contents, resolveDir: ROOT },
+  outfile: compiled,
+  bundle: true,
+  format: "esm",
+  platform: "node",
+  packages: "external",
+  external: ["./commands/*"],
+});
+const { createProgram, HomeConfig, ProjectConfig } = await import(pathToFileURL(compiled)).finally(() =>
+  rmSync(compiled),
+);
+
+const GENERATED = '<!-- Generated from the code by "npm run reference". -->';
+const cell = (text) => text.replaceAll("|", "\\|");
+const table = (head, rows) =>
+  [head, head.map(() => "---"), ...rows].map((row) => `| ${row.map(cell).join(" | ")} |`).join("\n");
+
+function commandSection(command) {
+  const options = command.options.filter(({ hidden }) => !hidden);
+  const withDefault = ({ description, defaultValue }) =>
+    description + (defaultValue === undefined ? "" : ` (default: ${defaultValue})`);
+  const rows = [
+    ...command.registeredArguments.map((argument) => [`\`${argument.name()}\``, argument.description]),
+    ...options.map((option) => [`\`${option.flags}\``, withDefault(option)]),
+  ];
+  return `## ${command.name()}\n\n${command.description()}: \`waggle ${command.name()} ${command.usage()}\`\n\n${table(["Argument", "Meaning"], rows)}`;
+}
+
+function keysOf(schema, path = "") {
+  const own = path && schema.description ? [[`\`${path}\``, schema.description]] : [];
+  const below = Object.entries(schema.properties ?? {}).map(([key, value]) => [path ? `${path}.${key}` : key, value]);
+  if (schema.items) below.push([`${path}[]`, schema.items]);
+  if (schema.additionalProperties) below.push([`${path}.NAME`, schema.additionalProperties]);
+  return [...own, ...below.flatMap(([name, value]) => keysOf(value, name))];
+}
+
+const schemas = { waggle: z.toJSONSchema(ProjectConfig), config: z.toJSONSchema(HomeConfig) };
+const keySection = ([name, schema]) =>
+  `## ${name}.yaml\n\nJSON Schema: [${name}.schema.json](${name}.schema.json)\n\n${table(["Key", "Meaning"], keysOf(schema))}`;
+const page = (...parts) => `${parts.join("\n\n")}\n`;
+
+const files = {
+  "docs/commands.md": page(
+    "# Commands",
+    GENERATED,
+    "Every command takes `-C DIR` and `--help`. [Runs](runs.md) has the exit codes and the JSON.",
+    ...createProgram().commands.map(commandSection),
+  ),
+  "docs/settings.md": page(
+    "# Settings",
+    GENERATED,
+    "[Configuration](configuration.md) says where these files are and which one wins.",
+    ...Object.entries(schemas).map(keySection),
+  ),
+  ...Object.fromEntries(
+    Object.entries(schemas).map(([name, schema]) => [
+      `docs/${name}.schema.json`,
+      `${JSON.stringify(schema, null, 2)}\n`,
+    ]),
+  ),
+};
+
+const stale = Object.keys(files).filter((path) => !existsSync(path) || readFileSync(path, "utf8") !== files[path]);
+if (process.argv.includes("--check")) {
+  console.log(
+    stale.length ? `Stale: ${stale.join(", ")}. Run "npm run reference".` : "The reference pages are current.",
+  );
+  process.exitCode = stale.length ? 1 : 0;
+} else for (const path of stale) writeFileSync(path, files[path]);
