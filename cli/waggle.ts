@@ -6,7 +6,8 @@ import { createProgram } from "./program.ts";
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 
 try {
-  await createProgram().parseAsync();
+  // "--quiet is ignored" is a task and not a flag.
+  await createProgram().parseAsync(process.argv.map((word) => (/^-[^\s=]*\s/.test(word) ? ` ${word}` : word)));
 } catch (error) {
   process.exitCode = exitCodeFor(error);
 }

@@ -8,4 +8,6 @@ export interface FileChange {
   after: string | null;
   /** Lines of `after` that the diff adds, counted from 1. */
   addedLines: number[];
+  /** The new content was too large to be read. */
+  isTooLarge?: boolean;
 }

@@ -37,10 +37,7 @@ export async function worker({ pool, slots, managed }: WorkerOptions): Promise<v
   const home = homeOf(process.env);
   makeHome(home);
   const id = managed ?? `${hostname()}-${randomBytes(3).toString("hex")}`;
-  const log = pino(
-    { base: { worker: id, pid: process.pid }, timestamp: pino.stdTimeFunctions.isoTime },
-    process.stderr,
-  );
+  const log = openLog(id);
   const stack = await findStack(home, log, managed);
   const handOver = new AbortController();
   const bus = await connectBus(stack.nats.url, BUS_PATIENCE_MS);
@@ -77,6 +74,17 @@ export async function worker({ pool, slots, managed }: WorkerOptions): Promise<v
   process.exit(0);
 }
 
+function openLog(worker: string): Logger {
+  const mixin = (): object => ({ run: null, agent: null });
+  const log = pino(
+    { base: { worker, pid: process.pid }, mixin, timestamp: pino.stdTimeFunctions.isoTime },
+    process.stderr,
+  );
+  // One library's stray promise is no reason to drop every agent.
+  process.on("unhandledRejection", (error) => log.error(messageOf(error)));
+  return log;
+}
+
 async function findStack(home: Home, log: Logger, managed: string | undefined): Promise<Stack> {
   const state = managed && readState(home);
   return state ? describeStack(state) : ensureStack(home, { workers: "untouched", say: (text) => log.info(text) });
@@ -108,7 +116,7 @@ function stopOnSignals(log: Logger, stop: () => void): void {
     process.on(signal, () => {
       log.info(`stopping on ${signal}`);
       stop();
-      if (signal === "SIGINT") setTimeout(() => process.kill(process.pid, "SIGKILL"), STOP_NOW_MS);
+      if (signal === "SIGINT") setTimeout(() => process.exit(0), STOP_NOW_MS);
     });
   }
 }

@@ -34,10 +34,23 @@ export async function changedPaths(git: Git, from: string, to: string, renames =
 export async function changesBetween(git: Git, from: string, to: string): Promise<FileChange[]> {
   const changed = await changedPaths(git, from, to, true);
   const ids = changed.flatMap(({ oldId, newId }) => [oldId, newId]);
-  const texts = await readTexts(git, ids);
+  const sizes = await sizesOf(git, ids);
+  const isTooLarge = (id: string): boolean => (sizes.get(id) ?? 0) > MAX_TEXT_BYTES;
+  const texts = await readTexts(
+    git,
+    [...sizes.keys()].filter((id) => !isTooLarge(id)),
+  );
   return changed.map(({ status, path, oldPath, oldId, newId }) => {
     const [before, after] = [texts.get(oldId) ?? null, texts.get(newId) ?? null];
-    return { status, path, oldPath, before, after, addedLines: addedLines(before, after) };
+    return {
+      status,
+      path,
+      oldPath,
+      before,
+      after,
+      addedLines: addedLines(before, after),
+      isTooLarge: isTooLarge(newId),
+    };
   });
 }
 
@@ -52,13 +65,14 @@ export async function lineCounts(
   });
 }
 
+async function sizesOf(git: Git, ids: string[]): Promise<Map<string, number>> {
+  const listing = await git.text(["cat-file", "--batch-check"], { input: ids.map((id) => `${id}\n`).join("") });
+  return new Map([...listing.matchAll(/^(\w+) blob (\d+)$/gm)].map(([, id = "", size]) => [id, Number(size)]));
+}
+
 async function readTexts(git: Git, ids: string[]): Promise<Map<string, string | undefined>> {
-  const sizes = await git.text(["cat-file", "--batch-check"], { input: ids.map((id) => `${id}\n`).join("") });
-  const wanted = [...sizes.matchAll(/^(\w+) blob (\d+)$/gm)].flatMap(([, id = "", size]) =>
-    Number(size) <= MAX_TEXT_BYTES ? [id] : [],
-  );
-  const blobs = await readBlobs(git, wanted);
-  return new Map(blobs.map((bytes, index) => [wanted[index] ?? "", (bytes && decodeText(bytes)?.text) ?? undefined]));
+  const blobs = await readBlobs(git, ids);
+  return new Map(blobs.map((bytes, index) => [ids[index] ?? "", (bytes && decodeText(bytes)?.text) ?? undefined]));
 }
 
 /**

@@ -1,8 +1,10 @@
 import type { Guess, Project } from "./detect.ts";
 
+/** Set-up also compiles, without running anything. Go's cache goes by content, so nothing stale can come of that. */
 export async function detectGo(project: Project): Promise<Guess | undefined> {
   if (!project.has("go.mod")) return undefined;
-  return { stack: "go", setup: "go mod download", checks: [{ name: "test", run: "go test ./..." }] };
+  const setup = "go mod download && { go test -exec true ./... || true; }";
+  return { stack: "go", setup, checks: [{ name: "test", run: "go test ./..." }] };
 }
 
 export async function detectCargo(project: Project): Promise<Guess | undefined> {

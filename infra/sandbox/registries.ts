@@ -29,7 +29,9 @@ const CARGO_CONFIG = ".cargo/config.toml";
 /** The user's registry, proxy and certificate variables. */
 export function registryVariables(env: Variables): Record<string, string> {
   return Object.fromEntries(
-    Object.entries(env).flatMap(([name, value]) => (value && REGISTRY_VARIABLE.test(name) ? [[name, value]] : [])),
+    Object.entries(env).flatMap(([name, value]) =>
+      value !== undefined && REGISTRY_VARIABLE.test(name) ? [[name, value]] : [],
+    ),
   );
 }
 

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from "node:fs";
+import { type Dirent, existsSync, readdirSync } from "node:fs";
 import { basename, delimiter, dirname, isAbsolute, join } from "node:path";
 import type { Variables } from "../../schemas/provider.ts";
 import { isWithin, realPathOr } from "../system/files.ts";
@@ -47,7 +47,7 @@ export function findToolchains(env: Variables, hidden: string[]): Toolchains {
     ...folders.map(([, folder]) => folder),
     HOMEBREW,
     ...path,
-    ...path.flatMap((folder) => prefixesOf(folder, home)),
+    ...path.flatMap((folder) => installationsOf(folder, home)),
   ];
   return {
     path,
@@ -61,22 +61,32 @@ export function searchPath(env: Variables): string[] {
   return (env.PATH ?? "").split(delimiter).filter((folder) => !/node_modules\/\.bin$|node-gyp-bin$/.test(folder));
 }
 
-function prefixesOf(folder: string, home: string): string[] {
+/** What the programs in a folder of the PATH need beside them, or wherever their links lead. */
+function installationsOf(folder: string, home: string): string[] {
   if (["/usr/bin", "/bin", "/usr/sbin", "/sbin"].includes(folder)) return [];
-  const programs = safeList(folder).filter((name) => NEEDS_ITS_PREFIX.test(name));
-  return programs.flatMap((name) => {
-    const bin = dirname(realPathOr(join(folder, name)));
-    const prefix = dirname(bin);
-    if (basename(bin) !== "bin") return [bin];
+  const programs = entriesOf(folder).filter((entry) => entry.isSymbolicLink() || NEEDS_ITS_PREFIX.test(entry.name));
+  const installations = programs.flatMap(({ name }) => {
+    const program = realPathOr(join(folder, name));
+    const [bin, prefix] = [dirname(program), dirname(dirname(program))];
+    const packages = program.match(/^.*?\/node_modules(?=\/)/)?.[0];
+    if (packages) return [packages];
     // These hold keys and data beside their programs, and a project is no toolchain.
     const isShared = /^\.(local|cargo)$/.test(basename(prefix)) || prefix === home || existsSync(join(prefix, ".git"));
-    return isShared ? [bin, join(prefix, "lib")] : [prefix];
+    const isToolchain = NEEDS_ITS_PREFIX.test(name) || existsSync(join(prefix, "pyvenv.cfg"));
+    return basename(bin) === "bin" && isToolchain && !isShared ? [prefix] : [program, ...librariesBeside(bin, home)];
   });
+  return [...librariesBeside(folder, home), ...installations];
 }
 
-function safeList(folder: string): string[] {
+function librariesBeside(bin: string, home: string): string[] {
+  return basename(bin) === "bin" && dirname(bin) !== home
+    ? ["lib", "libexec"].map((name) => join(dirname(bin), name))
+    : [];
+}
+
+function entriesOf(folder: string): Dirent[] {
   try {
-    return readdirSync(folder);
+    return readdirSync(folder, { withFileTypes: true });
   } catch {
     return [];
   }

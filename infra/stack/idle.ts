@@ -22,7 +22,7 @@ export function stopWhenIdle(home: Home, bus: Bus, isManaged: boolean): void {
     const runs = await bus.runs.values();
     const isRecent = (endedAt: string | null): boolean => endedAt !== null && Date.now() - Date.parse(endedAt) < idleMs;
     if (runs.some(({ status, endedAt }) => status === "running" || isRecent(endedAt))) return;
-    if (await stopStack(home, isInUse)) process.kill(process.pid, "SIGKILL");
+    if (await stopStack(home, isInUse)) process.exit(0);
   };
   const schedule = (): void => void setTimeout(() => tick().then(schedule, schedule), tickMs).unref();
   schedule();

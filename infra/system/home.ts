@@ -1,4 +1,4 @@
-import { chmodSync, mkdirSync, realpathSync } from "node:fs";
+import { chmodSync, mkdirSync, readdirSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
@@ -33,8 +33,9 @@ export function homeOf(env: Variables): Home {
 
 export function makeHome(home: Home): void {
   try {
-    mkdirSync(home.stack, { recursive: true, mode: 0o700 });
-    chmodSync(home.root, 0o700);
+    for (const folder of [home.stack, home.work]) mkdirSync(folder, { recursive: true, mode: 0o700 });
+    // A folder that has other uses, such as /tmp, keeps its mode.
+    if (readdirSync(home.root).every((name) => /^(config\.yaml|stack|work)/.test(name))) chmodSync(home.root, 0o700);
   } catch (error) {
     throw new Refusal(`Cannot use ${home.root}: ${messageOf(error)}. Set WAGGLE_HOME to a folder that you own.`);
   }

@@ -67,7 +67,7 @@ async function connect({ connection }: TemporalSettings): Promise<NativeConnecti
 function installRuntime(parent: Logger): void {
   const temporal = parent.child({ source: "temporal" }, { level: "warn" });
   const log = (level: LogLevel, message: string, { workflowId, error }: LogMetadata = {}): void =>
-    temporal[level.toLowerCase() as "warn"]({ run: workflowId, error: error && messageOf(error) }, message);
+    temporal[level.toLowerCase() as "warn"]({ run: workflowId ?? null, error: error && messageOf(error) }, message);
   const at = (level: LogLevel) => (message: string, meta?: LogMetadata) => log(level, message, meta);
   Runtime.install({
     logger: { log, trace: at("TRACE"), debug: at("DEBUG"), info: at("INFO"), warn: at("WARN"), error: at("ERROR") },

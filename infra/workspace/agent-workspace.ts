@@ -100,7 +100,8 @@ export class AgentWorkspace {
     const workspace = await Workspace.open(this.site, { head: files, files, network: true });
     try {
       await runWithNetwork(workspace, `cd ${quote(workspace.root)} && ${relock}`);
-      await workspace.chore("git clean -fdq");
+      // Only lockfiles are wanted from it, and Go has none until its first dependency.
+      await workspace.chore("git clean -fdq --exclude=go.sum");
       const commit = (await new Snapshots(workspace, files).take())?.commit ?? files;
       await this.site.repository.bring(commit);
       return commit;

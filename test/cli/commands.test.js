@@ -166,6 +166,11 @@ test("a task comes from a file however it was saved, or from standard input", as
   expect((await world.json(["run", "-"], 0, { input: Buffer.from("\x93Caf\xe9\x94", "latin1") })).title).toBe("“Café”");
 });
 
+test("a task may begin with a dash", async () => {
+  world.given(PLAIN, CHANGE);
+  expect((await world.json(["run", "--quiet is ignored"])).title).toBe("--quiet is ignored");
+});
+
 test("flags beat variables, which beat waggle.yaml, which beats config.yaml", async () => {
   world.configure({ models: { medium: "openai-chat/home" }, limits: { calls: 1 } });
   onTestFinished(() => world.configure({}));

@@ -184,6 +184,11 @@ describe("integrity", () => {
   });
 });
 
+test("a file that is too large to scan is pointed out", async () => {
+  world.given(PLAIN, bash("yes | head -c 17000000 > a.txt"));
+  expect(checkNamed(await world.run(), "secrets").detail).toMatch(/a\.txt: This file is too large/);
+});
+
 test("a placeholder fails, and goes back with its line", async () => {
   world.given(PLAIN, write("a.js", 'export function a() {\n  throw new Error("not implemented");\n}\n'));
   expect(checkNamed(await world.run(1), "stubs").status).toBe("failed");

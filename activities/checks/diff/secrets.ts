@@ -10,7 +10,8 @@ export async function secrets(changes: FileChange[]): Promise<Problem[]> {
   return problems.flat();
 }
 
-async function secretsIn({ path, oldPath, before, after, addedLines }: FileChange): Promise<Problem[]> {
+async function secretsIn({ path, oldPath, before, after, addedLines, isTooLarge }: FileChange): Promise<Problem[]> {
+  if (isTooLarge) return [{ path, message: "This file is too large to be scanned for secrets.", blocking: false }];
   if (after === null || addedLines.length === 0) return [];
   const found = await findSecrets(after, path);
   if (found.length === 0) return [];

@@ -62,7 +62,7 @@ test.each([
   ["bare Python", { "test_a.py": "" }, [`${PIP} pytest`, PYTEST]],
   ["uv", { ...PYTHON, "uv.lock": "" }, [expect.stringMatching(/^uv sync/), PYTEST]],
   ["Poetry", { ...PYTHON, "poetry.lock": "" }, ["poetry install", "test: poetry run python -m pytest"]],
-  ["Go", { "go.mod": "" }, ["go mod download", "test: go test ./..."]],
+  ["Go", { "go.mod": "" }, [expect.stringMatching(/^go mod download/), "test: go test ./..."]],
   ["Cargo", { "Cargo.toml": "" }, ["cargo fetch", "test: cargo test --no-fail-fast"]],
   ["Maven", { "pom.xml": "" }, [expect.stringMatching(/^mvn /), "test: mvn -B -o -fae test"]],
   [
@@ -83,7 +83,7 @@ test.each([
 
 test("from a folder inside a project, the commands go up to it", async () => {
   expect(await detected({ "go.mod": "", "cmd/a/main.go": "" }, "cmd/a")).toEqual([
-    "cd ../.. && go mod download",
+    expect.stringMatching(/^cd \.\.\/\.\. && go mod download/),
     "test: cd ../.. && go test ./...",
   ]);
 });
