@@ -1,5 +1,6 @@
 import type { CommandOptions, CommandResult } from "../schemas/command.ts";
 import type { JournalEntry } from "../schemas/journal-entry.ts";
+import type { Saved, SaveOptions } from "../schemas/saved.ts";
 import type { Usage } from "../schemas/usage.ts";
 import type { History } from "./history.ts";
 import type { Model, ModelRequest } from "./models/model.ts";
@@ -15,6 +16,8 @@ export interface Agent {
   budget: Budget;
   /** A person's answer to the `ask` call with this id. */
   answer?: { callId: string; text: string };
+  /** The workspace is a new one in the middle of a round, and the model has not been told. */
+  isRestarted: boolean;
   /** Stops at once. */
   signal: AbortSignal;
   /** Stops at the next step, with nothing in flight. */
@@ -27,11 +30,8 @@ export interface Workspace {
   /** The folder that commands start in, relative to the repository's root. */
   dir: string;
   run(command: string, options: CommandOptions): Promise<CommandResult>;
-  /**
-   * Makes the files safe against a crash, and returns their commit if they changed. With `refresh`, set-up runs again
-   * if a manifest has changed. `notice` is for the model.
-   */
-  save(options: { refresh: boolean }): Promise<{ snapshot?: string; notice?: string }>;
+  /** Makes the files safe against a crash. */
+  save(options: SaveOptions): Promise<Saved>;
 }
 
 export interface Journal {

@@ -1,14 +1,17 @@
 import type { EntryOf } from "../schemas/journal-entry.ts";
 import type { ToolCall } from "../schemas/reply.ts";
+import type { Saved } from "../schemas/saved.ts";
 import { clip, paragraphs } from "../schemas/text.ts";
 import type { Agent, Outcome } from "./agent.ts";
 import { CUT_SHORT } from "./progress.ts";
 import { describeCall } from "./tools/describe.ts";
-import { type Tool, ToolError, Unanswered } from "./tools/tool.ts";
+import { type Tool, ToolError, type ToolOutput, Unanswered } from "./tools/tool.ts";
 
 type Result = EntryOf<"result">;
 
 const MOST_READS_AT_ONCE = 8;
+const RESTARTED =
+  "[The sandbox was restarted before this command: background processes, /tmp and ignored files are gone.]";
 
 /** Runs the last reply's calls that have no result yet: reads together, changes in order. Stops early to ask. */
 export async function runCalls(agent: Agent): Promise<Outcome | undefined> {
@@ -35,15 +38,25 @@ function nextBatch(agent: Agent): ToolCall[] {
 }
 
 async function runCall(agent: Agent, call: ToolCall): Promise<Result> {
-  const result = { type: "result", callId: call.id, isError: false } as const;
+  const { text, isError, submitted } = await useTool(agent, call);
+  const { snapshot, changed, notice, isUnsaved } = await save(agent, call);
+  const result = { type: "result", callId: call.id, snapshot, changed } as const;
+  if (submitted !== undefined && isUnsaved) return { ...result, text: `Not submitted. ${notice}`, isError: true };
+  const restart = call.name === "bash" && agent.isRestarted && RESTARTED;
+  if (restart) agent.isRestarted = false;
+  return { ...result, text: paragraphs(text, notice, restart).toWellFormed(), isError, submitted };
+}
+
+async function useTool(agent: Agent, call: ToolCall): Promise<ToolOutput & { isError: boolean }> {
   try {
-    const tool = usableTool(agent, call);
-    const [output] = await Promise.all([tool.run(call, agent), agent.announce(describeCall(call, 2000))]);
-    const { snapshot, notice } = await save(agent, tool);
-    return { ...result, ...output, text: paragraphs(output.text, notice).toWellFormed(), snapshot };
+    const [output] = await Promise.all([
+      usableTool(agent, call).run(call, agent),
+      agent.announce(describeCall(call, 2000)),
+    ]);
+    return { ...output, isError: false };
   } catch (error) {
     if (!(error instanceof ToolError)) throw error;
-    return { ...result, text: error.message.toWellFormed(), isError: true };
+    return { text: error.message, isError: true };
   }
 }
 
@@ -65,15 +78,19 @@ function usableTool(agent: Agent, call: ToolCall): Tool {
 }
 
 /** Set-up waits for the last of a run of edits, because the next may be to the same manifest. */
-async function save(agent: Agent, tool: Tool): Promise<{ snapshot?: string; notice?: string }> {
-  if (agent.role.access === "read" || !["file", "any"].includes(tool.effect)) return {};
+async function save(agent: Agent, call: ToolCall): Promise<Saved> {
+  const effect = toolFor(agent, call)?.effect ?? "none";
+  if (agent.role.access === "read" || effect === "none") return {};
   const next = agent.history.pending[1];
-  return agent.workspace.save({ refresh: !next || toolFor(agent, next)?.effect !== "file" });
+  return agent.workspace.save({
+    mayHaveChanged: effect !== "course",
+    refresh: !next || toolFor(agent, next)?.effect !== "file",
+  });
 }
 
 async function keepInterrupted(agent: Agent): Promise<void> {
   if (agent.role.access === "read") return;
-  const { snapshot } = await agent.workspace.save({ refresh: false });
+  const { snapshot } = await agent.workspace.save({ mayHaveChanged: true, refresh: false });
   if (snapshot) await agent.history.record({ type: "interruption", snapshot });
 }
 

@@ -7,8 +7,11 @@ export interface JsonOption {
   json?: boolean;
 }
 
-export async function withClient(work: (client: Client) => Promise<void>): Promise<void> {
-  const client = await Client.connect(homeOf(process.env), say);
+export async function withClient(
+  work: (client: Client) => Promise<void>,
+  options?: { startsWork: boolean },
+): Promise<void> {
+  const client = await Client.connect(homeOf(process.env), say, options);
   try {
     await work(client);
   } finally {

@@ -29,9 +29,9 @@ export class Client {
   ) {}
 
   /** Starts whatever part of the local stack is down, unless the environment names other servers. */
-  static async connect(home: Home, say: (text: string) => void): Promise<Client> {
+  static async connect(home: Home, say: (text: string) => void, { startsWork = false } = {}): Promise<Client> {
     for (let tries = 1; ; tries++, await sleep(200)) {
-      const stack = await ensureStack(home, { say });
+      const stack = await ensureStack(home, { say, startsWork });
       try {
         return new Client(home, stack, await connectBus(stack.nats.url, PATIENCE_MS), say);
       } catch (error) {

@@ -7,7 +7,12 @@ export const Brief = z.discriminatedUnion("kind", [
   /** `onBase` holds the checks that fail on the base, where that is known already. */
   z.object({ kind: z.literal("task"), onBase: z.array(CheckResult) }),
   z.object({ kind: z.literal("no-change") }),
-  z.object({ kind: z.literal("repair"), failed: z.array(CheckResult), lastTry: z.boolean() }),
+  z.object({
+    kind: z.literal("repair"),
+    failed: z.array(CheckResult),
+    leftOut: z.array(z.string()),
+    lastTry: z.boolean(),
+  }),
   z.object({ kind: z.literal("environment"), tried: Environment, results: z.array(CheckResult) }),
 ]);
 export type Brief = z.infer<typeof Brief>;

@@ -27,7 +27,7 @@ export function quote(text: string): string {
   return /^[\w./@:+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-/** A configured command of several lines stops at the first that fails, as it does in CI files. */
+/** A configured command of several lines runs under `set -e`, as it does in CI files. */
 export function asScript(command: string): string {
   return command.trim().includes("\n") ? `set -e; ${command}` : command;
 }

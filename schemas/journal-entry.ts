@@ -27,8 +27,9 @@ export const JournalEntry = z.discriminatedUnion("type", [
     callId: z.string(),
     text: z.string(),
     isError: z.boolean(),
-    /** The commit that holds the files, if the call changed them. */
+    /** The commit that holds the files, if the call changed them, and the first of the paths that it changed. */
     snapshot: z.string().optional(),
+    changed: z.array(z.string()).optional(),
     submitted: z.unknown().optional(),
   }),
   /** The files as a cancelled command left them. They are handed over, but a resume runs the command again. */

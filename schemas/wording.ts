@@ -7,7 +7,10 @@ import { formatUsd, type Usage, usdOf } from "./usage.ts";
 export function verdictLine({ status, reason, checks, head }: RunState): string {
   if (status === "failed") return `Failed (${reason?.code}).`;
   if (status !== "done") return { running: "Running.", waiting: "Waiting for you.", cancelled: "Cancelled." }[status];
-  if (isVerified(checks, head)) return "Done and verified.";
+  const counts = checks.flatMap(({ tests }) => tests?.ran ?? []);
+  const isUntested = counts.length > 0 && counts.every((ran) => ran === 0);
+  if (isVerified(checks, head))
+    return isUntested ? "Done. The checks passed, but they ran NO TESTS." : "Done and verified.";
   if (checks.some((check) => check.status === "tolerated"))
     return "Done, but NOT VERIFIED: failures that the base has too were tolerated.";
   const hasCommands = checks.some(({ builtIn }) => !builtIn);

@@ -4,7 +4,7 @@ import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
 import { hasFailed } from "../../schemas/check-rules.ts";
 import type { Environment } from "../../schemas/environment.ts";
 import type { Check } from "../../schemas/project-config.ts";
-import { paragraphs } from "../../schemas/text.ts";
+import { listSome, paragraphs } from "../../schemas/text.ts";
 import { excerpt } from "../checks/output/excerpt.ts";
 import type { Step } from "../step.ts";
 import { describeRepository } from "./repository-notes.ts";
@@ -32,6 +32,8 @@ export async function briefText(step: Step, brief: Brief): Promise<string> {
       return paragraphs(
         "Your work did not pass the checks. They ran on a clean checkout of your files, without anything that git ignores.",
         await failures(step, brief.failed, environment),
+        brief.leftOut.length > 0 &&
+          `Left out, because running the checks wrote them: ${listSome(brief.leftOut, 10)}. To keep one, make it with a command of its own.`,
         brief.lastTry &&
           "This is your last try. Do not repeat what has not worked: question your assumptions, and take a different approach.",
         "Your files are as you left them, in a new sandbox. Mend the cause, then `submit` with a summary of the whole change.",

@@ -41,6 +41,7 @@ export async function runAgent(step: Step, assignment: Assignment, answer?: Agen
       sender: { run: run.id, role: assignment.role, agent: assignment.agent },
       signal: step.attempt.signal,
       handOver: worker.handOver,
+      isRestarted: !isNewRound && history.turns > 0,
       announce: (text) => step.announce(assignment.agent, text, budget.total),
     });
     return outcome.type === "question" ? { ...outcome, text: await maskSecrets(outcome.text) } : null;
@@ -59,10 +60,9 @@ async function chooseModel(step: Step, { tier }: Role): Promise<Model> {
   } catch (error) {
     // A command with no key may have brought the worker back, and the next one with a key will replace it.
     if (!(error instanceof RunFailure || error instanceof Refusal)) throw error;
-    const failure = new RunFailure("model", error.message);
-    if (step.attempt.number === 1) throw failure;
+
     await step.notice(`Waiting for a worker that can use the model. ${error.message}`);
-    throw new Elsewhere(failure);
+    throw new Elsewhere(new RunFailure("model", error.message));
   }
 }
 

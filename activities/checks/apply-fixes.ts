@@ -2,7 +2,7 @@ import { changedPaths } from "../../infra/git/changes.ts";
 import { CheckWorkspace } from "../../infra/workspace/check-workspace.ts";
 import type { CheckResult } from "../../schemas/check-result.ts";
 
-import { Authorship } from "../commit/authorship.ts";
+import { isAmong } from "../commit/authorship.ts";
 import { type Committed, commitTree } from "../commit/commit-work.ts";
 import type { Step } from "../step.ts";
 import { timeoutOf } from "./judge.ts";
@@ -23,9 +23,9 @@ export async function applyFixes(
   // A formatter that was never content would rewrite the whole repository. Unless it has to pass, it is kept to our files.
   const ours = new Set((await changedPaths(repository.git, base, head)).map(({ path }) => path));
   const mayReachOut = failed.some(({ required }) => required);
-  const checksOwn = new Authorship(leftovers);
+
   const unwanted = (await changedPaths(repository.git, head, fixed)).filter(
-    (change) => !ours.has(change.path) && (!mayReachOut || checksOwn.isByProduct(change)),
+    (change) => !ours.has(change.path) && (!mayReachOut || isAmong(leftovers, change.path)),
   );
   const message = await repository.git.text(["log", "-1", "--format=%B", head]);
   return commitTree(repository, await repository.treeWithout(fixed, unwanted), message, atMs);

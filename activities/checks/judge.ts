@@ -7,14 +7,14 @@ import type { TestReport } from "../../schemas/test-report.ts";
 import { listSome, oneLine, plural } from "../../schemas/text.ts";
 import { parseJUnit, parseTestOutput } from "./output/test-report.ts";
 
-/** The exit code decides. The output only says which tests ran and failed. */
+/** Output can never make a check pass. It can make one fail, because a pipe or a second command may hide the exit code. */
 export function judge(
   check: Check,
   { result, reports }: CheckOutput,
 ): Pick<CheckResult, "status" | "detail"> & Evidence {
   const output = outputOf(result);
   const tests = parseJUnit(reports) ?? parseTestOutput(output);
-  const status = result.timedOut ? "timeout" : result.exitCode === 0 ? "passed" : "failed";
+  const status = result.timedOut ? "timeout" : result.exitCode === 0 && !tests?.failed.length ? "passed" : "failed";
   return { status, detail: describe(check, result, tests), output, tests };
 }
 
@@ -24,7 +24,10 @@ export function timeoutOf(check: Check): number {
 
 function describe(check: Check, { exitCode, timedOut }: CommandResult, tests: TestReport | null): string {
   if (timedOut) return `no end after ${formatMs(timeoutOf(check))}`;
-  if (exitCode === 0) return tests ? `${plural(tests.ran, "test")} ran` : "";
-  if (!tests?.failed.length) return `exit code ${exitCode ?? "unknown"}`;
-  return oneLine(`${tests.failed.length} of ${plural(tests.ran, "test")} failed (${listSome(tests.failed, 3)})`, 300);
+  if (tests?.failed.length) {
+    const names = oneLine(listSome(tests.failed, 3), 250);
+    return `${tests.failed.length} of ${plural(tests.ran, "test")} failed (${names})${exitCode ? "" : ", though it exited 0"}`;
+  }
+  if (exitCode !== 0) return `exit code ${exitCode ?? "unknown"}`;
+  return tests ? `${plural(tests.ran, "test")} ran` : "";
 }

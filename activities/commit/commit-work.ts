@@ -23,12 +23,12 @@ export async function commitWork(
   atMs: number,
 ): Promise<Partial<Committed & Pick<RunState, "removalReasons">>> {
   const { run, bus } = step;
-  const authorship = new Authorship(leftovers);
+  const authorship = new Authorship(run.environment?.checks.map((check) => check.run) ?? [], leftovers);
   const results: WorkResult[] = [];
   let start = run.base;
   const history = await History.read(bus.journal(run.id, agent), (entry) => {
     if (entry.type === "round") start = entry.files;
-    if (entry.type === "reply") authorship.see(entry.reply.calls);
+    authorship.see(entry);
     if (entry.type === "result" && entry.submitted) results.push(WorkResult.parse(entry.submitted));
   });
   if (history.round < round) return {};

@@ -25,8 +25,8 @@ export async function demo(options: JsonOption): Promise<void> {
   const cwd = await mkdtemp(join(tmpdir(), "waggle-demo-"));
   await cp(join(example, "project"), cwd, { recursive: true });
   await createRepository(cwd, home.env);
-  say(`This demo needs no key: the model's replies are recorded, and were ${label}.`);
-  say(`The servers, the sandbox, the tools and the checks are real. The project is in ${cwd}.\n\nTask: ${task}\n`);
+  say(`This demo needs no key: its replies are recorded and ${label}.`);
+  say(`The servers, the sandbox, the tools and the checks are real.\n\nProject: ${cwd}\nTask: ${task}\n`);
 
   const planned = await planRun(home, { task, cwd, pipeline: "fast", model: REPLAY_PREFIX + example });
   await withClient(async (client) => {

@@ -26,7 +26,11 @@ export async function up({ json, workers }: JsonOption & { workers?: number }): 
       );
     say("TEMPORAL_ADDRESS and NATS_URL name your own servers, so nothing is started.");
   }
-  const stack = await ensureStack(home, { workers: workers ?? (readState(home)?.wantedWorkers || 1), say });
+  const stack = await ensureStack(home, {
+    workers: workers ?? (readState(home)?.wantedWorkers || 1),
+    startsWork: true,
+    say,
+  });
   if (json) return printJson(stack);
   const pid = (id: number | null): string => (id ? `pid ${id}` : "");
   const rows = [

@@ -28,7 +28,7 @@ export async function run(argument: string | undefined, options: RunOptions): Pr
   const planned = await planRun(homeOf(process.env), { ...options, task, cwd: process.cwd() });
   const model = planned.state.settings.models.medium;
   if (model?.startsWith(REPLAY_PREFIX)) await loadRecording(model.slice(REPLAY_PREFIX.length));
-  await withClient(async (client) => conclude(client, await begin(client, planned), options));
+  await withClient(async (client) => conclude(client, await begin(client, planned), options), { startsWork: true });
 }
 
 export function wait(prefix: string | undefined, options: JsonOption): Promise<void> {
@@ -36,11 +36,13 @@ export function wait(prefix: string | undefined, options: JsonOption): Promise<v
 }
 
 export function resume(prefix: string, options: RunLimits & FollowOptions): Promise<void> {
-  return withRun(prefix, async (client, state) => {
+  const goOn = async (client: Client): Promise<void> => {
+    const state = await client.find(prefix, process.cwd());
     if (state.status === "done") say(`${state.id} is done already.`);
     const after = hasEnded(state.status) ? await lastEventSeq(client, state.id) : 0;
     await conclude(client, await client.resume(state, options, process.cwd()), options, after);
-  });
+  };
+  return withClient(goOn, { startsWork: true });
 }
 
 export async function begin(client: Client, planned: NewRun): Promise<RunState> {

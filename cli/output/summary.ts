@@ -2,13 +2,13 @@ import type { CheckResult } from "../../schemas/check-result.ts";
 import { isVerified } from "../../schemas/check-rules.ts";
 import { formatMs } from "../../schemas/duration.ts";
 import { type RunSnapshot, viewOf } from "../../schemas/run-view.ts";
-import { oneLine, plainText } from "../../schemas/text.ts";
+import { listSome, oneLine, plainText } from "../../schemas/text.ts";
 import { changeLines, nextSteps, spendLine, verdictLine } from "../../schemas/wording.ts";
 import type { JsonOption } from "../with-client.ts";
 import { type Colour, type Paint, painterFor, print, printJson } from "./print.ts";
 
 const MOST_FILES = 12;
-const LABEL_WIDTH = 9;
+const LABEL_WIDTH = 10;
 
 const MARKS: Record<CheckResult["status"], [Colour, string]> = {
   passed: ["green", "✓"],
@@ -41,6 +41,7 @@ function summaryOf({ state, usage }: RunSnapshot, paint: Paint): string {
     Stage: state.stages.filter((stage) => stage.status === "running").map(({ name }) => name),
     Branch: delivered ? [`${delivered.branch} at ${delivered.commit.slice(0, 7)}, from ${state.base.slice(0, 7)}`] : [],
     Changed: work ? changeLines(work, MOST_FILES) : [],
+    "Left out": work?.leftOut.length ? [`${oneLine(listSome(work.leftOut, 5), 300)} (written by the checks)`] : [],
     Checks: checks.map((check) => checkLine(check, paint) + earlier(check)),
     Cost: [`${spendLine(usage)}, ${formatMs(elapsedMs)}`],
     Next: nextSteps(state).map((command) => paint("cyan", command)),

@@ -9,6 +9,7 @@ import { type BundleStore, importCommit } from "./bundle.ts";
 import { Git, GitError, identity, WAGGLE_AUTHOR } from "./git.ts";
 
 const MOST_BRANCH_NAMES = 50;
+const REFLOG_MESSAGE = "waggle: deliver";
 
 /** The user's own repository. It gains objects and a branch, and nothing else in it changes. */
 export class Checkout {
@@ -77,18 +78,39 @@ export class Checkout {
    * Points the run's branch at its head, and returns the branch. One that the user has checked out or has moved is
    * theirs, so the work then goes to the next free name.
    */
-  async deliver(run: Pick<RunState, "id" | "head" | "delivered">, bundles: BundleStore): Promise<string> {
+  async deliver(run: Pick<RunState, "id" | "head">, bundles: BundleStore): Promise<string> {
     await importCommit(this.git, run.head, bundles);
     const inUse = (await this.git.text(["worktree", "list", "--porcelain"])).split("\n");
     for (let number = 1; number <= MOST_BRANCH_NAMES; number++) {
       const branch = branchName(run.id) + (number > 1 ? `-${number}` : "");
       const tip = await this.#tipOf(branch);
       if (tip && (await this.git.maybe(["merge-base", "--is-ancestor", run.head, tip])) !== undefined) return branch;
-      if (tip && (tip !== run.delivered?.commit || inUse.includes(`branch refs/heads/${branch}`))) continue;
-      await this.git.text(["update-ref", "-m", "waggle", `refs/heads/${branch}`, run.head, tip ?? ""]);
+      if (tip && (inUse.includes(`branch refs/heads/${branch}`) || !(await this.#wasLastMovedByUs(branch)))) continue;
+      await this.git.text([
+        "update-ref",
+        "--create-reflog",
+        "-m",
+        REFLOG_MESSAGE,
+        `refs/heads/${branch}`,
+        run.head,
+        tip ?? "",
+      ]);
       return branch;
     }
     throw new Refusal(`There is no free name for the branch. Delete some of ${branchName(run.id)}-*.`);
+  }
+
+  async #wasLastMovedByUs(branch: string): Promise<boolean> {
+    const lastMove = [
+      "log",
+      "--walk-reflogs",
+      "--no-show-signature",
+      "-1",
+      "--format=%gs",
+      `refs/heads/${branch}`,
+      "--",
+    ];
+    return (await this.git.maybe(lastMove)) === REFLOG_MESSAGE;
   }
 
   #tipOf(branch: string): Promise<string | undefined> {

@@ -62,6 +62,11 @@ export class RunRepository {
     return readFile(join(this.#mirror, "shallow"), "utf8").catch(() => undefined);
   }
 
+  /** The tags in the base's history, in the form of `packed-refs`. Builds take their version from them. */
+  tags(): Promise<Buffer> {
+    return this.git.bytes(["for-each-ref", "--format=%(objectname) %(refname)", `--merged=${this.base}`, "refs/tags"]);
+  }
+
   /** Writes the base's files and their index, with the submodules that the user has checked out. */
   async checkOutBase(folder: string, index: string): Promise<void> {
     await this.#checkOut(this.origin.repository.path, this.base, folder, index);
@@ -123,7 +128,7 @@ export class RunRepository {
     const fetch = (depth: string): Promise<string> =>
       Git.asUser(this.#mirror, this.home.env).text([
         ...settings.flatMap((setting) => ["-c", setting]),
-        ...["--git-dir=.", "fetch", "--quiet", "--no-tags", "--no-recurse-submodules", "--no-write-fetch-head", depth],
+        ...["--git-dir=.", "fetch", "--quiet", "--no-recurse-submodules", "--no-write-fetch-head", depth],
         ...[source, `+${commit}:${ref}`],
       ]);
     // A partial clone cannot give its history, but it has the files that it has checked out.

@@ -18,6 +18,10 @@ const YARN_RELOCK =
   "if [ -f .yarnrc.yml ]; then YARN_ENABLE_IMMUTABLE_INSTALLS=false yarn install --mode=update-lockfile; " +
   "else yarn install --ignore-scripts; fi";
 
+/** `go mod tidy` would drop a requirement that nothing imports yet. */
+const GO_RELOCK =
+  "go get -t ./... $(go list -m -mod=mod -f '{{if not (or .Main .Indirect .Replace)}}{{.Path}}@{{.Version}}{{end}}' all)";
+
 /** For each manifest, its possible lockfiles and how each is brought into line with it. */
 const RELOCK: Record<string, Record<string, string>> = {
   "package.json": {
@@ -27,7 +31,7 @@ const RELOCK: Record<string, Record<string, string>> = {
     "yarn.lock": viaCorepack("yarn", YARN_RELOCK),
   },
   "pyproject.toml": { "uv.lock": ifInstalled("uv", "uv lock"), "poetry.lock": ifInstalled("poetry", "poetry lock") },
-  "go.mod": { "go.mod": "go mod tidy" },
+  "go.mod": { "go.mod": GO_RELOCK },
   "Cargo.toml": { "Cargo.lock": "cargo fetch" },
 };
 

@@ -24,6 +24,8 @@ export interface StackOptions {
   workers?: number | "untouched";
   /** Bring back what has died, and nothing more: neither replace a worker nor undo a `down`. */
   onlyRevive?: boolean;
+  /** The command starts or resumes a run, which should have its PATH, proxies and registries. */
+  startsWork?: boolean;
   say(text: string): void;
 }
 
@@ -118,9 +120,9 @@ function isWhole(state: StackState, home: Home, options: StackOptions): boolean 
   return counts.every((count) => count === workers);
 }
 
-function fitWorkers(state: StackState, home: Home, { onlyRevive }: StackOptions): Worker[] {
+function fitWorkers(state: StackState, home: Home, { onlyRevive, startsWork = false }: StackOptions): Worker[] {
   const usable = state.workers.filter((worker) => isAlive(worker.process) && usesServers(worker, state));
-  return usable.filter((worker) => onlyRevive || isCurrent(worker, home, state));
+  return usable.filter((worker) => onlyRevive || isCurrent(worker, home, state, startsWork));
 }
 
 async function fetchPrograms(home: Home, { say }: StackOptions): Promise<[string, string, unknown]> {

@@ -11,9 +11,10 @@ export type Server = z.infer<typeof Server>;
 const Worker = z.object({
   id: z.string(),
   process: ProcessMark,
-  /** Digests of the servers that it uses, and of its keys, endpoints, tools and version. */
+  /** Digests of the servers that it uses; of its keys, endpoints and version; and of its PATH, proxies and registries. */
   servers: z.string(),
   outfit: z.string(),
+  tools: z.string(),
 });
 export type Worker = z.infer<typeof Worker>;
 

@@ -17,13 +17,16 @@ export function startWorker(home: Home, state: StackState): Worker {
   const args = [packagePath("dist/waggle.js"), "worker", "--managed", id];
   const env = { ...home.env, WAGGLE_HOME: home.root, WAGGLE_CACHE: home.cache };
   const mark = startDetached(process.execPath, args, env, logOf(home, "worker"));
-  return { id, process: mark, servers: serversOf(state), outfit: outfitOf(home, state) };
+  return { id, process: mark, servers: serversOf(state), outfit: outfitOf(home, state), tools: toolsOf(home, state) };
 }
 
-/** Whether this command would start the same worker. A command with no key has nothing better to offer. */
-export function isCurrent(worker: Worker, home: Home, state: StackState): boolean {
-  const hasKey = modelAccess(readHomeConfig(home), home.env).some(({ key }) => key);
-  return !hasKey || worker.outfit === outfitOf(home, state);
+/**
+ * Whether this command would start the same worker. One with no key has nothing better to offer, and the tools of
+ * one that only looks are no reason to disturb an agent.
+ */
+export function isCurrent(worker: Worker, home: Home, state: StackState, startsWork: boolean): boolean {
+  if (!modelAccess(readHomeConfig(home), home.env).some(({ key }) => key)) return true;
+  return worker.outfit === outfitOf(home, state) && (!startsWork || worker.tools === toolsOf(home, state));
 }
 
 export function usesServers(worker: Worker, state: StackState): boolean {
@@ -51,8 +54,10 @@ function serversOf({ temporal, nats, token }: StackState): string {
 }
 
 function outfitOf(home: Home, { token }: StackState): string {
-  const { env } = home;
-  const access = modelAccess(readHomeConfig(home), env).filter(({ key }) => key);
-  const build = readFileSync(packagePath("dist/build-id"), "utf8");
-  return digest(token, build, packagePath(), access, Object.entries(registryVariables(env)).sort(), searchPath(env));
+  const access = modelAccess(readHomeConfig(home), home.env).filter(({ key }) => key);
+  return digest(token, readFileSync(packagePath("dist/build-id"), "utf8"), packagePath(), access);
+}
+
+function toolsOf({ env }: Home, { token }: StackState): string {
+  return digest(token, Object.entries(registryVariables(env)).sort(), searchPath(env));
 }

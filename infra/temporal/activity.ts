@@ -5,8 +5,6 @@ const HEARTBEAT_MS = 500;
 const TRIES_FOR_THE_UNKNOWN = 3;
 
 export interface Attempt {
-  /** 1 for the first try at this step. */
-  number: number;
   /** Ranks the tries of all steps by Temporal's own clock: a later one has a greater order. */
   order: number[];
   /** The run was cancelled, the step was given to another worker, or this one has to stop now. */
@@ -28,7 +26,7 @@ export async function runActivity<T>(work: (attempt: Attempt) => Promise<T>): Pr
   const { scheduledTimestampMs, attempt: number } = context.info;
   const heart = setInterval(() => context.heartbeat(), HEARTBEAT_MS);
   try {
-    return await work({ number, order: [scheduledTimestampMs, number], signal: context.cancellationSignal });
+    return await work({ order: [scheduledTimestampMs, number], signal: context.cancellationSignal });
   } catch (error) {
     throw asFailure(error, context);
   } finally {

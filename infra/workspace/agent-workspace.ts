@@ -1,13 +1,17 @@
 import { type CommandOptions, type CommandResult, quote } from "../../schemas/command.ts";
+import type { Saved, SaveOptions } from "../../schemas/saved.ts";
 import { clipMiddle, listSome, paragraphs } from "../../schemas/text.ts";
 import { changedPaths } from "../git/changes.ts";
-import { isLockfile, isManifest, relockCommand } from "../project/manifests.ts";
-import { openSetUp, runWithNetwork, type Setup, SetupFailure } from "./setup.ts";
+import { isLockfile, isManifest } from "../project/manifests.ts";
+import { relock } from "./relock.ts";
+import { openSetUp, type Setup, SetupFailure } from "./setup.ts";
 import type { Site } from "./site.ts";
 import { MAX_SNAPSHOT_BYTES, Snapshots } from "./snapshots.ts";
-import { OutputTooLarge, Workspace } from "./workspace.ts";
+import { OutputTooLarge, type Workspace } from "./workspace.ts";
 
 const OUTPUT_CHARS = 4000;
+const MOST_CHANGED_PATHS = 1000;
+const TOO_LARGE = `Your changes are over ${MAX_SNAPSHOT_BYTES / 2 ** 20} MiB, and cannot be saved or submitted. Delete the large files, or add them to .gitignore.`;
 
 interface Opened {
   workspace: Workspace;
@@ -19,6 +23,7 @@ export class AgentWorkspace {
   readonly dir: string;
   #opened: Promise<Opened>;
   #files: string;
+  #isUnsaved = false;
   readonly #staleManifests = new Set<string>();
 
   constructor(
@@ -29,41 +34,31 @@ export class AgentWorkspace {
     this.dir = site.run.repository.dir;
     this.#files = files;
     // Manifests that cannot be set up are the agent's to mend, and it needs a workspace to do that.
-    this.#opened = this.#open(files, files).catch((error) => {
+    this.#opened = this.#open(files, files).catch(async (error) => {
       if (!(error instanceof SetupFailure) || files === site.run.base) throw error;
+      await this.#noteManifests(await this.#changedBetween(site.run.base, files));
       return this.#open(files, site.run.base);
     });
     this.#opened.catch(() => {});
   }
 
   async run(command: string, options: CommandOptions): Promise<CommandResult> {
-    return (await this.#opened).workspace.run(command, options);
+    const { workspace } = await this.#opened;
+    return workspace.run(command, options, `cd ${quote(workspace.root)}`);
   }
 
-  async save({ refresh }: { refresh: boolean }): Promise<{ snapshot?: string; notice?: string }> {
+  async save({ mayHaveChanged, refresh }: SaveOptions): Promise<Saved> {
     const before = this.#files;
-    let notice: string | undefined;
-    try {
-      const snapshot = await (await this.#opened).snapshots.take();
-      this.#files = snapshot?.commit ?? before;
-      for (const path of snapshot?.changed ?? []) if (await this.#matters(path)) this.#staleManifests.add(path);
-      if (refresh && this.setup.command && this.#staleManifests.size) notice = await this.#refresh();
-    } catch (error) {
-      if (!(error instanceof OutputTooLarge)) throw error;
-      const megabytes = MAX_SNAPSHOT_BYTES / 2 ** 20;
-      notice = `Your changes are over ${megabytes} MiB, so none since then are saved. Delete the large files or ignore them.`;
-    }
-    return { snapshot: this.#files === before ? undefined : this.#files, notice };
+    await this.#opened;
+    const changed = mayHaveChanged || this.#isUnsaved ? await this.#snapshot() : [];
+    if (this.#isUnsaved) return { notice: TOO_LARGE, isUnsaved: true };
+    const notice = refresh && this.#staleManifests.size ? await this.#refresh() : undefined;
+    if (this.#files === before) return { notice };
+    return { snapshot: this.#files, changed: changed.slice(0, MOST_CHANGED_PATHS), notice };
   }
 
   async close(): Promise<void> {
     await (await this.#opened.catch(() => undefined))?.workspace.close();
-  }
-
-  /** A lockfile that the project does not keep is only what some command left behind. */
-  async #matters(path: string): Promise<boolean> {
-    if (!isManifest(path, this.setup.command)) return false;
-    return !isLockfile(path) || (await this.site.repository.tree(this.site.run.base)).has(path);
   }
 
   async #open(files: string, manifests: string): Promise<Opened> {
@@ -71,13 +66,37 @@ export class AgentWorkspace {
     return { workspace, snapshots: new Snapshots(workspace, files) };
   }
 
+  /** Returns the paths that have changed. */
+  async #snapshot(): Promise<string[]> {
+    try {
+      const { commit = this.#files, changed = [] } = (await (await this.#opened).snapshots.take()) ?? {};
+      this.#files = commit;
+      this.#isUnsaved = false;
+      await this.#noteManifests(changed);
+      return changed;
+    } catch (error) {
+      if (!(error instanceof OutputTooLarge)) throw error;
+      this.#isUnsaved = true;
+      return [];
+    }
+  }
+
+  async #noteManifests(changed: string[]): Promise<void> {
+    const { command } = this.setup;
+    for (const path of changed.filter((each) => command && isManifest(each, command))) {
+      // A lockfile that the project does not keep is only what some command left behind.
+      if (!isLockfile(path) || (await this.site.repository.tree(this.site.run.base)).has(path))
+        this.#staleManifests.add(path);
+    }
+  }
+
   async #refresh(): Promise<string> {
     const stale = [...this.#staleManifests];
     this.#staleManifests.clear();
     const cause = `You changed ${listSome(stale, 5)}, so set-up ran again`;
     try {
-      const files = await this.#relock(stale);
-      const rewritten = (await changedPaths(this.site.repository.git, this.#files, files)).map(({ path }) => path);
+      const files = await relock(this.site, this.#files, stale);
+      const rewritten = await this.#changedBetween(this.#files, files);
       const opened = await this.#open(files, files);
       await opened.workspace.succeed((await this.#opened).workspace);
       [this.#opened, this.#files] = [Promise.resolve(opened), files];
@@ -92,21 +111,7 @@ export class AgentWorkspace {
     }
   }
 
-  /** The agent has no network, so lockfiles are brought into line with its manifests here. Returns the commit. */
-  async #relock(stale: string[]): Promise<string> {
-    const files = this.#files;
-    const relock = relockCommand(stale, await this.site.repository.tree(files));
-    if (!relock) return files;
-    const workspace = await Workspace.open(this.site, { head: files, files, network: true });
-    try {
-      await runWithNetwork(workspace, `cd ${quote(workspace.root)} && ${relock}`);
-      // Only lockfiles are wanted from it, and Go has none until its first dependency.
-      await workspace.chore("git clean -fdq --exclude=go.sum");
-      const commit = (await new Snapshots(workspace, files).take())?.commit ?? files;
-      await this.site.repository.bring(commit);
-      return commit;
-    } finally {
-      await workspace.close();
-    }
+  async #changedBetween(from: string, to: string): Promise<string[]> {
+    return (await changedPaths(this.site.repository.git, from, to)).map(({ path }) => path);
   }
 }

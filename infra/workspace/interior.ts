@@ -19,7 +19,7 @@ export interface Interior {
   tools: Place;
   objects: Place[];
   /** Layers that have to be copied in, where they cannot be laid underneath. */
-  copies: { from: Place; to: Place }[];
+  copies: { from: Place; to: Place; isCheckout: boolean }[];
 }
 
 const UNATTENDED = {
@@ -54,19 +54,37 @@ const OFFLINE = {
   GOPROXY: "off",
 };
 
-/** The files are at one path in every sandbox that can move them, so what set-up links to is the code under test. */
-export function layOut(site: Site, folder: string, layers: { files: string[]; home: string[] }): Interior {
+/**
+ * The files are at one path in every sandbox that can move them, so what set-up links to is the code under test. The
+ * checkout lies above what set-up left, so that a tracked file always wins.
+ */
+export function layOut(
+  site: Site,
+  folder: string,
+  layers: { checkout: string; files: string[]; home: string[] },
+  copiesCheckout: boolean,
+): Interior {
   const copies: Interior["copies"] = [];
   const own = (name: string, target: string, beneath: string[] = []): Place => {
-    const place = { source: join(folder, name), target, writable: true, layers: site.sandbox.overlays ? beneath : [] };
+    const isCopied = (layer: string): boolean =>
+      !site.sandbox.overlays || (copiesCheckout && layer === layers.checkout);
+    const place = {
+      source: join(folder, name),
+      target,
+      writable: true,
+      layers: beneath.filter((each) => !isCopied(each)),
+    };
     mkdirSync(place.source, { recursive: true });
-    for (const source of site.sandbox.overlays ? [] : beneath) {
-      copies.push({ from: { source, target: `/waggle/layer-${copies.length}` }, to: place });
-    }
+    for (const source of beneath.filter(isCopied))
+      copies.push({
+        from: { source, target: `/waggle/layer-${copies.length}` },
+        to: place,
+        isCheckout: source === layers.checkout,
+      });
     return place;
   };
   return {
-    files: own("files", "/workspace", layers.files),
+    files: own("files", "/workspace", [...layers.files, layers.checkout]),
     home: own("home", "/waggle/home", layers.home),
     tmp: own("tmp", "/tmp"),
     exchange: own("exchange", "/waggle/exchange"),

@@ -1,12 +1,14 @@
-import { rename, writeFile } from "node:fs/promises";
+import { readFile, rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { asScript, type CommandResult, outputOf, quote } from "../../schemas/command.ts";
 import { formatMs, toMs } from "../../schemas/duration.ts";
 import { DEFAULT_SETUP_TIMEOUT } from "../../schemas/home-config.ts";
+import type { Tree } from "../git/tree.ts";
 import { manifestState } from "../project/manifests.ts";
 import { REGISTRY_FILES } from "../sandbox/registries.ts";
 import { searchPath } from "../sandbox/toolchains.ts";
 import { digest } from "../system/files.ts";
+import { watchReads } from "./reads.ts";
 import { layer, type Site } from "./site.ts";
 import { Workspace } from "./workspace.ts";
 
@@ -21,6 +23,12 @@ export class SetupFailure extends Error {
   ) {
     super(message);
   }
+}
+
+/** The tracked files that set-up read, and what stood in them. */
+interface Inputs {
+  paths: string[];
+  state: string;
 }
 
 export interface Setup {
@@ -62,24 +70,47 @@ export async function openSetUp(
   }
 }
 
-/** Returns the layer that holds what set-up leaves for this commit's manifests, if the sandbox can use one. */
+/**
+ * Returns the layer that holds what set-up leaves for this commit, if the sandbox can use one. That depends on the
+ * manifests and, where set-up builds or generates something, on the files that it was seen to read.
+ */
 export async function ensureSetup(site: Site, setup: Setup, commit: string): Promise<string | undefined> {
   if (!setup.command || !site.sandbox.relocates) return undefined;
-  const [key, baseKey] = await Promise.all([commit, site.run.base].map((each) => setupKey(site, setup.command, each)));
-  // What an agent's manifests installed is never lent to another run.
-  return layer(site, `setup-${digest(key, key === baseKey ? "" : site.run.id)}`, async (draft) => {
-    const workspace = await Workspace.open(site, { head: commit, files: commit, network: true });
-    try {
-      await writeFile(join(draft, "outputs"), await install(workspace, setup));
-      await workspace.chore(
-        `git --git-dir=${quote(workspace.snapshotGitDir)} ls-files -z | xargs -0 rm -rf --; rm -rf .git`,
-      );
-      await workspace.stop();
-      for (const name of ["files", "home"]) await rename(join(workspace.folder, name), join(draft, name));
-    } finally {
-      await workspace.close();
-    }
-  });
+  const commits = [commit, site.run.base];
+  const trees = await Promise.all(commits.map((each) => site.repository.tree(each)));
+  let [state, baseState] = await Promise.all(commits.map((each) => setupKey(site, setup.command, each)));
+  for (let key = ""; ; ) {
+    // What was set up from an agent's files is never lent to another run.
+    key = digest(key, state, state === baseState ? "" : site.run.id);
+    const folder = await layer(site, `setup-${key}`, (draft) => buildLayer(site, setup, commit, draft));
+    const inputs: Inputs = JSON.parse(await readFile(join(folder, "inputs"), "utf8"));
+    [state, baseState] = trees.map((tree) => stateOf(tree, inputs.paths));
+    if (state === inputs.state) return folder;
+  }
+}
+
+async function buildLayer(site: Site, setup: Setup, commit: string, draft: string): Promise<void> {
+  const workspace = await Workspace.open(site, { head: commit, files: commit, network: true });
+  const git = `git --git-dir=${quote(workspace.snapshotGitDir)}`;
+  try {
+    const filesRead = await watchReads(workspace);
+    const outputs = await install(workspace, setup);
+    const paths = outputs ? await filesRead() : [];
+    const inputs: Inputs = { paths, state: stateOf(await site.repository.tree(commit), paths) };
+    await writeFile(join(draft, "inputs"), JSON.stringify(inputs));
+    await writeFile(join(draft, "outputs"), outputs);
+    await workspace.chore(`${git} ls-files -z | xargs -0 rm -rf -- .git
+      ${git} ls-tree -r -d -z --name-only ${commit} | LC_ALL=C sort -rz | xargs -0 rmdir -- 2>/dev/null || true`);
+    await workspace.stop();
+    for (const name of ["files", "home"]) await rename(join(workspace.folder, name), join(draft, name));
+  } finally {
+    await workspace.close();
+  }
+}
+
+function stateOf(tree: Tree, paths: string[]): string {
+  const wanted = new Set(paths);
+  return digest(tree.entries.filter(({ path }) => wanted.has(path)));
 }
 
 /** Stands for all that the result of set-up depends on. */

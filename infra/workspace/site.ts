@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { readdir } from "node:fs/promises";
+import { readdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { HomeConfig } from "../../schemas/home-config.ts";
 import type { RunContext } from "../../schemas/run-state.ts";
@@ -24,14 +24,21 @@ export interface Site {
 /** A folder that is built once, and then only read. */
 export async function layer(site: Site, key: string, build: (draft: string) => Promise<void>): Promise<string> {
   const folder = join(site.home.work, "layers", key);
-  await site.turns.take(folder, async () => existsSync(folder) || publishFolder(folder, build));
+  await site.turns.take(folder, async () => existsSync(folder) || publishFolder(folder, build), site.signal);
   return folder;
 }
 
-/** A checkout of the base in `files`, with its `index`. Every workspace of the run starts from it. */
+/** A checkout of the base in `files`, with its `index` and the `tags`. Every workspace of the run starts from it. */
 export async function baseLayer(site: Site): Promise<string> {
-  const key = `base-${digest(site.run.base, await site.repository.presentSubmodules())}`;
-  return layer(site, key, (draft) => site.repository.checkOutBase(join(draft, "files"), join(draft, "index")));
+  const { run, repository } = site;
+  return layer(
+    site,
+    `base-${digest(run.repository.id, run.base, await repository.presentSubmodules())}`,
+    async (draft) => {
+      await repository.checkOutBase(join(draft, "files"), join(draft, "index"));
+      await writeFile(join(draft, "tags"), await repository.tags());
+    },
+  );
 }
 
 /** Removes the workspaces and half-built layers of processes that have died. */

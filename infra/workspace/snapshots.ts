@@ -1,6 +1,8 @@
+import { readFileSync } from "node:fs";
 import { quote } from "../../schemas/command.ts";
 import { bundleOf } from "../git/bundle.ts";
 import { identity, WAGGLE_AUTHOR } from "../git/git.ts";
+import { packagePath } from "../system/home.ts";
 import type { Workspace } from "./workspace.ts";
 
 export const MAX_SNAPSHOT_BYTES = 100 * 1024 * 1024;
@@ -44,20 +46,12 @@ export class Snapshots {
     return commit ? { commit, changed } : undefined;
   }
 
-  /** Prints the tree, the commit and the changed paths, an empty field, and the pack. The same files give the same commit. */
+  /** The author and the date are fixed, so the same files give the same commit. */
   #script(): string {
-    const fixed = Object.entries(identity(WAGGLE_AUTHOR, 0)).map(([name, value]) => `${name}=${quote(value)}`);
-    return `
-      export GIT_DIR=${quote(this.workspace.snapshotGitDir)} GIT_WORK_TREE=. ${fixed.join(" ")}
-      # Git answers 1 when it had to pass over something, such as a nested repository with no commit.
-      complaint=$(git add --all --ignore-errors 2>&1) || [ $? = 1 ] || { echo "$complaint"; exit 1; }
-      tree=$(git write-tree)
-      printf '%s\\0' "$tree"
-      [ "$tree" != "${this.#lastTree ?? `$(git rev-parse ${this.#last}^{tree})`}" ] || { printf '\\0'; exit; }
-      commit=$(git commit-tree "$tree" -p ${this.#parent} -m snapshot)
-      printf '%s\\0' "$commit"
-      git diff-tree -r -z --name-only ${this.#last} "$tree"
-      printf '\\0'
-      printf '%s\\n' "$commit" ^${this.#parent} | git pack-objects --revs --thin --stdout -q 2>/dev/null`;
+    const { snapshotGitDir, site } = this.workspace;
+    const forGit = { GIT_DIR: snapshotGitDir, GIT_WORK_TREE: ".", ...identity(WAGGLE_AUTHOR, 0) };
+    const given = { base: site.run.base, parent: this.#parent, last: this.#last, last_tree: this.#lastTree ?? "" };
+    const settings = Object.entries({ ...forGit, ...given }).map(([name, value]) => `${name}=${quote(value)}`);
+    return `export ${settings.join(" ")}\n${readFileSync(packagePath("infra/workspace/snapshot.sh"), "utf8")}`;
   }
 }

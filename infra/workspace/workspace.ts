@@ -10,6 +10,9 @@ import { baseLayer, type Site } from "./site.ts";
 
 const CHORE = { timeoutMs: 600_000, keepBytes: 32 * 1024 * 1024 };
 
+/** A folder that lies in a layer cannot be renamed, so a checkout is copied as long as that is quick. */
+const MOST_FILES_TO_COPY = 2000;
+
 /** What tools make of their own accord, and is never part of a change. */
 const NEVER_WORK = [
   ...["node_modules/", ".nyc_output/", ".eslintcache", ".venv/", "*.egg-info/", "__pycache__/"],
@@ -48,12 +51,11 @@ export class Workspace {
     await site.repository.bring(plan.files);
     const folder = join(site.home.work, "spaces", scratchName());
     const setup = (name: string): string[] => (plan.setupLayer ? [join(plan.setupLayer, name)] : []);
-    // The checkout lies above what set-up left, so that a tracked file always wins.
-    const layers = { files: [...setup("files"), join(base, "files")], home: setup("home") };
-    const sandbox = { ...site.sandbox, overlays: site.sandbox.overlays && !plan.network };
-    const workspace = new Workspace(site, folder, layOut({ ...site, sandbox }, folder, layers));
+    const isSmall = (await site.repository.tree(site.run.base)).paths.length <= MOST_FILES_TO_COPY;
+    const layers = { checkout: join(base, "files"), files: setup("files"), home: setup("home") };
+    const workspace = new Workspace(site, folder, layOut(site, folder, layers, isSmall || Boolean(plan.network)));
     try {
-      await workspace.#writeGitFolders(join(base, "index"), setup("outputs"));
+      await workspace.#writeGitFolders(base, setup("outputs"));
       await workspace.restart({ network: plan.network ?? false });
       await workspace.#fill(plan);
       return workspace;
@@ -63,13 +65,10 @@ export class Workspace {
     }
   }
 
-  /** Runs a command in the folder that the run was started in. */
-  run(command: string, options: CommandOptions): Promise<CommandResult> {
-    return this.#run(
-      `cd ${quote(join(this.root, this.site.run.repository.dir))}; ${command}`,
-      options,
-      this.site.signal,
-    );
+  /** Runs a command in the folder that the run was started in. `otherwise` runs first if that folder is gone. */
+  run(command: string, options: CommandOptions, otherwise = "exit"): Promise<CommandResult> {
+    const folder = quote(join(this.root, this.site.run.repository.dir));
+    return this.#run(`cd ${folder} || ${otherwise}; ${command}`, options, this.site.signal);
   }
 
   /**
@@ -122,11 +121,13 @@ export class Workspace {
     return this.#shell.run(command, options, signal);
   }
 
-  async #writeGitFolders(index: string, outputs: string[]): Promise<void> {
+  async #writeGitFolders(base: string, outputs: string[]): Promise<void> {
     const { site, interior } = this;
+    const index = join(base, "index");
     const shallow = await site.repository.shallowCommits();
     const files = {
       index: readFileSync(index),
+      "packed-refs": readFileSync(join(base, "tags")),
       "objects/info/alternates": interior.objects.map((place) => `${pathInside(site, place)}\n`).join(""),
       "info/exclude": [...NEVER_WORK, ...outputs.map((file) => readFileSync(file, "utf8")), ""].join("\n"),
       ...(shallow && { shallow }),
@@ -143,10 +144,17 @@ export class Workspace {
   async #fill({ head, files }: WorkspacePlan): Promise<void> {
     const inside = (place: Interior["files"]): string => quote(pathInside(this.site, place));
     const snapshots = quote(this.snapshotGitDir);
+    const ours = `git --git-dir=${snapshots} --work-tree=.`;
+    const { copies } = this.interior;
+    const hasMoved = head !== this.site.run.base;
     const steps = [
-      ...this.interior.copies.map(({ from, to }) => `cp -RPpf ${inside(from)}/. ${inside(to)}`),
-      head !== this.site.run.base && `git reset -q --hard ${head}; cp -p .git/index ${snapshots}/index`,
-      files !== head && `git --git-dir=${snapshots} --work-tree=. read-tree -u --reset ${files}`,
+      // The checkout gets new times: git goes by whole seconds, and looks twice only at a file as young as its index.
+      ...copies.map(({ from, to, isCheckout }) => `cp -RPf${isCheckout ? "" : "p"}  ${inside(from)}/. ${inside(to)}`),
+      copies.length && "git update-index -q --refresh",
+      hasMoved && `git reset -q --hard ${head}`,
+      (copies.length || hasMoved) && `cp -p .git/index ${snapshots}/index`,
+      files !== head && `${ours} read-tree -u --reset ${files}`,
+      files !== head && `${ours} ls-files -z --cached --ignored --exclude-standard | git update-index -z --add --stdin`,
     ].filter(Boolean);
     if (steps.length) await this.chore(steps.join("\n"));
   }

@@ -267,6 +267,6 @@ test("the demo needs no key, says that it is recorded, and shows the diff and ho
     cwd: world.root,
     env: { ...KEYLESS, TMPDIR: world.folder() },
   });
-  expect([code, err]).toEqual([0, expect.stringMatching(/recorded, and were model-written/)]);
+  expect([code, err]).toEqual([0, expect.stringMatching(/recorded and model-written/)]);
   expect(out).toMatch(/^diff --git a\/bill\.js[\s\S]*Done and verified[\s\S]*waggle run "/m);
 });

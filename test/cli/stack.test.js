@@ -36,6 +36,8 @@ test("another key or endpoint replaces the worker, no key never does, and a dead
   const up = async (env) => pidsOf(await world.json(["up"], 0, { env }));
   const [temporal, nats, worker] = await up();
   expect(await up({ OPENAI_API_KEY: undefined, ANTHROPIC_API_KEY: undefined })).toEqual([temporal, nats, worker]);
+  await world.text(["list"], 0, { env: { PATH: `${world.env.PATH}:/more` } });
+  expect(await up()).toEqual([temporal, nats, worker]);
   const moved = { OPENAI_BASE_URL: "http://127.0.0.1:1/v1" };
   const [, , replacement] = await up(moved);
   await until("the old worker's end", () => !startOf(worker));

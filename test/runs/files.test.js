@@ -124,3 +124,14 @@ test("a file larger than a bus message survives the journal and the delivery", a
   expect(repo.delivered(run, "noise.bin").length).toBe(3_000_000);
   expect(repo.changed(run)).toEqual(["big.txt", "c", "noise.bin"]);
 });
+
+test("changes that are too large to save cannot be submitted, until the large file is ignored", async () => {
+  const repo = world.given(
+    PLAIN,
+    bash("head -c 106000000 /dev/urandom > data.bin; touch a.txt"),
+    submit(),
+    write(".gitignore", "data.bin\n"),
+  );
+  expect(repo.changed(await world.run())).toEqual([".gitignore", "a.txt"]);
+  expect(world.results[1]).toMatch(/^Not submitted.*100 MiB/);
+});

@@ -138,13 +138,13 @@ test("a SHA-256 repository works", async () => {
 test("what the model commits is work, and what a check writes is not, even when the model runs it", async () => {
   const check = "date +%N > report.txt; mkdir -p out; date +%N > out/log; date +%N > built.js";
   const repo = world.given(
-    { "waggle.yaml": config({ run: check }), "check.sh": check, "built.js": "old\n" },
+    { "waggle.yaml": config({ run: "sh check.sh" }), "check.sh": check, "built.js": "old\n" },
     bash("git checkout -qb mine && echo a > a.txt && git add a.txt && git commit -qm wip"),
-    bash("sh check.sh; cat report.txt"),
+    bash("touch b.txt; sh check.sh; cat report.txt"),
     write("out/kept.txt", "meant\n"),
   );
   const run = await world.run();
-  expect(repo.changed(run)).toEqual(["a.txt", "out/kept.txt"]);
+  expect(repo.changed(run)).toEqual(["a.txt", "b.txt", "out/kept.txt"]);
   expect(await world.text(["report"])).toMatch(/Left out.*built\.js, out\/log, report\.txt/);
 });
 
@@ -180,4 +180,60 @@ test("a resume moves the run's branch, unless the user has made it theirs", asyn
   const last = await world.json(["resume", first.id, "--max-calls", "9"]);
   expect([last.branch, repo.changed(last)]).toEqual([`${first.branch}-2`, ["1", "2", "3"]]);
   expect([repo.git("rev-parse", "HEAD"), repo.git("status", "--porcelain")]).toEqual([second.head, ""]);
+});
+
+test("a report that only a passing check writes stays out, and a sweeping edit of what a check rewrites stays in", async () => {
+  const check = "sed -i 's/  */ /' src/*; node --test && touch report-$RANDOM";
+  const files = { ...BROKEN, "waggle.yaml": config({ run: check }), "src/a": "old  name\n", "src/b": "old name\n" };
+  const repo = world.given(
+    files,
+    MEND,
+    bash("grep -rl old src | xargs sed -i s/old/new/"),
+    bash(`${check} 2>&1 | tail -n 3`),
+  );
+  expect(await world.text(["run", TASK])).toMatch(/Left out +report-\d+/);
+  expect(repo.changed(await world.json(["status"]))).toEqual(["double.js", "src/a", "src/b"]);
+});
+
+test("what is delivered is what the agent's own git would commit, also after a repair", async () => {
+  const repo = world.given(
+    { "waggle.yaml": config({ run: "test -f mended" }), ".gitignore": "*.log\n", "local.cfg": "x", "old/a.txt": "a" },
+    bash("mkdir out; touch out/bundle.js sample.log; git add -f sample.log; git mv old new"),
+    bash("printf 'out/\\nlocal.cfg\\n' >> .gitignore; git rm -q --cached local.cfg"),
+    bash("for name in bare full; do git init -q $name; touch $name/file; done; cd full; git add .; git commit -qm x"),
+    submit(),
+    write("mended", ""),
+  );
+  const delivered = repo.git("ls-tree", "-r", "--name-only", (await world.run()).branch).split("\n");
+  expect(delivered).toEqual([
+    ".gitignore",
+    "bare/file",
+    "full/file",
+    "mended",
+    "new/a.txt",
+    "sample.log",
+    "waggle.yaml",
+  ]);
+});
+
+test("a large checkout is laid over set-up's, and tags are there", async () => {
+  const many = Object.fromEntries(Array.from({ length: 2001 }, (_, index) => [`many/${index}`, `${index}`]));
+  const check = { run: "git describe | grep ^v1 && test -f made -a ! -e many/1 && ! grep set-up many/2" };
+  const repo = world.given(
+    { ...many, "waggle.yaml": config(check, { setup: "touch made; echo set-up > many/2" }) },
+    bash("rm many/1; cp -p many/3 many/4"),
+  );
+  repo.git("tag", "-am", "One", "v1");
+  const run = await world.run();
+  expect([run.verified, repo.changed(run)]).toEqual([true, ["many/1", "many/4"]]);
+});
+
+test("a check fails when the starting folder is gone", async () => {
+  const repo = world.given(
+    { "pkg/waggle.yaml": config({ run: "true" }, { limits: { repairs: 0 } }) },
+    bash("cd ..; mv pkg moved"),
+    bash("pwd"),
+  );
+  expect((await world.json(["run", TASK], 1, { cwd: join(repo.path, "pkg") })).reason.code).toBe("checks");
+  expect(world.results[1]).toMatch(/\n\/workspace$/);
 });

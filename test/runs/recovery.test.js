@@ -49,6 +49,7 @@ test.each(["anthropic/claude-sonnet-5-5", "openai/gpt-6.1-sol", "openai-chat/scr
     await removeFolder(join(world.home, "work"));
     await expectWhole(id, [0, 1, 2, 2, 3]);
     expect(world.requests[3].body).toEqual(world.requests[2].body);
+    expect(world.requests[4].news).toMatch(/sandbox was restarted/);
   },
 );
 

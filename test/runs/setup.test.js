@@ -176,3 +176,35 @@ test("a detected check with a failing test needs no environment agent", async ()
   await world.run();
   expect(roles()).toEqual(["implementer", "implementer"]);
 });
+
+test("what set-up builds from the source is built again when that source changes, and only then", async () => {
+  const files = {
+    ...SOUND,
+    "waggle.yaml": JSON.stringify({ limits: { repairs: 0 } }),
+    ".gitignore": "dist/\n",
+    "a.txt": "not read\n",
+    "package.json": manifest({ test: "node --test", prepare: "git status && mkdir -p dist && cp double.js dist/" }),
+    "test/double.test.js": TESTS.replace("../double.js", "../dist/double.js"),
+  };
+  world.given(files, CHANGE);
+  expect(await setupsOf(await world.run())).toBe(1);
+  world.script({ implementer: byTurn(edit("double.js", "n * 2", "n * 3")) });
+  expect((await world.run(1)).reason.code).toBe("checks");
+});
+
+test("a folder that has been deleted does not come back from the cache", async () => {
+  const repo = world.given({ "waggle.yaml": config({ run: "test ! -e old" }), "old/deep/a": "a" }, bash("rm -r old"));
+  expect(repo.changed(await world.run())).toEqual(["old/deep/a"]);
+});
+
+test("set-up follows a manifest's change even when a later edit in the reply fails", async () => {
+  world.given(
+    SOUND,
+    atOnce(
+      write("package.json", manifest({ test: "node --test" }, { private: true })),
+      edit("double.js", "absent", "x"),
+    ),
+  );
+  await world.run();
+  expect(world.results[0]).toMatch(/is not in double\.js[\s\S]*set-up ran again/);
+});

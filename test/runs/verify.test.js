@@ -73,6 +73,13 @@ test("a command of several lines stops at the first that fails", async () => {
   expect((await world.run(1)).reason.code).toBe("checks");
 });
 
+test("failing tests fail a check whose pipe hides the exit code, and a pass with no tests says so", async () => {
+  world.given(strict(BROKEN, "node --test | cat"), CHANGE);
+  expect(checkNamed(await world.run(1), "test").detail).toMatch(/1 of 2 tests failed.*though it exited 0/);
+  world.given(strict({}), CHANGE);
+  expect(await world.text(["run", TASK])).toMatch(/^Done.*NO TESTS/);
+});
+
 test("an agent cannot change its own checks", async () => {
   world.given(strict(BROKEN), write("waggle.yaml", config({ run: "true" })));
   expect(checkNamed(await world.run(1), "test").status).toBe("failed");

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { manifest } from "../support/projects.js";
-import { atOnce, bash, byTurn, edit, propose } from "../support/script.js";
+import { bash, byTurn, edit, propose } from "../support/script.js";
 import { checkNamed, useWorld } from "../support/world.js";
 
 const world = useWorld();
@@ -100,13 +100,11 @@ test("a test dependency in an extra of an unusual name is found by the environme
 test("an agent adds a Go dependency, and go.sum follows", async () => {
   const repo = world.given(
     GO,
-    atOnce(
-      edit(
-        "double.go",
-        "\nfunc Double(n int) int { return n + 2 }",
-        '\nimport "github.com/google/uuid"\n\nfunc Double(n int) int { return n * len(uuid.Nil) / 8 }',
-      ),
-      edit("go.mod", "go 1.21\n", "go 1.21\n\nrequire github.com/google/uuid v1.6.0\n"),
+    edit("go.mod", "go 1.21\n", "go 1.21\n\nrequire github.com/google/uuid v1.6.0\n"),
+    edit(
+      "double.go",
+      "func Double(n int) int { return n + 2 }",
+      'import "github.com/google/uuid"\n\nfunc Double(n int) int { return n * len(uuid.Nil) / 8 }',
     ),
   );
   expect(repo.changed(await world.run())).toEqual(["double.go", "go.mod", "go.sum"]);

@@ -20,7 +20,12 @@ export async function verify(run: Run): Promise<void> {
     failed = stillFailing.length ? stillFailing : await verdict(run);
     if (failed.length === 0) return;
     if (repairs === most) throw new RunFailure("checks", describe(failed, repairs));
-    await writeCode(run, { kind: "repair", failed, lastTry: repairs + 1 === most });
+    await writeCode(run, {
+      kind: "repair",
+      failed,
+      leftOut: run.state.work?.leftOut ?? [],
+      lastTry: repairs + 1 === most,
+    });
   }
 }
 

@@ -1,0 +1,53 @@
+# Runs in the root of a workspace, with GIT_DIR set to the snapshots' own git folder. Takes $base, $parent, $last and
+# $last_tree. Prints the tree and, if that has changed, the commit and the changed paths; then an empty field and the pack.
+
+# Git answers 1 when it passed over something, and dies when a background process removes a file under its hands.
+add_all() {
+  local try
+  for try in 1 2 3 4 5 6 7 8; do
+    said=$(LC_ALL=C git add --all --verbose --ignore-errors 2>&1) && return
+    [ $? = 1 ] && return
+  done
+  echo "$said"
+  exit 1
+}
+
+# A folder in which something ran `git init` is delivered as files. Git looks into one that has an entry in the index.
+open_nested_repositories() {
+  local mode path
+  git ls-files -z --stage | while IFS= read -r -d '' path; do
+    mode=${path%% *} path=${path#*$'\t'}
+    if [ "$mode" = 160000 ] && [ -z "$(git ls-tree "$base" -- "$path")" ]; then git update-index --force-remove -- "$path"; fi
+  done
+  git ls-files -z --others --exclude-standard | while IFS= read -r -d '' path; do
+    case $path in */) git update-index --add --cacheinfo 100644 "$(git hash-object -w /dev/null)" "${path}.not-there" ;; esac
+  done
+}
+
+# Of the files that git ignores, those count that the agent's own git tracks.
+follow_own_index() {
+  : >"$GIT_DIR/followed"
+  [ -f .git/index ] || return 0
+  GIT_INDEX_FILE=.git/index git ls-files -z --cached --ignored --exclude-standard >"$GIT_DIR/tracked" 2>/dev/null || return 0
+  git ls-files -z --cached --ignored --exclude-standard | git update-index -z --force-remove --stdin
+  git update-index -z --add --remove --replace --stdin <"$GIT_DIR/tracked" 2>/dev/null || true
+}
+
+add_all
+case $said in *.gitignore*) rm -f "$GIT_DIR/followed" ;; esac
+for depth in 1 2 3; do
+  case $said in *"commit checked out"* | *"embedded git repository"*) open_nested_repositories && add_all ;; esac
+done
+[ "$GIT_DIR/followed" -nt .git/index ] || follow_own_index
+
+tree=$(git write-tree)
+printf '%s\0' "$tree"
+if [ "$tree" = "${last_tree:-$(git rev-parse "$last^{tree}")}" ]; then
+  printf '\0'
+  exit
+fi
+commit=$(git commit-tree "$tree" -p "$parent" -m snapshot)
+printf '%s\0' "$commit"
+git diff-tree -r -z --name-only "$last" "$tree"
+printf '\0'
+printf '%s\n' "$commit" "^$parent" | git pack-objects --revs --thin --stdout -q 2>/dev/null
