@@ -58,8 +58,8 @@ async function chooseModel(step: Step, { tier }: Role): Promise<Model> {
   try {
     return await openModel(modelFor(tier, step.run.settings.models, step.config, env), step.config, env);
   } catch (error) {
-    // A command with no key may have brought the worker back, and the next one with a key will replace it.
     if (!(error instanceof RunFailure || error instanceof Refusal)) throw error;
+    // A command with no key may have brought the worker back, and the next one with a key will replace it.
 
     await step.notice(`Waiting for a worker that can use the model. ${error.message}`);
     throw new Elsewhere(new RunFailure("model", error.message));

@@ -27,7 +27,7 @@ export async function detectMaven(project: Project): Promise<Guess | undefined> 
 export async function detectGradle(project: Project): Promise<Guess | undefined> {
   if (!project.paths.some((path) => /^(build|settings)\.gradle(\.kts)?$/.test(path))) return undefined;
   const gradle = `${project.has("gradlew") ? "./gradlew" : "gradle"} --no-daemon`;
-  const setup = `{ ${gradle} --continue test || ${gradle} testClasses; } && ${gradle} clean`;
+  const setup = `{ ${gradle} --continue test || ${gradle} testClasses; } && ${gradle} clean && rm -rf .gradle`;
   return { stack: "gradle", setup, checks: [{ name: "test", run: `${gradle} --offline --continue test` }] };
 }
 
