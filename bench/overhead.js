@@ -1,15 +1,16 @@
 // What Waggle costs around a model that answers at once, as ratios to what this machine needs for the bare act.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { startModelServer } from "../test/support/model-server.js";
+import { until } from "../test/support/processes.js";
 import { Repository } from "../test/support/repository.js";
 import { bash, byTurn, edit } from "../test/support/script.js";
 
-const [FILES, TURNS, RUNS] = [500, 15, 5];
+const [FILES, TURNS, RUNS, AGENTS] = [500, 15, 5, 25];
 const CLI = fileURLToPath(new URL("../dist/waggle.js", import.meta.url));
 const range = (length) => Array.from({ length }, (_, index) => index);
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -19,7 +20,8 @@ const script = byTurn(
   ...range(TURNS).map((n) => bash(`echo ${n}`)),
   ...range(TURNS).map((n) => edit(`src/0/${n}.js`, "= 1", "= 2")),
 );
-const model = await startModelServer(script);
+const stalling = byTurn(bash("true"), () => new Promise(() => {}));
+const model = await startModelServer((request) => (request.run.startsWith("stall") ? stalling : script)(request));
 const { PATH, HOME, WAGGLE_CACHE, XDG_CACHE_HOME } = process.env;
 const env = {
   PATH,
@@ -65,6 +67,26 @@ async function sample() {
   };
 }
 
+/** The proportional set size of a process and all below it. */
+function megabytesOf(pid) {
+  const own = Number(readFileSync(`/proc/${pid}/smaps_rollup`, "utf8").match(/^Pss:\s+(\d+)/m)[1]) / 1024;
+  const children = readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").split(" ").filter(Boolean);
+  return children.reduce((sum, child) => sum + megabytesOf(child), own);
+}
+
+/** What the worker and its sandboxes take with many agents waiting for a reply, against what they take with none. */
+async function reportMemory() {
+  const [{ pid }] = JSON.parse(execFileSync(process.execPath, [CLI, "up", "--json"], { env })).workers;
+  const idle = megabytesOf(pid);
+  model.requests.length = 0;
+  for (const _ of range(AGENTS)) await node(CLI, "run", "Stall", "--detach");
+  await until("every agent's second request", () => model.requests.length === 2 * AGENTS);
+  const each = (megabytesOf(pid) - idle) / AGENTS;
+  console.log(
+    `worker ${idle.toFixed(0)} MB; each of ${AGENTS} agents adds ${each.toFixed(1)} MB, ${(each / idle).toFixed(3)} x the worker`,
+  );
+}
+
 try {
   await sample();
   const samples = [];
@@ -78,6 +100,7 @@ try {
       `${name.padEnd(28)} ${String(median(values)).padStart(5)} ms ${spread.padEnd(16)} ${(median(values) / unit).toFixed(1)} x node -e 0`,
     );
   }
+  await reportMemory();
 } finally {
   await node(CLI, "down");
   await model.close();

@@ -56,7 +56,7 @@ test.each([
     "double.js",
   ],
   ["Python", PYTHON, "src/double/__init__.py"],
-  ["Go", GO, "double.go"],
+
   ["Rust", RUST, "src/lib.rs"],
   ["Maven", MAVEN, "src/main/java/Twice.java"],
 ])("%s is detected, set up and checked in the sandbox", async (_, files, source) => {
@@ -97,7 +97,7 @@ test("a test dependency in an extra of an unusual name is found by the environme
   });
 });
 
-test("an agent adds a Go dependency, and go.sum follows", async () => {
+test("Go is detected, set up and checked in the sandbox, and go.sum follows a new dependency", async () => {
   const repo = world.given(
     GO,
     edit("go.mod", "go 1.21\n", "go 1.21\n\nrequire github.com/google/uuid v1.6.0\n"),
@@ -107,5 +107,7 @@ test("an agent adds a Go dependency, and go.sum follows", async () => {
       'import "github.com/google/uuid"\n\nfunc Double(n int) int { return n * len(uuid.Nil) / 8 }',
     ),
   );
-  expect(repo.changed(await world.run())).toEqual(["double.go", "go.mod", "go.sum"]);
+  const run = await world.run();
+  expect([run.verified, repo.changed(run)]).toEqual([true, ["double.go", "go.mod", "go.sum"]]);
+  expect(world.requests[0].text).toMatch(/Before any change, test fails: 1 of 1 test failed/);
 });

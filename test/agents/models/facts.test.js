@@ -1,13 +1,15 @@
 import { expect, test } from "vitest";
 import { factsOf } from "../../../agents/models/facts.ts";
-import { defaultModels, endpointOf } from "../../../schemas/provider.ts";
+import { endpointOf, modelFor } from "../../../schemas/provider.ts";
 
 const TOKENS = { input: 10_000, cached: 4000, cacheWritten: 1000, output: 1000 };
 const providers = {
   local: { format: "chat", baseUrl: "http://127.0.0.1:8000/v1" },
   second: { format: "messages", baseUrl: "https://api.anthropic.com" },
 };
-const TIERS = ["ANTHROPIC_API_KEY", "OPENAI_API_KEY"].flatMap((key) => Object.values(defaultModels({ [key]: "set" })));
+const TIERS = ["ANTHROPIC_API_KEY", "OPENAI_API_KEY"].flatMap((key) =>
+  ["large", "medium", "small"].map((tier) => modelFor(tier, {}, {}, { [key]: "set" })),
+);
 
 function facts(id, configured) {
   return factsOf(endpointOf(id, { providers }, {}), configured);
