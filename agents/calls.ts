@@ -77,20 +77,22 @@ function usableTool(agent: Agent, call: ToolCall): Tool {
   return tool;
 }
 
-/** Set-up waits for the last of a run of edits, because the next may be to the same manifest. */
+/**
+ * A `submit` saves too, because a background process may have changed the files. Set-up waits for the last of a run of
+ * edits, because the next may be to the same manifest.
+ */
 async function save(agent: Agent, call: ToolCall): Promise<Saved> {
   const effect = toolFor(agent, call)?.effect ?? "none";
   if (agent.role.access === "read" || effect === "none") return {};
   const next = agent.history.pending[1];
   return agent.workspace.save({
-    mayHaveChanged: effect !== "course",
     refresh: !next || toolFor(agent, next)?.effect !== "file",
   });
 }
 
 async function keepInterrupted(agent: Agent): Promise<void> {
   if (agent.role.access === "read") return;
-  const { snapshot } = await agent.workspace.save({ mayHaveChanged: true, refresh: false });
+  const { snapshot } = await agent.workspace.save({ refresh: false });
   if (snapshot) await agent.history.record({ type: "interruption", snapshot });
 }
 

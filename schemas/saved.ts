@@ -1,5 +1,4 @@
 export interface SaveOptions {
-  mayHaveChanged: boolean;
   /** Run set-up again, if a manifest has changed. */
   refresh: boolean;
 }

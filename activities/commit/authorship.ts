@@ -30,8 +30,8 @@ export class Authorship {
 
   isByProduct({ path, status }: ChangedPath): boolean {
     const calls = this.#changers.get(path) ?? [];
-    if (calls.some(({ name }) => name !== "bash")) return false;
-    const commands = calls.map(({ args }) => String(args.command));
+    if (calls.some(({ name }) => name === "edit" || name === "write")) return false;
+    const commands = calls.map(({ args }) => String(args.command ?? ""));
     if (commands.length && commands.every((command) => this.#isOnlyACheck(command))) return true;
     if (!isAmong(this.leftovers, path)) return false;
     // A new file is made again by the next check. A change to a tracked one might be meant, and would be lost.

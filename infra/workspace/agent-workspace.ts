@@ -23,7 +23,7 @@ export class AgentWorkspace {
   readonly dir: string;
   #opened: Promise<Opened>;
   #files: string;
-  #isUnsaved = false;
+
   readonly #staleManifests = new Set<string>();
 
   constructor(
@@ -47,11 +47,10 @@ export class AgentWorkspace {
     return workspace.run(command, options, `cd ${quote(workspace.root)}`);
   }
 
-  async save({ mayHaveChanged, refresh }: SaveOptions): Promise<Saved> {
+  async save({ refresh }: SaveOptions): Promise<Saved> {
     const before = this.#files;
-    await this.#opened;
-    const changed = mayHaveChanged || this.#isUnsaved ? await this.#snapshot() : [];
-    if (this.#isUnsaved) return { notice: TOO_LARGE, isUnsaved: true };
+    const changed = await this.#snapshot();
+    if (!changed) return { notice: TOO_LARGE, isUnsaved: true };
     const notice = refresh && this.#staleManifests.size ? await this.#refresh() : undefined;
     if (this.#files === before) return { notice };
     return { snapshot: this.#files, changed: changed.slice(0, MOST_CHANGED_PATHS), notice };
@@ -66,18 +65,17 @@ export class AgentWorkspace {
     return { workspace, snapshots: new Snapshots(workspace, files) };
   }
 
-  /** Returns the paths that have changed. */
-  async #snapshot(): Promise<string[]> {
+  /** Returns the paths that have changed, or nothing if they are too large to save. */
+  async #snapshot(): Promise<string[] | undefined> {
     try {
       const { commit = this.#files, changed = [] } = (await (await this.#opened).snapshots.take()) ?? {};
       this.#files = commit;
-      this.#isUnsaved = false;
+
       await this.#noteManifests(changed);
       return changed;
     } catch (error) {
       if (!(error instanceof OutputTooLarge)) throw error;
-      this.#isUnsaved = true;
-      return [];
+      return undefined;
     }
   }
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { longSleep } from "../support/processes.js";
+import { longSleep, until } from "../support/processes.js";
 import { config, PLAIN } from "../support/projects.js";
-import { bash, write } from "../support/script.js";
+import { bash, submit, write } from "../support/script.js";
 import { checkNamed, useWorld } from "../support/world.js";
 
 const world = useWorld();
@@ -32,6 +32,15 @@ test("a server outlives its command and another's timeout, and keeps its output 
   world.given(PLAIN, bash(server), bash("sleep 60", 1), bash(client), CHANGE);
   await world.run();
   expect(world.results[2]).toBe("served");
+});
+
+test("what a background process writes after the last command is delivered", async () => {
+  const wait = longSleep();
+  const repo = world.given(PLAIN, bash(`(sleep 1; touch late.txt; ${wait.command}) &`), async () => {
+    await until("the late file", wait.running);
+    return submit();
+  });
+  expect(repo.changed(await world.run())).toEqual(["late.txt"]);
 });
 
 test("a timeout gives the partial output and kills the whole tree", async () => {
