@@ -23,7 +23,6 @@ export class AgentWorkspace {
   readonly dir: string;
   #opened: Promise<Opened>;
   #files: string;
-
   readonly #staleManifests = new Set<string>();
 
   constructor(
@@ -70,7 +69,6 @@ export class AgentWorkspace {
     try {
       const { commit = this.#files, changed = [] } = (await (await this.#opened).snapshots.take()) ?? {};
       this.#files = commit;
-
       await this.#noteManifests(changed);
       return changed;
     } catch (error) {
