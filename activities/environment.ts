@@ -7,7 +7,7 @@ import { BUILT_IN_CHECKS } from "../schemas/project-config.ts";
 import { EnvironmentResult } from "../schemas/role-results.ts";
 import { paragraphs } from "../schemas/text.ts";
 import { excerpt } from "./checks/output/excerpt.ts";
-import { Step } from "./step.ts";
+import type { Step } from "./step.ts";
 
 /** Finds how to set up and check the base. Unless that is a guess still to be tried, it sees that set-up works. */
 export async function prepare(step: Step): Promise<{ environment: Environment; isGuess: boolean }> {
@@ -20,7 +20,7 @@ export async function prepare(step: Step): Promise<{ environment: Environment; i
   if (environment.checks.length === 0) await step.notice("No checks were found, so the result will NOT be verified.");
   if (chosen.isGuess) return chosen;
 
-  const { setup } = new Step(worker, { ...run, environment }, step.attempt);
+  const setup = step.setupFor(environment.setup);
   try {
     if (site.sandbox.relocates) await ensureSetup(site, setup, run.base);
     else await (await openSetUp(site, setup, run.base, run.base)).close();

@@ -50,7 +50,10 @@ export class Step {
   }
 
   get setup(): Setup {
-    const command = this.run.environment?.setup ?? null;
+    return this.setupFor(this.run.environment?.setup ?? null);
+  }
+
+  setupFor(command: string | null): Setup {
     return { command, onStart: () => this.announce("setup", command ?? "") };
   }
 

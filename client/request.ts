@@ -5,9 +5,9 @@ import { Checkout } from "../infra/git/checkout.ts";
 import { externalStack } from "../infra/stack/stack.ts";
 import type { Home } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
-import { DEFAULT_POOL, POOL_NAME, runId } from "../schemas/names.ts";
+import { assertPoolName, DEFAULT_POOL, runId } from "../schemas/names.ts";
 import { PIPELINES } from "../schemas/pipeline.ts";
-import { DEFAULT_LIMITS, type Models } from "../schemas/project-config.ts";
+import { DEFAULT_LIMITS, ModelId, type Models } from "../schemas/project-config.ts";
 import { assertUsable, modelFor, REPLAY_PREFIX } from "../schemas/provider.ts";
 import type { RunState, Settings } from "../schemas/run-state.ts";
 import { titleOf } from "../schemas/text.ts";
@@ -42,7 +42,7 @@ export interface NewRun {
 export async function planRun(home: Home, request: RunRequest): Promise<NewRun> {
   const task = checkedTask(request.task);
   const { pool = DEFAULT_POOL } = request;
-  if (!POOL_NAME.test(pool)) throw new Refusal(`A pool's name has only letters, digits, - and _, unlike "${pool}".`);
+  assertPoolName(pool);
   const checkout = await Checkout.find(request.cwd, home.env);
   const [base, repository] = await Promise.all([
     checkout.pin(request.base),
@@ -139,7 +139,7 @@ function withLimits(
 }
 
 function everyTier(model: string, cwd: string): Models {
-  if (!/^[^/\s]+\/.+$/.test(model))
+  if (!ModelId.safeParse(model).success)
     throw new Refusal(`Write the model "${model}" as provider/name, such as anthropic/claude-sonnet-5-5.`);
   const id = model.startsWith(REPLAY_PREFIX) ? REPLAY_PREFIX + resolve(cwd, model.slice(REPLAY_PREFIX.length)) : model;
   return { large: id, medium: id, small: id };

@@ -1,8 +1,10 @@
+import { Refusal } from "./failure.ts";
+
 export const DEFAULT_POOL = "default";
 export const IMPLEMENTER = "implementer";
 export const RUN_WORKFLOW = "run";
 export const ANSWER_UPDATE = "answer";
-export const POOL_NAME = /^[\w-]{1,64}$/;
+const POOL_NAME = /^[\w-]{1,64}$/;
 export const RUN_ID = /^[a-z0-9-]{1,64}$/;
 
 const SLUG_CHARS = 32;
@@ -28,4 +30,8 @@ export function workflowId(run: { id: string; attempt: number }): string {
 
 export function taskQueue(pool: string): string {
   return `waggle-${pool}`;
+}
+
+export function assertPoolName(pool: string): void {
+  if (!POOL_NAME.test(pool)) throw new Refusal(`A pool's name has only letters, digits, - and _, unlike "${pool}".`);
 }

@@ -45,7 +45,7 @@ export const Limits = z.strictObject({
 });
 export type Limits = z.infer<typeof Limits>;
 
-const ModelId = z.string().regex(/^[^/\s]+\/.+$/, "expected provider/name, such as anthropic/claude-sonnet-5-5");
+export const ModelId = z.string().regex(/^[^/\s]+\/.+$/, "expected provider/name, such as anthropic/claude-sonnet-5-5");
 
 export const Models = z.strictObject({
   large: ModelId.describe("The model of the large tier, as `provider/name`."),

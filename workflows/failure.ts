@@ -11,3 +11,9 @@ export function reasonOf(error: unknown): Reason {
   const code = REASON_CODES.find((each) => cause instanceof ApplicationFailure && cause.type === each);
   return { code: code ?? "internal", message: cause.message };
 }
+
+/** The status of a stage or a run that has ended. */
+export function endingOf(reason: Reason | null): "done" | "failed" | "cancelled" {
+  if (!reason) return "done";
+  return reason.code === "cancelled" ? "cancelled" : "failed";
+}

@@ -1,7 +1,7 @@
 import { CancellationScope } from "@temporalio/workflow";
 import type { StageName } from "../schemas/pipeline.ts";
-import type { Reason, RunState, StageStatus } from "../schemas/run-state.ts";
-import { reasonOf } from "./failure.ts";
+import type { Reason, RunState } from "../schemas/run-state.ts";
+import { endingOf, reasonOf } from "./failure.ts";
 import { Run } from "./run.ts";
 import { deliver } from "./stages/deliver.ts";
 import { implement } from "./stages/implement.ts";
@@ -31,7 +31,6 @@ async function runStage(run: Run, name: StageName): Promise<Reason | null> {
   } catch (error) {
     reason = reasonOf(error);
   }
-  const status: StageStatus = reason?.code === "cancelled" ? "cancelled" : reason ? "failed" : "done";
-  run.markStage(name, status);
+  run.markStage(name, endingOf(reason));
   return reason;
 }

@@ -9,6 +9,7 @@ import type { StageName } from "../schemas/pipeline.ts";
 import type { Answer, Question } from "../schemas/question.ts";
 import type { Reason, RunContext, RunState, StageStatus } from "../schemas/run-state.ts";
 import { activities, record } from "./activities.ts";
+import { endingOf } from "./failure.ts";
 
 /** A run's state, and the few things that every stage does with it. */
 export class Run {
@@ -88,7 +89,7 @@ export class Run {
   }
 
   async end(reason: Reason | null): Promise<void> {
-    const status = reason?.code === "cancelled" ? "cancelled" : reason ? "failed" : "done";
+    const status = endingOf(reason);
     const stages = this.state.stages.map((stage) =>
       stage.status === "pending" ? { ...stage, status: "skipped" as const } : stage,
     );

@@ -25,7 +25,7 @@ export async function runAgent(step: Step, assignment: Assignment, answer?: Agen
   const role = parseRole(await readFile(packagePath("agents/roles", `${assignment.role}.md`), "utf8"));
   const [model, site, history] = await Promise.all([chooseModel(step, role), step.site(), claim(step, assignment)]);
   const isNewRound = history.round < assignment.round;
-  const setup = assignment.brief.kind === "environment" ? { ...step.setup, command: null } : step.setup;
+  const setup = assignment.brief.kind === "environment" ? step.setupFor(null) : step.setup;
   const workspace = new AgentWorkspace(site, setup, isNewRound ? run.head : history.files);
   const budget = new RunBudget(step, assignment.agent, model.id);
   try {

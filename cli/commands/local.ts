@@ -1,5 +1,5 @@
 import { init as writeProjectFile } from "../../client/init.ts";
-import { ensureStack, externalStack, stopStack } from "../../infra/stack/stack.ts";
+import { ensureStack, externalStack, stopStack, withoutCredentials } from "../../infra/stack/stack.ts";
 import { readState } from "../../infra/stack/state.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { Refusal } from "../../schemas/failure.ts";
@@ -35,7 +35,7 @@ export async function up({ json, workers }: JsonOption & { workers?: number }): 
   const pid = (id: number | null): string => (id ? `pid ${id}` : "");
   const rows = [
     ["Temporal", stack.temporal.address, pid(stack.temporal.pid)],
-    ["NATS", stack.nats.url.replace(/[^/,]*@/g, ""), pid(stack.nats.pid)],
+    ["NATS", withoutCredentials(stack.nats.url), pid(stack.nats.pid)],
     ...stack.workers.map((worker) => ["Worker", worker.id, pid(worker.pid)]),
   ];
   print(table(rows).join("\n"));

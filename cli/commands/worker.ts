@@ -15,8 +15,8 @@ import { Turns } from "../../infra/system/turns.ts";
 import { temporalSettings } from "../../infra/temporal/settings.ts";
 import { createWorker, type TemporalWorker } from "../../infra/temporal/worker.ts";
 import { sweep } from "../../infra/workspace/site.ts";
-import { messageOf, Refusal } from "../../schemas/failure.ts";
-import { POOL_NAME } from "../../schemas/names.ts";
+import { messageOf } from "../../schemas/failure.ts";
+import { assertPoolName } from "../../schemas/names.ts";
 import type { Order } from "../../schemas/order.ts";
 import { assertUsable, modelFor } from "../../schemas/provider.ts";
 
@@ -33,7 +33,7 @@ interface WorkerOptions {
 
 /** Wires a worker, and runs it until it is told to stop. */
 export async function worker({ pool, slots, managed }: WorkerOptions): Promise<void> {
-  if (!POOL_NAME.test(pool)) throw new Refusal(`A pool's name has only letters, digits, - and _, unlike "${pool}".`);
+  assertPoolName(pool);
   const home = homeOf(process.env);
   makeHome(home);
   const id = managed ?? `${hostname()}-${randomBytes(3).toString("hex")}`;

@@ -4,6 +4,7 @@ import { readHomeConfig, readProjectConfig } from "../../infra/config/config-fil
 import { Checkout } from "../../infra/git/checkout.ts";
 import { Git } from "../../infra/git/git.ts";
 import { openSandbox } from "../../infra/sandbox/sandbox.ts";
+import { withoutCredentials } from "../../infra/stack/stack.ts";
 import { type Home, makeHome } from "../../infra/system/home.ts";
 import { Dispatcher } from "../../infra/temporal/dispatcher.ts";
 import { temporalSettings } from "../../infra/temporal/settings.ts";
@@ -85,7 +86,7 @@ async function tryServers(home: Home): Promise<Seen<Client>> {
     await (await Dispatcher.connect(temporalSettings(temporal.address, home.env))).close();
     return {
       value: client,
-      detail: `Temporal at ${temporal.address} and NATS at ${nats.url.replace(/[^/,]*@/g, "")} answer`,
+      detail: `Temporal at ${temporal.address} and NATS at ${withoutCredentials(nats.url)} answer`,
     };
   } catch (error) {
     await client.close();

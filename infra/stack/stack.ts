@@ -107,6 +107,11 @@ export function describeStack({ temporal, nats, token, workers }: StackState): S
   };
 }
 
+/** A NATS URL, or a list of them, fit to be shown. */
+export function withoutCredentials(url: string): string {
+  return url.replace(/[^/,]*@/g, "");
+}
+
 function newState(): StackState {
   const token = randomBytes(24).toString("hex");
   return { format: 1, token, wantedWorkers: DEFAULT_WORKERS, workers: [], retiring: [], ready: false, stopped: false };

@@ -18,6 +18,7 @@ export interface Snapshot {
 
 /** Turns a workspace's files into commits that any worker can restore. Git runs inside the sandbox. */
 export class Snapshots {
+  readonly #source = readFileSync(packagePath("infra/workspace/snapshot.sh"), "utf8");
   #parent: string;
   #last: string;
   #lastTree: string | undefined;
@@ -52,6 +53,6 @@ export class Snapshots {
     const forGit = { GIT_DIR: snapshotGitDir, GIT_WORK_TREE: ".", ...identity(WAGGLE_AUTHOR, 0) };
     const given = { base: site.run.base, parent: this.#parent, last: this.#last, last_tree: this.#lastTree ?? "" };
     const settings = Object.entries({ ...forGit, ...given }).map(([name, value]) => `${name}=${quote(value)}`);
-    return `export ${settings.join(" ")}\n${readFileSync(packagePath("infra/workspace/snapshot.sh"), "utf8")}`;
+    return `export ${settings.join(" ")}\n${this.#source}`;
   }
 }
