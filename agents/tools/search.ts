@@ -27,7 +27,8 @@ export const search = defineTool({
       .trimEnd()
       .split("\n");
     if (result.timedOut) throw new ToolError("The search took too long. Narrow it with path or glob.");
-    if (result.exitCode === 1) return "No matches.";
+    // ripgrep also exits 1 when `head` closes the pipe in the first file that matches.
+    if (result.exitCode === 1 && result.head.length === 0) return "No matches.";
     if (result.exitCode === 2 && lines[0]?.startsWith("rg:")) {
       const hint = lines[0].includes("regex") ? "\nPut a backslash before ( ) [ ] { } to match them as they are." : "";
       throw new ToolError(lines.join("\n") + hint);

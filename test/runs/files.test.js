@@ -80,6 +80,12 @@ test("large and binary files are clipped or named, with the way to go on", async
   expect(none).toBe("No matches.");
 });
 
+test("a search whose first file has more matches than a pipe holds still shows them", async () => {
+  world.given({ ...PLAIN, "many.txt": "needle\n".repeat(200_000) }, search("needle"));
+  await world.run(1);
+  expect(world.results[0]).toMatch(/^many\.txt:1:needle\n[\s\S]*There are more matches/);
+});
+
 test("an edit that cannot be made changes nothing, and says how to go on", async () => {
   const repo = world.given(
     { ...PLAIN, ".gitignore": "out/\n", "list.js": "let total = 0;\nadd(1);\nadd(1);\n", "old.txt": latin1("caf\xe9") },
