@@ -39,6 +39,16 @@ export function externalStack({ env }: Home): Stack | undefined {
 
 /** Brings back whatever part of the local stack is down, and returns once all of it answers. */
 export async function ensureStack(home: Home, options: StackOptions): Promise<Stack> {
+  // A port that was free a moment ago may be taken before a server binds it, so a failed start gets a second try.
+  return bringUp(home, options).catch((error) => {
+    if (!(error instanceof FailedStart)) throw error;
+    return bringUp(home, options);
+  });
+}
+
+class FailedStart extends Refusal {}
+
+async function bringUp(home: Home, options: StackOptions): Promise<Stack> {
   const external = externalStack(home);
   if (external) return external;
   const found = readState(home);
@@ -169,7 +179,7 @@ async function awaitStart(
   if ((await eventually(async () => !isAlive(mark) || (await isUp()), START_TIMEOUT_MS)) && isAlive(mark)) return;
   const log = logOf(home, name);
   const lastWords = readFileSync(log, "utf8").trim().split("\n").slice(-5).join("\n");
-  throw new Refusal(
+  throw new FailedStart(
     `The local ${name} did not start. The end of ${log}:\n${lastWords}\nTry "waggle down", then "waggle doctor".`,
   );
 }
