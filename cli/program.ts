@@ -3,6 +3,7 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import { packagePath } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { DEFAULT_POOL } from "../schemas/names.ts";
+import { command, wholeNumber } from "./define.ts";
 
 const DEFAULT_SLOTS = 32;
 const RUN = "a run's id, or a unique prefix of one";
@@ -111,17 +112,6 @@ function addLocal(program: Command): void {
     .action(async (options) => (await import("./commands/worker.ts")).worker(options));
 }
 
-function command(
-  program: Command,
-  name: string,
-  description: string,
-  example: string,
-  { reports = true } = {},
-): Command {
-  const added = program.command(name).description(description).addHelpText("after", `\nExample:\n  waggle ${example}`);
-  return reports ? added.option("--json", "print the result as JSON") : added;
-}
-
 function withLimits(added: Command): Command {
   return added
     .option("--model <provider/name>", "one model for every tier")
@@ -136,13 +126,6 @@ function dollars(text: string): number {
   if (!/^\$?\d*\.?\d+$/.test(text) || !Number(text.replace("$", "")))
     throw new InvalidArgumentError("Expected dollars above 0, such as 2.50.");
   return Number(text.replace("$", ""));
-}
-
-function wholeNumber(least: number, most: number): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`Expected a whole number from ${least} to ${most}.`);
-  };
 }
 
 function changeFolder(folder: string | undefined): void {

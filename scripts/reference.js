@@ -28,7 +28,9 @@ const cell = (text) => text.replaceAll("|", "\\|");
 const table = (head, rows) =>
   [head, head.map(() => "---"), ...rows].map((row) => `| ${row.map(cell).join(" | ")} |`).join("\n");
 
-function commandSection(command) {
+function commandSections(command, group = "") {
+  const name = `${group}${command.name()}`;
+  if (command.commands.length) return command.commands.flatMap((each) => commandSections(each, `${name} `));
   const options = command.options.filter(({ hidden }) => !hidden);
   const withDefault = ({ description, defaultValue }) =>
     description + (defaultValue === undefined ? "" : ` (default: ${defaultValue})`);
@@ -36,7 +38,9 @@ function commandSection(command) {
     ...command.registeredArguments.map((argument) => [`\`${argument.name()}\``, argument.description]),
     ...options.map((option) => [`\`${option.flags}\``, withDefault(option)]),
   ];
-  return `## ${command.name()}\n\n${command.description()}: \`waggle ${command.name()} ${command.usage()}\`\n\n${table(["Argument", "Meaning"], rows)}`;
+  return [
+    `## ${name}\n\n${command.description()}: \`waggle ${name} ${command.usage()}\`\n\n${table(["Argument", "Meaning"], rows)}`,
+  ];
 }
 
 function keysOf(schema, path = "") {
@@ -57,7 +61,7 @@ const files = {
     "# Commands",
     GENERATED,
     "Every command takes `-C DIR` and `--help`. [Runs](runs.md) has the exit codes and the JSON.",
-    ...createProgram().commands.map(commandSection),
+    ...createProgram().commands.flatMap((command) => commandSections(command)),
   ),
   "docs/settings.md": page(
     "# Settings",

@@ -4,12 +4,11 @@ import { lastEventSeq } from "../../client/follow.ts";
 import { MAX_TASK_BYTES, type NewRun, planRun, type RunLimits, type RunRequest } from "../../client/request.ts";
 import { readTextFile } from "../../infra/config/config-files.ts";
 import { homeOf } from "../../infra/system/home.ts";
-import { readableText } from "../../schemas/encoding.ts";
-import { Refusal } from "../../schemas/failure.ts";
 import { REPLAY_PREFIX } from "../../schemas/provider.ts";
 import { hasEnded, type RunState } from "../../schemas/run-state.ts";
 import { paragraphs } from "../../schemas/text.ts";
 import { attend } from "../attend.ts";
+import { readInput } from "../input.ts";
 import { say } from "../output/print.ts";
 import { printRun } from "../output/summary.ts";
 import { type JsonOption, withClient, withRun } from "../with-client.ts";
@@ -22,7 +21,7 @@ type RunOptions = Omit<RunRequest, "task" | "cwd"> & FollowOptions & { file?: st
 
 export async function run(argument: string | undefined, options: RunOptions): Promise<void> {
   const task = paragraphs(
-    argument === "-" ? await readInput() : argument,
+    argument === "-" ? await readInput("task", MAX_TASK_BYTES) : argument,
     options.file && (await readTaskFile(options.file)),
   );
   const planned = await planRun(homeOf(process.env), { ...options, task, cwd: process.cwd() });
@@ -57,19 +56,5 @@ async function conclude(client: Client, state: RunState, options: FollowOptions,
 }
 
 async function readTaskFile(file: string): Promise<string> {
-  return file === "-" ? readInput() : readTextFile(file, MAX_TASK_BYTES * 2);
-}
-
-async function readInput(): Promise<string> {
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  for await (const chunk of process.stdin) {
-    bytes += chunk.length;
-    if (bytes > MAX_TASK_BYTES * 2)
-      throw new Refusal(`The task on standard input is over ${MAX_TASK_BYTES / 1024} KiB.`);
-    chunks.push(chunk);
-  }
-  const text = readableText(Buffer.concat(chunks));
-  if (text === null) throw new Refusal("What came on standard input is not text.");
-  return text;
+  return file === "-" ? readInput("task", MAX_TASK_BYTES) : readTextFile(file, MAX_TASK_BYTES * 2);
 }

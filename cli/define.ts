@@ -1,0 +1,20 @@
+import { type Command, InvalidArgumentError } from "commander";
+
+/** Adds a command with an example in its help, and with `--json` if it reports. */
+export function command(
+  parent: Command,
+  name: string,
+  description: string,
+  example: string,
+  { reports = true } = {},
+): Command {
+  const added = parent.command(name).description(description).addHelpText("after", `\nExample:\n  waggle ${example}`);
+  return reports ? added.option("--json", "print the result as JSON") : added;
+}
+
+export function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number from ${least} to ${most}.`);
+  };
+}
