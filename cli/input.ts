@@ -14,3 +14,8 @@ export async function readInput(what: string, maxBytes: number): Promise<string>
   if (text === null) throw new Refusal("What came on standard input is not text.");
   return text;
 }
+
+/** Takes back the space that `waggle.ts` puts before an argument such as "- first item". */
+export function asTyped(argument: string): string {
+  return argument.startsWith(" -") && !process.argv.includes(argument) ? argument.slice(1) : argument;
+}

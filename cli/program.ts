@@ -3,7 +3,9 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import { packagePath } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { DEFAULT_POOL } from "../schemas/names.ts";
+import { addChannels } from "./channel-commands.ts";
 import { command, wholeNumber } from "./define.ts";
+import { addMemory } from "./memory-commands.ts";
 
 const DEFAULT_SLOTS = 32;
 const RUN = "a run's id, or a unique prefix of one";
@@ -25,7 +27,7 @@ export function createProgram(): Command {
     .addHelpText("after", '\nExamples:\n  waggle demo\n  waggle run "Fix the off-by-one in paginate()"')
     .hook("preAction", (root) => changeFolder(root.opts().C))
     .exitOverride();
-  for (const add of [addRunning, addInspecting, addSteering, addLocal]) add(program);
+  for (const add of [addRunning, addInspecting, addSteering, addChannels, addMemory, addLocal]) add(program);
   return program;
 }
 

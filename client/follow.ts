@@ -56,7 +56,7 @@ export async function lastEventSeq({ bus }: Client, id: string): Promise<number>
 }
 
 /** If the stack cannot be kept up, the connection is closed, which ends whatever is waiting on it. */
-function keepStackUp(client: Client, onTick: () => void): { failure?: unknown; stop(): void } {
+export function keepStackUp(client: Client, onTick: () => void): { failure?: unknown; stop(): void } {
   let isBusy = false;
   const tick = async (): Promise<void> => {
     if (isBusy) return;

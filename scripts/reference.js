@@ -32,11 +32,13 @@ function commandSections(command, group = "") {
   const name = `${group}${command.name()}`;
   if (command.commands.length) return command.commands.flatMap((each) => commandSections(each, `${name} `));
   const options = command.options.filter(({ hidden }) => !hidden);
-  const withDefault = ({ description, defaultValue }) =>
-    description + (defaultValue === undefined ? "" : ` (default: ${defaultValue})`);
+  const meaning = ({ description, argChoices, defaultValue }) =>
+    description +
+    (argChoices ? `: ${argChoices.join(", ")}` : "") +
+    (defaultValue === undefined ? "" : ` (default: ${defaultValue})`);
   const rows = [
     ...command.registeredArguments.map((argument) => [`\`${argument.name()}\``, argument.description]),
-    ...options.map((option) => [`\`${option.flags}\``, withDefault(option)]),
+    ...options.map((option) => [`\`${option.flags}\``, meaning(option)]),
   ];
   return [
     `## ${name}\n\n${command.description()}: \`waggle ${name} ${command.usage()}\`\n\n${table(["Argument", "Meaning"], rows)}`,

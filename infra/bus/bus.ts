@@ -1,12 +1,17 @@
 import * as z from "zod";
 import { Refusal } from "../../schemas/failure.ts";
+import { Member } from "../../schemas/member.ts";
+import { MemoryEntry } from "../../schemas/memory.ts";
 import { RunState } from "../../schemas/run-state.ts";
 import { Spend } from "../../schemas/spend.ts";
 import { Blobs } from "./blobs.ts";
+import { Channels } from "./channels.ts";
 import { Connection } from "./connection.ts";
 import { Events } from "./events.ts";
 import { Journal } from "./journal.ts";
 import { BUCKETS, ensureLayout } from "./layout.ts";
+import { Members } from "./members.ts";
+import { Memory } from "./memory.ts";
 import { Orders } from "./orders.ts";
 import { Table } from "./table.ts";
 
@@ -19,6 +24,8 @@ export interface Bus {
   blobs: Blobs;
   events: Events;
   orders: Orders;
+  channels: Channels;
+  memory: Memory;
   journal(run: string, agent: string): Journal;
   /** Stores a run's state, unless a later one is there. */
   saveRun(state: RunState): Promise<void>;
@@ -37,6 +44,7 @@ export async function connectBus(url: string, patienceMs: number): Promise<Bus> 
     });
   const runs = await Table.open(connection, BUCKETS.runs, parseRun);
   const blobs = new Blobs(connection);
+  const members = new Members(await Table.open(connection, BUCKETS.members, (value) => Member.parse(value)));
   return {
     runs,
     spend: await Table.open(connection, BUCKETS.spend, (value) => Spend.parse(value)),
@@ -44,6 +52,8 @@ export async function connectBus(url: string, patienceMs: number): Promise<Bus> 
     blobs,
     events: new Events(connection),
     orders: new Orders(connection),
+    channels: new Channels(connection, blobs, members),
+    memory: new Memory(await Table.open(connection, BUCKETS.memory, (value) => MemoryEntry.parse(value))),
     journal: (run, agent) => new Journal(connection, blobs, run, agent),
     async saveRun(state) {
       await runs.update(state.id, (stored) => (stored && stored.step >= state.step ? stored : state));

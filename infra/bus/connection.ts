@@ -44,7 +44,7 @@ export class Connection {
   }
 }
 
-const API_ERRORS = { noMessage: 10037, noStream: 10059, conflict: 10071 };
+const API_ERRORS = { noMessage: 10037, streamExists: 10058, noStream: 10059, conflict: 10071 };
 
 export function isApiError(error: unknown, kind: keyof typeof API_ERRORS): boolean {
   return error instanceof NatsError && error.api_error?.err_code === API_ERRORS[kind];

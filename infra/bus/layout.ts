@@ -1,26 +1,64 @@
-import { nanos } from "nats";
+import { nanos, type StreamInfo } from "nats";
 import { type Connection, isApiError } from "./connection.ts";
 
-export const STREAMS = { events: "WAGGLE_EVENTS", journals: "WAGGLE_JOURNALS" };
-export const BUCKETS = { runs: "waggle_runs", spend: "waggle_spend", memos: "waggle_memos" };
+/** Raise it with every new stream or bucket, so that servers in use gain it. */
+const LAYOUT_VERSION = 2;
+
+export const STREAMS = { events: "WAGGLE_EVENTS", journals: "WAGGLE_JOURNALS", channels: "WAGGLE_CHANNELS" };
+export const BUCKETS = {
+  runs: "waggle_runs",
+  spend: "waggle_spend",
+  memos: "waggle_memos",
+  members: "waggle_members",
+  memory: "waggle_memory",
+};
 export const BLOB_STORE = "waggle_blobs";
 
 export const subjects = {
   events: (run: string): string => `waggle.events.${run}`,
   journal: (run: string, agent: string): string => `waggle.journal.${run}.${agent}`,
   orders: (pool: string): string => `waggle.orders.${pool}`,
+  message: (channelToken: string, id: string): string => `waggle.channel.${channelToken}.${id}`,
 };
 
-/** Makes the streams and buckets on a server that lacks them. The events come last, and so vouch for the rest. */
-export async function ensureLayout({ streams, manager }: Connection): Promise<void> {
+/** Any text as one part of a subject or a key. */
+export function tokenOf(name: string): string {
+  return Buffer.from(name).toString("base64url");
+}
+
+export function nameOf(token: string): string {
+  return Buffer.from(token, "base64url").toString();
+}
+
+/** Makes the streams and buckets that a server lacks. The version is noted last, and so vouches for the rest. */
+export async function ensureLayout(connection: Connection): Promise<void> {
+  const { streams, manager } = connection;
+  const events = await findStream(connection, STREAMS.events);
+  if (Number(events?.config.metadata?.layout) >= LAYOUT_VERSION) return;
+  for (const bucket of Object.values(BUCKETS)) await streams.views.kv(bucket, { allow_direct: false });
+  await streams.views.os(BLOB_STORE);
+  await ensureStream(connection, STREAMS.journals, subjects.journal("*", "*"));
+  await ensureStream(connection, STREAMS.channels, subjects.message("*", "*"));
+  const { config } = await ensureStream(connection, STREAMS.events, subjects.events("*"));
+  await manager.streams.update(STREAMS.events, { metadata: { ...config.metadata, layout: String(LAYOUT_VERSION) } });
+}
+
+/** A stream that is there keeps its settings, which an admin may have changed. */
+async function ensureStream(connection: Connection, name: string, subject: string): Promise<StreamInfo> {
+  const { streams } = connection.manager;
   try {
-    await manager.streams.info(STREAMS.events);
+    return await streams.add({ name, subjects: [subject], duplicate_window: nanos(15 * 60_000) });
   } catch (error) {
-    if (!isApiError(error, "noStream")) throw error;
-    const common = { duplicate_window: nanos(15 * 60_000) };
-    for (const bucket of Object.values(BUCKETS)) await streams.views.kv(bucket, { allow_direct: false });
-    await streams.views.os(BLOB_STORE);
-    await manager.streams.add({ ...common, name: STREAMS.journals, subjects: [subjects.journal("*", "*")] });
-    await manager.streams.add({ ...common, name: STREAMS.events, subjects: [subjects.events("*")] });
+    if (isApiError(error, "streamExists")) return streams.info(name);
+    throw error;
+  }
+}
+
+async function findStream({ manager }: Connection, name: string): Promise<StreamInfo | undefined> {
+  try {
+    return await manager.streams.info(name);
+  } catch (error) {
+    if (isApiError(error, "noStream")) return undefined;
+    throw error;
   }
 }

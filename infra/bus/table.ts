@@ -1,6 +1,6 @@
 import type { KV } from "nats";
 import { type Connection, isApiError } from "./connection.ts";
-import { parseJson, readStream } from "./stream.ts";
+import { listSubjects, parseJson, readStream } from "./stream.ts";
 
 /** JSON values by key. */
 export class Table<T> {
@@ -38,12 +38,32 @@ export class Table<T> {
     }
   }
 
-  async values(): Promise<T[]> {
+  /** Leaves no marker, which every later `values` would have to read. Returns whether the key was there. */
+  async delete(key: string): Promise<boolean> {
+    const { streams } = this.connection.manager;
+    const filter = this.#subject(key);
+    return (await this.connection.patiently(() => streams.purge(this.#stream, { filter }))).purged > 0;
+  }
+
+  async count(keys: string): Promise<number> {
+    return (await listSubjects(this.connection, this.#stream, this.#subject(keys))).length;
+  }
+
+  /** `keys` may have NATS's wildcards. */
+  async values(keys = ">"): Promise<T[]> {
     const latest = new Map<string, Uint8Array>();
-    for await (const { subject, data } of readStream(this.connection, `KV_${this.bucket}`, `$KV.${this.bucket}.>`)) {
+    for await (const { subject, data } of readStream(this.connection, this.#stream, this.#subject(keys))) {
       latest.set(subject, data);
     }
     return [...latest.values()].filter((data) => data.length).map((data) => this.parse(parseJson(data)));
+  }
+
+  get #stream(): string {
+    return `KV_${this.bucket}`;
+  }
+
+  #subject(key: string): string {
+    return `$KV.${this.bucket}.${key}`;
   }
 
   async #read(key: string): Promise<{ value?: T; previousSeq: number }> {

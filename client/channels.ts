@@ -1,0 +1,114 @@
+import type { ChannelSummary } from "../infra/bus/channels.ts";
+import { Refusal } from "../schemas/failure.ts";
+import { type Joining, MAX_CAPABILITIES_CHARS, MAX_TTL_SECONDS, type Member } from "../schemas/member.ts";
+import { assertDraft, assertName, type Draft, type Message, RUN_SENDER } from "../schemas/message.ts";
+import type { Client } from "./client.ts";
+import { keepStackUp } from "./follow.ts";
+
+export interface Reading {
+  /** Only messages after this `seq`. */
+  since?: number;
+  /** Only messages addressed to this name. */
+  to?: string;
+}
+
+export interface ChannelFollowing extends Reading {
+  onMessage(message: Message): void;
+  signal: AbortSignal;
+}
+
+/** With a `key` that the channel has seen, nothing is stored and the first message is returned. */
+export async function sendMessage({ bus }: Client, channel: string, draft: Draft, key?: string): Promise<Message> {
+  assertSpeaker(channel, draft.from);
+  assertDraft(draft);
+  if (key !== undefined) assertName("message's id", key);
+  return bus.channels.send(channel, draft, key);
+}
+
+export async function* readMessages({ bus }: Client, channel: string, reading: Reading = {}): AsyncGenerator<Message> {
+  assertChannel(channel);
+  for await (const message of bus.channels.read(channel, reading.since)) {
+    if (isWanted(message, reading)) yield message;
+  }
+}
+
+/** Hands on the stored messages, and then new ones as they come, until `signal`. Keeps the local stack up meanwhile. */
+export async function followChannel(client: Client, channel: string, following: ChannelFollowing): Promise<void> {
+  assertChannel(channel);
+  const { onMessage, signal } = following;
+  let { since = 0 } = following;
+  let wake = (): void => {};
+  const ring = (): void => wake();
+  const stopWatching = client.bus.channels.watch(channel, ring);
+  // Its ticks also find what was sent while the connection was down.
+  const keeper = keepStackUp(client, ring);
+  signal.addEventListener("abort", ring);
+  try {
+    while (!signal.aborted) {
+      const woken = new Promise<void>((resolve) => (wake = resolve));
+      for await (const message of client.bus.channels.read(channel, since)) {
+        if (signal.aborted) return;
+        since = message.seq;
+        if (isWanted(message, following)) onMessage(message);
+      }
+      await woken;
+    }
+  } catch (error) {
+    throw keeper.failure ?? error;
+  } finally {
+    stopWatching();
+    keeper.stop();
+    signal.removeEventListener("abort", ring);
+  }
+}
+
+export async function joinChannel(
+  { bus }: Client,
+  channel: string,
+  name: string,
+  joining: Joining = {},
+): Promise<Member> {
+  assertSpeaker(channel, name);
+  const { capabilities = "", ttlSeconds } = joining;
+  if (capabilities.length > MAX_CAPABILITIES_CHARS) {
+    throw new Refusal(
+      `The capabilities have ${capabilities.length} characters. Shorten them to ${MAX_CAPABILITIES_CHARS}.`,
+    );
+  }
+  if (ttlSeconds !== undefined && !(ttlSeconds > 0 && ttlSeconds <= MAX_TTL_SECONDS)) {
+    throw new Refusal(`A membership cannot last ${ttlSeconds} seconds. Choose from 1 to ${MAX_TTL_SECONDS}.`);
+  }
+  return bus.channels.members.join(channel, name, joining);
+}
+
+export async function listMembers({ bus }: Client, channel: string): Promise<Member[]> {
+  assertChannel(channel);
+  return bus.channels.members.list(channel);
+}
+
+/** The member is marked first, so that whoever the message wakes finds the mark. */
+export async function declareDone({ bus }: Client, channel: string, name: string): Promise<Message> {
+  assertSpeaker(channel, name);
+  await bus.channels.members.markDone(channel, name);
+  return bus.channels.send(channel, { from: name, type: "done", body: `${name} is done.` });
+}
+
+export function listChannels({ bus }: Client): Promise<ChannelSummary[]> {
+  return bus.channels.list();
+}
+
+function isWanted(message: Message, { to }: Reading): boolean {
+  return to === undefined || message.to === to;
+}
+
+function assertChannel(channel: string): void {
+  assertName("channel's name", channel);
+}
+
+function assertSpeaker(channel: string, name: string): void {
+  assertChannel(channel);
+  assertName("name to act as", name);
+  if (name.trim().toLowerCase() === RUN_SENDER) {
+    throw new Refusal(`The name "${RUN_SENDER}" is kept for what runs post. Choose another.`);
+  }
+}

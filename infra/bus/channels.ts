@@ -1,0 +1,88 @@
+import { randomUUID } from "node:crypto";
+import { type Draft, Message } from "../../schemas/message.ts";
+import { digest } from "../system/files.ts";
+import type { Blobs } from "./blobs.ts";
+import { type Connection, isApiError } from "./connection.ts";
+import { nameOf, STREAMS, subjects, tokenOf } from "./layout.ts";
+import type { Members } from "./members.ts";
+import { listSubjects, parseJson, readLast, readStream, type Stored } from "./stream.ts";
+
+const INLINE_BYTES = 512 * 1024;
+const BLOB_FOLDER = "_channels";
+
+export interface ChannelSummary {
+  name: string;
+  messages: number;
+  members: number;
+}
+
+/** Ordered messages, kept for ever. Names and drafts are trusted: `assertName` and `assertDraft` are for the edge. */
+export class Channels {
+  constructor(
+    private readonly connection: Connection,
+    private readonly blobs: Blobs,
+    readonly members: Members,
+  ) {}
+
+  /**
+   * A channel stores one message for each `key`, and sending again returns that one. Each key has a subject that takes
+   * a single message, because NATS's own deduplication forgets after minutes.
+   */
+  async send(channel: string, draft: Draft, key: string = randomUUID()): Promise<Message> {
+    const subject = subjects.message(tokenOf(channel), digest(key));
+    const json = await this.#pack(draft);
+    try {
+      const options = { expect: { lastSubjectSequence: 0 } };
+      await this.connection.patiently(() => this.connection.streams.publish(subject, json, options));
+    } catch (error) {
+      if (!isApiError(error, "conflict")) throw error;
+    }
+    return Message.parse(await this.#unpack(channel, await readLast(this.connection, STREAMS.channels, subject)));
+  }
+
+  /** Leaves out types of message that only a newer Waggle knows. */
+  async *read(channel: string, after = 0): AsyncGenerator<Message> {
+    for await (const stored of readStream(this.connection, STREAMS.channels, everyMessageOf(channel), after)) {
+      const message = Message.safeParse(await this.#unpack(channel, stored));
+      if (message.success) yield message.data;
+    }
+  }
+
+  /** Calls `wake` when there may be something new to read. Returns the way to stop. */
+  watch(channel: string, wake: () => void): () => void {
+    const subscription = this.connection.nats.subscribe(everyMessageOf(channel), { callback: () => wake() });
+    return () => subscription.unsubscribe();
+  }
+
+  /** The channels that have a message or a current member, by name. */
+  async list(): Promise<ChannelSummary[]> {
+    const found = new Map<string, ChannelSummary>();
+    const count = (name: string, what: "messages" | "members"): void => {
+      const summary = found.get(name) ?? { name, messages: 0, members: 0 };
+      summary[what]++;
+      found.set(name, summary);
+    };
+    const stored = await listSubjects(this.connection, STREAMS.channels, subjects.message("*", "*"));
+    for (const subject of stored) count(nameOf(subject.split(".").at(-2) ?? ""), "messages");
+    for (const { channel } of await this.members.list()) count(channel, "members");
+    return [...found.values()].sort((a, b) => a.name.localeCompare(b.name));
+  }
+
+  /** Escapes can make a body six times longer in JSON, and so too long for one NATS message. */
+  async #pack({ from, to = null, type = "info", body, data = null }: Draft): Promise<string> {
+    const record = { format: 1, from, to, type, body, data };
+    const json = JSON.stringify(record);
+    if (Buffer.byteLength(json) <= INLINE_BYTES) return json;
+    return JSON.stringify({ format: 1, blob: await this.blobs.putJson(BLOB_FOLDER, record) });
+  }
+
+  async #unpack(channel: string, { seq, at, data }: Stored): Promise<unknown> {
+    const value = parseJson(data) as { blob?: string };
+    const record = value.blob ? ((await this.blobs.getJson(value.blob)) as object) : value;
+    return { ...record, seq, at, channel };
+  }
+}
+
+function everyMessageOf(channel: string): string {
+  return subjects.message(tokenOf(channel), "*");
+}
