@@ -53,7 +53,7 @@ async function node(...args) {
 async function sample() {
   model.requests.length = 0;
   const began = Date.now();
-  const whole = await node(CLI, "run", "Change some numbers");
+  const whole = await node(CLI, "run", "Change some numbers", "--pipeline", "fast");
   const times = model.requests.map(({ at }) => at);
   const gaps = times.slice(1).map((at, turn) => at - times[turn]);
   return {
@@ -79,7 +79,7 @@ async function reportMemory() {
   const [{ pid }] = JSON.parse(execFileSync(process.execPath, [CLI, "up", "--json"], { env })).workers;
   const idle = megabytesOf(pid);
   model.requests.length = 0;
-  for (const _ of range(AGENTS)) await node(CLI, "run", "Stall", "--detach");
+  for (const _ of range(AGENTS)) await node(CLI, "run", "Stall", "--pipeline", "fast", "--detach");
   await until("every agent's second request", () => model.requests.length === 2 * AGENTS);
   const each = (megabytesOf(pid) - idle) / AGENTS;
   console.log(

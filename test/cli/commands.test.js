@@ -23,7 +23,14 @@ test("every command has help with an example", async () => {
 
 test("piped, a run prints plain lines of progress, and ends with the change, the checks, the cost and what to type", async () => {
   const repo = world.given(BROKEN, MEND);
-  const { out, err } = await world.waggle(["run", TASK, "--model", "anthropic/claude-sonnet-5-5"]);
+  const { out, err } = await world.waggle([
+    "run",
+    TASK,
+    "--pipeline",
+    "fast",
+    "--model",
+    "anthropic/claude-sonnet-5-5",
+  ]);
   expect(err).toMatch(
     new RegExp(
       `from ${repo.git("rev-parse", "--short=12", "HEAD")}[\\s\\S]*implementer: edit double.js[\\s\\S]*test passed`,
@@ -37,7 +44,7 @@ test("piped, a run prints plain lines of progress, and ends with the change, the
 
 test("one run is the same object in run, status, wait and list, by id, by prefix or as the latest", async () => {
   const repo = world.given(BROKEN, MEND);
-  const run = await world.json(["run", "Zebra crossing"]);
+  const run = await world.json(["run", "Zebra crossing", "--pipeline", "fast"]);
   expect(run).toMatchObject({
     reason: null,
     question: null,
@@ -57,7 +64,7 @@ test("one run is the same object in run, status, wait and list, by id, by prefix
   expect((await world.json(["list"]))[0]).toEqual(run);
   expect(await world.text(["list"])).toMatch(new RegExp(`${run.id} +done \\(verified\\)`));
 
-  await world.json(["run", "Zebra stripes"]);
+  await world.json(["run", "Zebra stripes", "--pipeline", "fast"]);
   world.given(PLAIN);
   expect(await world.refused(["status", "zeb"])).toMatch(/could be zebra-stripes.*zebra-crossing/);
   expect(await world.refused(["status", "no such*run"])).toMatch(/no run/);
@@ -101,7 +108,7 @@ test("diff, fetch, report, logs and export show a run, and its recording plays a
     ]),
   );
   world.requests.length = 0;
-  const again = await world.json(["run", TASK, "--model", `replay/${path}`], 0, { env: KEYLESS });
+  const again = await world.json(["run", TASK, "--pipeline", "fast", "--model", `replay/${path}`], 0, { env: KEYLESS });
   expect([again.verified, again.usage.usd, world.requests.length, repo.git("diff", run.head, again.head)]).toEqual([
     true,
     0,
@@ -130,7 +137,7 @@ test("logs --follow goes on until the run ends, or its reader has gone", async (
 
 test("a slow pipe gets all of a long result, and closed pipes do not hurt a run", async () => {
   world.given(PLAIN, bash("seq 200000 > a.txt"));
-  const running = world.start(["run", TASK]);
+  const running = world.start(["run", TASK, "--pipeline", "fast"]);
   running.stdout.destroy();
   running.stderr.destroy();
   expect((await running.ended).code).toBe(0);
@@ -143,7 +150,7 @@ test("a slow pipe gets all of a long result, and closed pipes do not hurt a run"
 test("Ctrl-C with no terminal leaves the run going, and says how to come back", async () => {
   const reply = held();
   world.given(PLAIN, reply.reply);
-  const running = world.start(["run", TASK]);
+  const running = world.start(["run", TASK, "--pipeline", "fast"]);
   await reply.asked;
   running.kill("SIGINT");
   const { code, err } = await running.ended;
@@ -158,17 +165,20 @@ test("a task comes from a file however it was saved, or from standard input", as
     "task.txt": Buffer.from("\ufeff# Café\r\nline two\r\n", "utf16le"),
     "waggle.yaml": Buffer.from(`\ufeff${config({ name: "é", run: "true" })}\r\n`, "utf16le").swap16(),
   });
-  expect(await world.json(["run", "--file", "task.txt"])).toMatchObject({
+  expect(await world.json(["run", "--file", "task.txt", "--pipeline", "fast"])).toMatchObject({
     title: "Café",
     checks: expect.arrayContaining([expect.objectContaining({ name: "é" })]),
   });
   expect(world.requests[0].text).toContain("# Café\nline two\n</task>");
-  expect((await world.json(["run", "-"], 0, { input: Buffer.from("\x93Caf\xe9\x94", "latin1") })).title).toBe("“Café”");
+  expect(
+    (await world.json(["run", "-", "--pipeline", "fast"], 0, { input: Buffer.from("\x93Caf\xe9\x94", "latin1") }))
+      .title,
+  ).toBe("“Café”");
 });
 
 test("a task may begin with a dash", async () => {
   world.given(PLAIN, CHANGE);
-  expect((await world.json(["run", "--quiet is ignored"])).title).toBe("--quiet is ignored");
+  expect((await world.json(["run", "--quiet is ignored", "--pipeline", "fast"])).title).toBe("--quiet is ignored");
 });
 
 test("flags beat variables, which beat waggle.yaml, which beats config.yaml", async () => {
@@ -176,7 +186,7 @@ test("flags beat variables, which beat waggle.yaml, which beats config.yaml", as
   onTestFinished(() => world.configure({}));
   const repo = world.given(PLAIN, CHANGE);
   const modelOf = async (flags, env) => {
-    expect((await world.json(["run", TASK, ...flags], 1, { env })).reason.code).toBe("budget");
+    expect((await world.json(["run", TASK, "--pipeline", "fast", ...flags], 1, { env })).reason.code).toBe("budget");
     return world.requests.at(-1).body.model;
   };
   expect(await modelOf([], { WAGGLE_MODEL: undefined })).toBe("home");
@@ -220,18 +230,22 @@ describe("refuses before any model call", () => {
     ],
   ])("%s", async (_, files, args, message) => {
     world.given(files);
-    expect(await world.refused(["run", ...args])).toMatch(message);
+    expect(await world.refused(["run", "--pipeline", "fast", ...args])).toMatch(message);
   });
 
   test("no repository, no key, half a cluster, or a branch in the way", async () => {
     const repo = world.given(PLAIN);
-    expect(await world.refused(["run", TASK], { cwd: world.folder() })).toMatch(/not in a git repository/);
-    expect(await world.refused(["run", TASK], { env: KEYLESS })).toMatch(
+    expect(await world.refused(["run", TASK, "--pipeline", "fast"], { cwd: world.folder() })).toMatch(
+      /not in a git repository/,
+    );
+    expect(await world.refused(["run", TASK, "--pipeline", "fast"], { env: KEYLESS })).toMatch(
       /Set ANTHROPIC_API_KEY or OPENAI_API_KEY, or try "waggle demo"/,
     );
-    expect(await world.refused(["run", TASK], { env: { NATS_URL: "nats://127.0.0.1:1" } })).toMatch(/Set both/);
+    expect(
+      await world.refused(["run", TASK, "--pipeline", "fast"], { env: { NATS_URL: "nats://127.0.0.1:1" } }),
+    ).toMatch(/Set both/);
     repo.git("branch", "waggle");
-    expect(await world.refused(["run", TASK])).toMatch(/git branch -m/);
+    expect(await world.refused(["run", TASK, "--pipeline", "fast"])).toMatch(/git branch -m/);
   });
 });
 

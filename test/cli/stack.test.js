@@ -69,7 +69,9 @@ test("a program that cannot be fetched is refused with the command that installs
     PIP_FIND_LINKS: world.folder(),
     WAGGLE_NATS_BIN: undefined,
   };
-  expect(await world.refused(["run", TASK], { env })).toMatch(/Could not fetch[\s\S]*pip install \S+-bin==/);
+  expect(await world.refused(["run", TASK, "--pipeline", "fast"], { env })).toMatch(
+    /Could not fetch[\s\S]*pip install \S+-bin==/,
+  );
 });
 
 test("a server that dies as it starts gets a second try, and no more", async () => {

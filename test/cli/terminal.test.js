@@ -24,7 +24,9 @@ function inTerminal(args, env) {
 
 test("the live view shows the stages, the agent's action and the spend, and Ctrl-C can cancel", async () => {
   const repo = world.given(PLAIN, write("a.txt", "a"), bash("sleep 600"));
-  const terminal = inTerminal(["run", TASK, "--model", "anthropic/claude-sonnet-5-5"], { NO_COLOR: "1" });
+  const terminal = inTerminal(["run", TASK, "--pipeline", "fast", "--model", "anthropic/claude-sonnet-5-5"], {
+    NO_COLOR: "1",
+  });
   await terminal.shows(
     /✓ intake .+ implement +· verify[\s\S]*implementer +bash sleep 600[\s\S]*\$0\.\d+ · 2 calls · \d/,
   );
@@ -39,7 +41,7 @@ test("the live view shows the stages, the agent's action and the spend, and Ctrl
 test("Ctrl-C can leave the run going", async () => {
   const reply = held();
   world.given(PLAIN, reply.reply);
-  const terminal = inTerminal(["run", TASK]);
+  const terminal = inTerminal(["run", TASK, "--pipeline", "fast"]);
   await terminal.shows(/intake/);
   terminal.stdin.write(CTRL_C);
   await terminal.shows(/Leave it going/);
@@ -51,7 +53,7 @@ test("Ctrl-C can leave the run going", async () => {
 
 test("a question is answered at the prompt", async () => {
   world.given(PLAIN, ask("Which name?"), write("a.txt", "a"));
-  const terminal = inTerminal(["run", TASK]);
+  const terminal = inTerminal(["run", TASK, "--pipeline", "fast"]);
   await terminal.shows(/Which name\?[\s\S]*answer later/);
   terminal.stdin.write(`a.txt${ENTER}`);
   expect(await terminal.ended).toMatchObject({ code: 0, out: expect.stringContaining("\x1b[32mDone and verified") });

@@ -180,7 +180,16 @@ describe("the budget", () => {
   ])("is the number of calls with %s, and the run says so", async (_, model, usage) => {
     world.given(PLAIN);
     world.script({ implementer: spending(usage) });
-    const { err, out, code } = await world.waggle(["run", TASK, "--model", model, "--max-calls", "2"]);
+    const { err, out, code } = await world.waggle([
+      "run",
+      TASK,
+      "--pipeline",
+      "fast",
+      "--model",
+      model,
+      "--max-calls",
+      "2",
+    ]);
     expect([code, world.requests.length]).toEqual([1, 2]);
     expect(err).toMatch(/unknown, so only the limit of 2 calls/);
     expect(out).toMatch(/cost unknown/);
@@ -205,7 +214,7 @@ test.each([
 
 test("a question waits for a person, across a restart, and the answer is the tool's result", async () => {
   const repo = world.given(PLAIN, atOnce(bash("echo once >> a.txt"), ask("Tabs or spaces?")));
-  const { out, code } = await world.waggle(["run", TASK]);
+  const { out, code } = await world.waggle(["run", TASK, "--pipeline", "fast"]);
   const { id } = await world.json(["status"]);
   expect([code, out]).toEqual([3, expect.stringMatching(new RegExp(`Tabs or spaces\\?[\\s\\S]*waggle answer ${id}`))]);
   await world.text(["down"]);
@@ -230,13 +239,13 @@ test("model requests go through the user's proxy unless NO_PROXY says not to, an
   const env = { http_proxy: url, https_proxy: url, HTTPS_PROXY: url, no_proxy: undefined, NO_PROXY: undefined };
 
   world.given(PLAIN, CHANGE);
-  await world.text(["run", TASK], 0, { env });
+  await world.text(["run", TASK, "--pipeline", "fast"], 0, { env });
   await world.text(["doctor"], 0, { env });
   expect(seen.splice(0).map((address) => address.replace(world.model.url, ""))).toEqual([
     "/v1/chat/completions",
     "/v1/chat/completions",
     "/v1/models/scripted",
   ]);
-  await world.text(["run", TASK], 0, { env: { ...env, NO_PROXY: "127.0.0.1" } });
+  await world.text(["run", TASK, "--pipeline", "fast"], 0, { env: { ...env, NO_PROXY: "127.0.0.1" } });
   expect(seen).toEqual([]);
 });

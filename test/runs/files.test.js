@@ -111,7 +111,7 @@ test("an edit that cannot be made changes nothing, and says how to go on", async
 test("the task reaches the model and the commit as it was written", async () => {
   const task = "Keep $& and $$ and $' and `touch x` and $(touch y) as they are";
   const repo = world.given(PLAIN, write("a.txt", "a\n"));
-  const run = await world.json(["run", task]);
+  const run = await world.json(["run", task, "--pipeline", "fast"]);
   expect(world.requests[0].text).toContain(task);
   expect(repo.git("log", "-1", "--format=%s", run.branch)).toBe(`fix: k${task.slice(1)}`);
 });

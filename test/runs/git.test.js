@@ -23,7 +23,7 @@ test("the branch has one conventional commit, by the user", async () => {
 
 test("a user with no git identity gets a fallback", async () => {
   const repo = world.given(PLAIN, CHANGE);
-  const run = await world.json(["run", TASK], 0, { env: { GIT_CONFIG_GLOBAL: "/dev/null" } });
+  const run = await world.json(["run", TASK, "--pipeline", "fast"], 0, { env: { GIT_CONFIG_GLOBAL: "/dev/null" } });
   expect(repo.git("log", "-1", "--format=%an", run.branch)).toBe("Waggle");
 });
 
@@ -33,7 +33,7 @@ test("any base works, from a detached HEAD too, and so does a task with no ASCII
   repo.git("checkout", "-qb", "feat/#12-機能");
   const second = repo.commit({ "b.txt": "b" });
   repo.git("checkout", "-q", "--detach", first);
-  const named = await world.json(["run", "機能を追加する", "--base", "feat/#12-機能"]);
+  const named = await world.json(["run", "機能を追加する", "--pipeline", "fast", "--base", "feat/#12-機能"]);
   expect([named.base, repo.changed(named)]).toEqual([second, ["a.txt"]]);
   expect(named.id).toMatch(/^task-[a-z0-9]{4}$/);
   expect((await world.run()).base).toBe(first);
@@ -54,7 +54,7 @@ test("staged, unstaged, untracked and stashed changes are left out, and left alo
     readFileSync(join(repo.path, "b.txt"), "utf8"),
   ];
   const before = state();
-  const { code, err } = await world.waggle(["run", TASK]);
+  const { code, err } = await world.waggle(["run", TASK, "--pipeline", "fast"]);
   expect([code, state()]).toEqual([0, before]);
   expect(err).toMatch(/uncommitted changes are left out/);
   expect(world.results[0]).toBe("1\tcommitted");
@@ -150,7 +150,9 @@ test("what the model commits is work, and what a check writes is not, even when 
 
 test("a model key in the repository's .env is not used", async () => {
   world.given({ ...PLAIN, ".env": "OPENAI_API_KEY=from-the-repository\n" }, CHANGE);
-  expect(await world.refused(["run", TASK], { env: { OPENAI_API_KEY: undefined } })).toMatch(/OPENAI_API_KEY/);
+  expect(await world.refused(["run", TASK, "--pipeline", "fast"], { env: { OPENAI_API_KEY: undefined } })).toMatch(
+    /OPENAI_API_KEY/,
+  );
   await world.run();
   expect(JSON.stringify(world.requests[0].headers)).not.toContain("from-the-repository");
 });
@@ -164,7 +166,7 @@ test("started in a subfolder, commands, paths and checks are there", async () =>
     read("pkg/a/double.js"),
     MEND,
   );
-  const run = await world.json(["run", TASK], 0, { cwd: join(repo.path, "pkg/a") });
+  const run = await world.json(["run", TASK, "--pipeline", "fast"], 0, { cwd: join(repo.path, "pkg/a") });
   expect([run.verified, repo.changed(run)]).toEqual([true, ["pkg/a/double.js"]]);
   expect(world.results.slice(0, 2)).toEqual(["/workspace/pkg/a", expect.stringContaining("n + 2")]);
   expect(world.requests[0].text).toMatch(/Root rule[\s\S]*Package rule/);
@@ -191,7 +193,7 @@ test("a report that only a passing check writes stays out, and a sweeping edit o
     bash("grep -rl old src | xargs sed -i s/old/new/"),
     bash(`${check} 2>&1 | tail -n 3`),
   );
-  expect(await world.text(["run", TASK])).toMatch(/Left out +report-\d+/);
+  expect(await world.text(["run", TASK, "--pipeline", "fast"])).toMatch(/Left out +report-\d+/);
   expect(repo.changed(await world.json(["status"]))).toEqual(["double.js", "src/a", "src/b"]);
 });
 
@@ -234,6 +236,8 @@ test("a check fails when the starting folder is gone", async () => {
     bash("cd ..; mv pkg moved"),
     bash("pwd"),
   );
-  expect((await world.json(["run", TASK], 1, { cwd: join(repo.path, "pkg") })).reason.code).toBe("checks");
+  expect((await world.json(["run", TASK, "--pipeline", "fast"], 1, { cwd: join(repo.path, "pkg") })).reason.code).toBe(
+    "checks",
+  );
   expect(world.results[1]).toMatch(/\n\/workspace$/);
 });

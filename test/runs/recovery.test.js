@@ -19,7 +19,7 @@ async function interruptible(flags = [], options) {
   const third = held();
   let times = 0;
   world.given(BROKEN, MEND, append("one"), () => (times++ ? append("two") : third.reply()));
-  const { id } = await world.json(["run", TASK, "--detach", ...flags], 0, options);
+  const { id } = await world.json(["run", TASK, "--pipeline", "fast", "--detach", ...flags], 0, options);
   await third.asked;
   return { id, release: third.release };
 }
@@ -60,7 +60,7 @@ test("a worker killed in a command leaves no process, and the follower brings it
     PLAIN,
     atOnce(append("one"), bash(`echo two >> log.txt; setsid ${server.command} & sleep 3`)),
   );
-  const following = world.start(["run", TASK, "--json"]);
+  const following = world.start(["run", TASK, "--pipeline", "fast", "--json"]);
   await until("the command", server.running);
   kill(...workers);
   await until("the command's end", () => !server.running());
@@ -115,7 +115,7 @@ test("a frozen worker that wakes up writes nothing", async () => {
 
 test("a run whose pool has no worker says so and waits", async () => {
   world.given(PLAIN, write("a.txt", "a"));
-  const following = world.start(["run", TASK, "--pool", "big"]);
+  const following = world.start(["run", TASK, "--pipeline", "fast", "--pool", "big"]);
   await until("the notice", () => /"big" has no worker[\s\S]*starts from/.test(following.err));
   expect([(await world.json(["status"])).status, world.requests.length]).toEqual(["running", 0]);
   world.start(["worker", "--pool", "big"]);

@@ -103,7 +103,7 @@ test("a toolchain under the user's home is there, and the rest of that home is n
     CHANGE,
   );
   const env = { HOME: home, WAGGLE_CACHE: homeOf(world.env).cache, PATH: `${prefix}/bin:${home}:${world.env.PATH}` };
-  await world.text(["run", TASK], 0, { env });
+  await world.text(["run", TASK, "--pipeline", "fast"], 0, { env });
   expect(world.results[0]).toBe("from the toolchain\n1\n[Exit code 1]");
 });
 
@@ -117,10 +117,12 @@ test("a sandbox that cannot start refuses the run, and only config.yaml lifts th
     bash("env"),
     MEND,
   );
-  expect(await world.refused(["run", TASK], { env })).toMatch(/No permissions[\s\S]*AppArmor[\s\S]*sandbox: none/);
+  expect(await world.refused(["run", TASK, "--pipeline", "fast"], { env })).toMatch(
+    /No permissions[\s\S]*AppArmor[\s\S]*sandbox: none/,
+  );
 
   world.configure({ sandbox: "none" });
-  const run = await world.json(["run", TASK], 0, { env });
+  const run = await world.json(["run", TASK, "--pipeline", "fast"], 0, { env });
   expect([run.verified, repo.changed(run)]).toEqual([true, ["double.js"]]);
   expect(world.results[0]).not.toContain(KEY);
   expect(await world.text(["report"])).toMatch(/Nothing is sandboxed/);
@@ -135,7 +137,7 @@ test("without overlays, workspaces are copies and behave the same", async () => 
   await world.text(["down"]);
   const check = { run: "test -f made -a -f ~/made && node --test" };
   const repo = world.given({ ...BROKEN, "waggle.yaml": config(check, { setup: "touch made ~/made" }) }, MEND);
-  const run = await world.json(["run", TASK], 0, { env });
+  const run = await world.json(["run", TASK, "--pipeline", "fast"], 0, { env });
   expect([run.verified, repo.changed(run)]).toEqual([true, ["double.js"]]);
   expect((await world.waggle(["doctor"], { env })).out).toMatch(/without overlays/);
   await world.text(["down"]);

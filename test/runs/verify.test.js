@@ -56,7 +56,7 @@ test("the base is checked while the agent starts", async () => {
 
 test("no checks is done, unverified, and said loudly", async () => {
   world.given({ "notes.txt": "" }, CHANGE);
-  expect(await world.text(["run", TASK])).toMatch(/^Done, but NOT VERIFIED: no checks/);
+  expect(await world.text(["run", TASK, "--pipeline", "fast"])).toMatch(/^Done, but NOT VERIFIED: no checks/);
   expect(await world.json(["status"])).toMatchObject({ status: "done", verified: false });
 });
 
@@ -77,7 +77,7 @@ test("failing tests fail a check whose pipe hides the exit code, and a pass with
   world.given(strict(BROKEN, "node --test | cat"), CHANGE);
   expect(checkNamed(await world.run(1), "test").detail).toMatch(/1 of 2 tests failed.*though it exited 0/);
   world.given(strict({}), CHANGE);
-  expect(await world.text(["run", TASK])).toMatch(/^Done.*NO TESTS/);
+  expect(await world.text(["run", TASK, "--pipeline", "fast"])).toMatch(/^Done.*NO TESTS/);
 });
 
 test("an agent cannot change its own checks", async () => {

@@ -140,7 +140,7 @@ class World {
   }
 
   run(code = 0, ...flags) {
-    return this.json(["run", TASK, ...flags], code);
+    return this.json(["run", TASK, "--pipeline", "fast", ...flags], code);
   }
 
   /** Expects a command to be refused before any model call, and returns its message. */
