@@ -4,7 +4,7 @@ import { ensureSetup, openSetUp, SetupFailure } from "../infra/workspace/setup.t
 import type { Environment } from "../schemas/environment.ts";
 import { RunFailure } from "../schemas/failure.ts";
 import { BUILT_IN_CHECKS } from "../schemas/project-config.ts";
-import { EnvironmentResult } from "../schemas/role-results.ts";
+import { EnvironmentResult } from "../schemas/results/environment.ts";
 import { paragraphs } from "../schemas/text.ts";
 import { excerpt } from "./checks/output/excerpt.ts";
 import type { Step } from "./step.ts";

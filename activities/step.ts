@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import { bundlesOf } from "../infra/bus/blobs.ts";
 import type { Bus } from "../infra/bus/bus.ts";
 import { readHomeConfig } from "../infra/config/config-files.ts";
+import type { Roles } from "../infra/config/roles.ts";
 import { RunRepository } from "../infra/git/run-repository.ts";
 import type { Sandbox } from "../infra/sandbox/sandbox.ts";
 import { maskSecrets } from "../infra/secrets/secrets.ts";
@@ -11,7 +12,10 @@ import type { Attempt } from "../infra/temporal/activity.ts";
 import type { Setup } from "../infra/workspace/setup.ts";
 import type { Site } from "../infra/workspace/site.ts";
 import type { EventBody } from "../schemas/event.ts";
+import { RunFailure } from "../schemas/failure.ts";
 import type { HomeConfig } from "../schemas/home-config.ts";
+import { Charter, type RoleDefinition } from "../schemas/role.ts";
+import type { ResultKind, ResultOf } from "../schemas/role-results.ts";
 import type { RunContext } from "../schemas/run-state.ts";
 import { oneLine } from "../schemas/text.ts";
 import type { Usage } from "../schemas/usage.ts";
@@ -24,6 +28,8 @@ export interface WorkerParts {
   bus: Bus;
   log: Logger;
   turns: Turns;
+  /** The built-in ones. */
+  roles: Roles;
   /** The worker is stopping, and would like its agents to go on elsewhere. */
   handOver: AbortSignal;
   sandbox(config: HomeConfig): Promise<Sandbox>;
@@ -34,6 +40,7 @@ export class Step {
   readonly bus: Bus;
   #config: HomeConfig | undefined;
   #repository: Promise<RunRepository> | undefined;
+  #charter: Promise<Charter> | undefined;
 
   constructor(
     readonly worker: WorkerParts,
@@ -61,6 +68,33 @@ export class Step {
     const { home, turns } = this.worker;
     this.#repository ??= RunRepository.open(home, this.run, bundlesOf(this.bus.blobs, this.run.id), turns);
     return this.#repository;
+  }
+
+  /** The same step, with another commit as the head. */
+  at(head: string): Step {
+    return new Step(this.worker, { ...this.run, head }, this.attempt);
+  }
+
+  charter(): Promise<Charter> {
+    const { charter } = this.run.settings;
+    this.#charter ??= (async () =>
+      charter ? Charter.parse(await this.bus.blobs.getJson(charter)) : { project: "", roles: {} })();
+    return this.#charter;
+  }
+
+  async roles(): Promise<Roles> {
+    return { ...this.worker.roles, ...(await this.charter()).roles };
+  }
+
+  async role(name: string): Promise<RoleDefinition> {
+    const role = (await this.roles())[name];
+    if (!role) throw new RunFailure("internal", `This worker has no role "${name}". Upgrade it.`);
+    return role;
+  }
+
+  /** A result that an agent has handed in. */
+  async result<Kind extends ResultKind>(ref: string, _kind: Kind): Promise<ResultOf<Kind>> {
+    return (await this.bus.blobs.getJson(ref)) as ResultOf<Kind>;
   }
 
   async site(): Promise<Site> {

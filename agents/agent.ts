@@ -1,5 +1,6 @@
 import type { CommandOptions, CommandResult } from "../schemas/command.ts";
 import type { JournalEntry } from "../schemas/journal-entry.ts";
+import type { Draft } from "../schemas/message.ts";
 import type { Saved, SaveOptions } from "../schemas/saved.ts";
 import type { Usage } from "../schemas/usage.ts";
 import type { History } from "./history.ts";
@@ -14,6 +15,9 @@ export interface Agent {
   workspace: Workspace;
   history: History;
   budget: Budget;
+  mailbox: Mailbox;
+  /** What code can tell is wrong with a result that fits its schema. */
+  faultsOf(result: unknown): Promise<string[]>;
   /** A person's answer to the `ask` call with this id. */
   answer?: { callId: string; text: string };
   /** The workspace is a new one in the middle of a round, and the model has not been told. */
@@ -37,6 +41,16 @@ export interface Workspace {
 export interface Journal {
   read(): AsyncIterable<JournalEntry>;
   append(entry: JournalEntry): Promise<void>;
+}
+
+/** The run's channel, as one agent sees it. `after` is the last message that the agent has been given. */
+export interface Mailbox {
+  /** What has come for the agent, as one text. Throws if the run is to pause. */
+  collect(after: number): Promise<{ text: string; mailSeq: number } | undefined>;
+  /** Whether something has come that the agent must read before it finishes. */
+  isOwed(after: number): Promise<boolean>;
+  /** Sends once for each `key`, and returns what to tell the model. */
+  send(letter: Pick<Draft, "body" | "to" | "type">, key: string): Promise<string>;
 }
 
 /** Both take all that this agent has used so far. */

@@ -24,6 +24,10 @@ export async function askModel(
   };
   await reserve();
   const sender = { ...agent.sender, role };
-  await history.record(entryFor(await agent.model.reply({ ...prompt, sender, turn: history.turns, signal, onRetry })));
+  await history.record(
+    entryFor(
+      await agent.model.reply({ ...prompt, sender, effort: agent.role.effort, turn: history.turns, signal, onRetry }),
+    ),
+  );
   await budget.settle(history.usage);
 }

@@ -83,7 +83,7 @@ function usableTool(agent: Agent, call: ToolCall): Tool {
  */
 async function save(agent: Agent, call: ToolCall): Promise<Saved> {
   const effect = toolFor(agent, call)?.effect ?? "none";
-  if (agent.role.access === "read" || effect === "none") return {};
+  if (agent.role.access !== "write" || effect === "none" || effect === "channel") return {};
   const next = agent.history.pending[1];
   return agent.workspace.save({
     refresh: !next || toolFor(agent, next)?.effect !== "file",
@@ -91,7 +91,7 @@ async function save(agent: Agent, call: ToolCall): Promise<Saved> {
 }
 
 async function keepInterrupted(agent: Agent): Promise<void> {
-  if (agent.role.access === "read") return;
+  if (agent.role.access !== "write") return;
   const { snapshot } = await agent.workspace.save({ refresh: false });
   if (snapshot) await agent.history.record({ type: "interruption", snapshot });
 }

@@ -20,9 +20,13 @@ export class History {
   files = "";
   latestFiles = "";
   submitted: unknown;
+  /** The last message from the channel that it has been given. */
+  mailSeq = 0;
   claim: EntryOf<"claim"> | undefined;
   #conversation: EntryOf<"conversation"> | undefined;
   #roundText: string | undefined;
+  /** Mail that no reply has followed yet, which a summary must not swallow. */
+  #freshMail: string[] = [];
 
   private constructor(private readonly journal: Journal) {}
 
@@ -56,7 +60,7 @@ export class History {
     if (entry.type === "claim") this.#takeClaim(entry);
     else if (entry.type === "conversation") this.#beginConversation(entry);
     else if (entry.type === "round") this.#beginRound(entry);
-    else if (entry.type === "message") this.#say(entry.text);
+    else if (entry.type === "message") this.#takeMessage(entry);
     else if (entry.type === "reply") this.#takeReply(entry.reply);
     else if (entry.type === "result") this.#takeResult(entry);
     else if (entry.type === "interruption") this.latestFiles = entry.snapshot;
@@ -77,6 +81,7 @@ export class History {
         opening,
         this.#roundText && `You were later told:\n\n${this.#roundText}`,
         summary && `You have been at work on this, and the files are as you left them. Your notes:\n\n${summary}`,
+        ...this.#freshMail,
       ),
     );
   }
@@ -90,6 +95,13 @@ export class History {
     if (text) this.#say(text);
   }
 
+  #takeMessage({ text, mailSeq }: EntryOf<"message">): void {
+    this.#say(text);
+    if (mailSeq === undefined) return;
+    this.mailSeq = mailSeq;
+    this.#freshMail.push(text);
+  }
+
   #say(text: string): void {
     this.messages.push({ role: "user", text });
     this.progress.wasAdvised();
@@ -99,6 +111,7 @@ export class History {
     this.messages.push({ role: "assistant", reply });
     this.lastReply = reply;
     this.pending = [...reply.calls];
+    this.#freshMail = [];
     this.turns++;
     this.progress.sawReply(reply);
   }

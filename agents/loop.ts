@@ -15,6 +15,8 @@ export async function runAgent(agent: Agent): Promise<Outcome> {
     if (question) return question;
     if (history.submitted !== undefined) return { type: "result", result: history.submitted };
 
+    const mail = await agent.mailbox.collect(history.mailSeq);
+    if (mail) await history.record({ type: "message", ...mail });
     const advice = history.progress.advice();
     if (advice) await history.record({ type: "message", text: advice });
     if (history.conversation.model !== agent.model.id || isNearLimit(agent)) await compact(agent);

@@ -78,6 +78,6 @@ export class Progress {
 function stuck(what: string): RunFailure {
   return new RunFailure(
     "stuck",
-    `The agent ${what}. Resume with another --model, or start again with a more specific task.`,
+    `The agent ${what}. Give it guidance with "waggle say" and resume, or resume with another --model.`,
   );
 }

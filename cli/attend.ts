@@ -1,7 +1,10 @@
 import type { Client } from "../client/client.ts";
+import { diffOf } from "../client/diff.ts";
 import { follow } from "../client/follow.ts";
+import { answerRun, cancelRun } from "../client/steering.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import { exitCodeOf } from "./exit-codes.ts";
+import { writePatch } from "./output/patch.ts";
 import { isTerminal, say } from "./output/print.ts";
 import { startProgress } from "./output/progress.ts";
 
@@ -15,23 +18,27 @@ export async function attend(client: Client, begun: RunState, after = 0): Promis
   for (;;) {
     if (state.status === "running") state = await watch(client, state, seen);
     if (!(await goesOn(client, state))) break;
-    state = { ...state, status: "running" };
+    state = { ...((await client.bus.runs.get(state.id)) ?? state), status: "running" };
   }
   if (state.status === "running") say(`The run goes on. Come back to it with: waggle wait ${state.id}`);
   process.exitCode = exitCodeOf(state.status);
   return state;
 }
 
+export function isAtTerminal(): boolean {
+  return isTerminal(process.stdin) && isTerminal(process.stderr);
+}
+
 async function watch(client: Client, state: RunState, seen: { after: number }): Promise<RunState> {
   const interruption = new AbortController();
   const interrupt = (): void => interruption.abort();
   process.once("SIGINT", interrupt);
-  const progress = await startProgress(state);
+  const progress = await startProgress(await client.snapshot(state));
   try {
     return await follow(client, state.id, {
       after: seen.after,
       signal: interruption.signal,
-      until: (status) => status !== "running",
+      until: ({ status }) => status !== "running",
       onEvent(event) {
         seen.after = event.seq;
         progress.show(event);
@@ -46,10 +53,11 @@ async function watch(client: Client, state: RunState, seen: { after: number }): 
 /** Asks the person at the terminal, if there is one, and acts on what they say. */
 async function goesOn(client: Client, state: RunState): Promise<boolean> {
   const isOpen = state.status === "running" || state.question;
-  if (!isOpen || !isTerminal(process.stdin) || !isTerminal(process.stderr)) return false;
+  if (!isOpen || !isAtTerminal()) return false;
   const { promptFor, wantsToCancel } = await import("./prompts.ts");
-  if (!state.question) return (await wantsToCancel()) && client.cancel(state);
+  if (!state.question) return (await wantsToCancel()) && cancelRun(client, state);
+  if (state.question.isAboutChange) writePatch(await diffOf(client, state), process.stderr);
   const reply = await promptFor(state.question);
-  if (reply) await client.answer(state, reply.choice, reply.text);
+  if (reply) await answerRun(client, state, reply.choice, reply.text);
   return Boolean(reply);
 }

@@ -1,5 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 
+export const RUN = "a run's id, or a unique prefix of one";
+
 /** Adds a command with an example in its help, and with `--json` if it reports. */
 export function command(
   parent: Command,

@@ -3,7 +3,7 @@ import { messageOf, Refusal, RunFailure } from "../schemas/failure.ts";
 import type { RunStatus } from "../schemas/run-state.ts";
 import { say } from "./output/print.ts";
 
-export const EXIT = { done: 0, failed: 1, refused: 2, waiting: 3, cancelled: 4, interrupted: 130 };
+export const EXIT = { done: 0, failed: 1, refused: 2, waiting: 3, paused: 3, cancelled: 4, interrupted: 130 };
 
 export function exitCodeOf(status: RunStatus): number {
   return status === "running" ? EXIT.interrupted : EXIT[status];

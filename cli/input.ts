@@ -19,3 +19,8 @@ export async function readInput(what: string, maxBytes: number): Promise<string>
 export function asTyped(argument: string): string {
   return argument.startsWith(" -") && !process.argv.includes(argument) ? argument.slice(1) : argument;
 }
+
+/** A person's words, as an argument or, for "-", on standard input. */
+export async function readWords(argument: string, maxChars: number): Promise<string> {
+  return argument === "-" ? readInput("text", maxChars * 3) : asTyped(argument);
+}

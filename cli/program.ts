@@ -3,18 +3,20 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import { packagePath } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { DEFAULT_POOL } from "../schemas/names.ts";
+import { AUTO, MOST_RIVALS, PIPELINES } from "../schemas/pipeline-rules.ts";
 import { addChannels } from "./channel-commands.ts";
-import { command, wholeNumber } from "./define.ts";
+import { command, RUN, wholeNumber } from "./define.ts";
 import { addMemory } from "./memory-commands.ts";
+import { addSteering } from "./steering-commands.ts";
 
 const DEFAULT_SLOTS = 32;
-const RUN = "a run's id, or a unique prefix of one";
+
 const LATEST_RUN = `${RUN} (default: this repository's latest run)`;
 
 // A command's code is loaded when it runs, so that the others cost nothing at start-up.
 const runs = () => import("./commands/run.ts");
 const inspect = () => import("./commands/inspect.ts");
-const steer = () => import("./commands/steer.ts");
+
 const local = () => import("./commands/local.ts");
 
 export function createProgram(): Command {
@@ -35,18 +37,28 @@ function addRunning(program: Command): void {
   withLimits(command(program, "run", "Start a run and follow it", 'run "Fix the off-by-one in paginate()" --budget 2'))
     .argument("[task]", "what to do, or - to read it from standard input")
     .option("--file <file>", "read the task from a file")
-    .option("--pipeline <name>", "the pipeline: auto (default) or fast")
+    .option("--pipeline <name>", `${AUTO} (default), ${Object.keys(PIPELINES).join(", ")}, or one of your own`)
+    .option("--with <names>", "add these stages or reviewers, separated by commas", names)
+    .option("--skip <names>", "drop these stages or reviewers", names)
+    .option("--compete <count>", "have this many rivals build each component", wholeNumber(1, MOST_RIVALS))
+    .option("--label <names>", "needs-design or needs-architecture adds the design stage, and a document", names)
     .option("--base <ref>", "the commit to start from (default: HEAD)")
     .option("--pool <name>", `the pool of workers (default: ${DEFAULT_POOL})`)
     .action(async (task, options) => (await runs()).run(task, options));
   command(program, "wait", "Follow a run until it ends or asks", "wait fix-the")
     .argument("[run]", LATEST_RUN)
     .action(async (run, options) => (await runs()).wait(run, options));
-  withLimits(command(program, "resume", "Go on from where a run failed or was cancelled", "resume fix-the --budget 20"))
+  withLimits(
+    command(program, "resume", "Go on from where a run paused, failed or was cancelled", "resume fix-the --budget 20"),
+  )
     .argument("<run>", RUN)
     .action(async (run, options) => (await runs()).resume(run, options));
-  command(program, "demo", "Watch a recorded run on a small project, with no key", "demo").action(async (options) =>
-    (await import("./commands/demo.ts")).demo(options),
+  withLimits(command(program, "revise", "Rework a finished run, on the same branch", 'revise fix-the "Use a constant"'))
+    .argument("<run>", RUN)
+    .argument("<text>", "what to change, or - to read it from standard input")
+    .action(async (run, text, options) => (await runs()).revise(run, text, options));
+  command(program, "demo", "Watch a recorded swarm work on a small project, with no key", "demo").action(
+    async (options) => (await import("./commands/demo.ts")).demo(options),
   );
 }
 
@@ -77,25 +89,9 @@ function addInspecting(program: Command): void {
     .action(async (run, options) => (await inspect()).exportTo(run, options));
 }
 
-function addSteering(program: Command): void {
-  const replies = [
-    ["approve", "Allow what a run asks for", "approve fix-the"],
-    ["reject", "Refuse what a run asks for, which ends it", 'reject fix-the "That test is still needed"'],
-    ["answer", "Answer a run's question", 'answer fix-the "Only numbers"'],
-  ] as const;
-  for (const [choice, description, example] of replies) {
-    command(program, choice, description, example)
-      .argument("<run>", RUN)
-      .argument("[text]", "your words")
-      .action(async (run, text, options) => (await steer()).reply(choice, run, text ?? "", options));
-  }
-  command(program, "cancel", "Stop a run, and keep its work", "cancel fix-the")
-    .argument("<run>", RUN)
-    .action(async (run, options) => (await steer()).cancel(run, options));
-}
-
 function addLocal(program: Command): void {
   command(program, "init", "Write waggle.yaml with the detected set-up and checks", "init")
+    .option("--project", "draft PROJECT.md instead: goals, scope and constraints")
     .option("--force", "replace the file if it is there")
     .action(async (options) => (await local()).init(options));
   command(program, "doctor", "Try each part for real, and say how to mend what fails", "doctor").action(
@@ -120,8 +116,18 @@ function withLimits(added: Command): Command {
     .option("--budget <usd>", "the most that the whole run may spend", dollars)
     .option("--max-calls <count>", "the most model calls that the whole run may make", wholeNumber(1, 1_000_000))
     .option("--tolerate-base", "accept failures that the base has too")
-    .option("-y, --yes", "give the approvals that waggle.yaml asks for")
+    .option("-y, --yes", "give approvals, and take the recommended option")
     .option("--detach", "return once the run has started");
+}
+
+function names(text: string, earlier: string[] = []): string[] {
+  return [
+    ...earlier,
+    ...text
+      .split(",")
+      .map((name) => name.trim())
+      .filter(Boolean),
+  ];
 }
 
 function dollars(text: string): number {

@@ -1,9 +1,12 @@
 import type { ChannelSummary } from "../infra/bus/channels.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { type Joining, MAX_CAPABILITIES_CHARS, MAX_TTL_SECONDS, type Member } from "../schemas/member.ts";
-import { assertDraft, assertName, type Draft, type Message, RUN_SENDER } from "../schemas/message.ts";
+import { assertDraft, assertName, type Draft, type Message } from "../schemas/message.ts";
+import { RUN_ID, RUN_SENDER } from "../schemas/names.ts";
 import type { Client } from "./client.ts";
 import { keepStackUp } from "./follow.ts";
+import { followUp } from "./guidance.ts";
+import { cancelRun, reprioritizeRun } from "./steering.ts";
 
 export interface Reading {
   /** Only messages after this `seq`. */
@@ -17,12 +20,22 @@ export interface ChannelFollowing extends Reading {
   signal: AbortSignal;
 }
 
-/** With a `key` that the channel has seen, nothing is stored and the first message is returned. */
-export async function sendMessage({ bus }: Client, channel: string, draft: Draft, key?: string): Promise<Message> {
+/**
+ * With a `key` that the channel has seen, nothing is stored and the first message is returned. On a run's channel,
+ * `abort` and `reprioritize` are carried out.
+ */
+export async function sendMessage(client: Client, channel: string, draft: Draft, key?: string): Promise<Message> {
   assertSpeaker(channel, draft.from);
   assertDraft(draft);
   if (key !== undefined) assertName("message's id", key);
-  return bus.channels.send(channel, draft, key);
+  const priority = draft.type === "reprioritize" ? priorityIn(draft) : undefined;
+  const message = await client.bus.channels.send(channel, draft, key);
+  const run = RUN_ID.test(channel) ? await client.bus.runs.get(channel) : undefined;
+  if (!run) return message;
+  if (message.type === "abort") await cancelRun(client, run);
+  if (message.type === "reprioritize" && priority) await reprioritizeRun(client, run, priority);
+  await followUp(client, message);
+  return message;
 }
 
 export async function* readMessages({ bus }: Client, channel: string, reading: Reading = {}): AsyncGenerator<Message> {
@@ -95,6 +108,18 @@ export async function declareDone({ bus }: Client, channel: string, name: string
 
 export function listChannels({ bus }: Client): Promise<ChannelSummary[]> {
   return bus.channels.list();
+}
+
+/** From 1, which is first, to 5: as `data.priority` gives it, or the body. With neither, the run goes to the front. */
+function priorityIn({ body, data }: Draft): number {
+  const given = (data as { priority?: unknown } | null | undefined)?.priority;
+  const words = String(given ?? body).toLowerCase();
+  const number = words.match(given === undefined ? /^\D*\b([1-5])\b\D*$/ : /^(-?[\d.]+)$/)?.[1];
+  if (number === undefined)
+    return /\b(low|lower|lowest|last|later|back|background)\b/.test(words) ? 5 : /\bnormal\b/.test(words) ? 3 : 1;
+  if (!/^[1-5]$/.test(number))
+    throw new Refusal(`There is no priority ${number}. Choose from 1, which is first, to 5.`);
+  return Number(number);
 }
 
 function isWanted(message: Message, { to }: Reading): boolean {

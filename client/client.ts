@@ -4,16 +4,15 @@ import { type Bus, connectBus } from "../infra/bus/bus.ts";
 import { Checkout } from "../infra/git/checkout.ts";
 import { ensureStack, externalStack, type Stack } from "../infra/stack/stack.ts";
 import type { Home } from "../infra/system/home.ts";
-import { mismatch } from "../schemas/answer-rules.ts";
+
 import { Refusal } from "../schemas/failure.ts";
 import { RUN_ID } from "../schemas/names.ts";
 import type { Order } from "../schemas/order.ts";
-import { type Answer, MAX_ANSWER_CHARS } from "../schemas/question.ts";
-import { hasEnded, type RunState } from "../schemas/run-state.ts";
+import type { RunState } from "../schemas/run-state.ts";
 import type { RunSnapshot } from "../schemas/run-view.ts";
 import { totalOf } from "../schemas/spend.ts";
 import { listSome } from "../schemas/text.ts";
-import { freshId, type NewRun, type RunLimits, resumed } from "./request.ts";
+import { freshId, type NewRun } from "./request.ts";
 
 const PATIENCE_MS = 90_000;
 const CONNECT_TRIES = 4;
@@ -45,38 +44,13 @@ export class Client {
     return this.bus.close();
   }
 
-  async start({ state: planned, task }: NewRun): Promise<RunState> {
+  async start({ state: planned, task, charter }: NewRun): Promise<RunState> {
     let state = planned;
     while (await this.bus.runs.get(state.id)) state = { ...state, id: freshId(task) };
     await this.bus.blobs.put(blobNames.task(state.id), Buffer.from(task));
-    return this.#begin(state);
-  }
-
-  /** A run that is still open is only made sure of, in case Temporal has lost it. */
-  async resume(state: RunState, limits: RunLimits, cwd: string): Promise<RunState> {
-    if (state.status === "done") return state;
-    if (hasEnded(state.status)) return this.#begin(resumed(state, limits, cwd));
-    if (limits.model ?? limits.budget ?? limits.maxCalls ?? limits.tolerateBase) {
-      throw new Refusal(
-        `${state.id} is still ${state.status}, so its settings cannot change. Cancel it first, and then resume.`,
-      );
-    }
-    return this.#begin(state);
-  }
-
-  /** Returns whether a worker is there to act on it. */
-  cancel(state: RunState): Promise<boolean> {
-    return this.#order({ type: "cancel", state });
-  }
-
-  /** Returns once the run has taken the answer. */
-  async answer(state: RunState, choice: Answer["choice"], text: string): Promise<void> {
-    if (!state.question) throw new Refusal(`${state.id} is ${state.status}, and is not asking anything.`);
-    if (text.length > MAX_ANSWER_CHARS) throw new Refusal(`An answer may have ${MAX_ANSWER_CHARS} characters at most.`);
-    const answer = { question: state.question.id, choice, text };
-    const problem = mismatch(state.question, answer);
-    if (problem) throw new Refusal(problem);
-    await this.#order({ type: "answer", state, answer });
+    if (charter)
+      state = { ...state, settings: { ...state.settings, charter: await this.bus.blobs.putJson(state.id, charter) } };
+    return this.begin(state);
   }
 
   /** A run by its id or a unique prefix of it. With neither, the latest run of the repository at `cwd`. */
@@ -116,14 +90,16 @@ export class Client {
     return checkout.deliver(state, bundlesOf(this.bus.blobs, state.id));
   }
 
-  async #begin(state: RunState): Promise<RunState> {
-    await this.#order({ type: "start", state });
+  /** Has a workflow go on from this state, unless one is doing so. */
+  async begin(state: RunState): Promise<RunState> {
+    await this.order({ type: "start", state });
     // The workflow saves it too, but only once a worker has picked it up.
     await this.bus.saveRun(state);
     return state;
   }
 
-  async #order(order: Order): Promise<boolean> {
+  /** Returns whether a worker is there to act on it. */
+  async order(order: Order): Promise<boolean> {
     const receipt = await this.bus.orders.send(order);
     if (receipt === "taken") return true;
     const { pool } = order.state;

@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { readTask } from "../infra/bus/blobs.ts";
 import { Evidence } from "../schemas/check-result.ts";
 import { messageOf, Refusal } from "../schemas/failure.ts";
-import type { JournalEntry } from "../schemas/journal-entry.ts";
+import type { EntryOf, JournalEntry } from "../schemas/journal-entry.ts";
 import { RECORDING_FILE, type Recording } from "../schemas/recording.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import { viewOf } from "../schemas/run-view.ts";
@@ -62,14 +62,22 @@ function recordingOf(task: string, journals: (readonly [string, JournalEntry[]])
     entries.flatMap((entry) => (entry.type === "conversation" ? entry.model : [])),
   );
   const repliesOf = (entries: JournalEntry[]): Recording["agents"][string] =>
-    entries.flatMap((entry) => {
+    entries.flatMap((entry, position) => {
       if (entry.type !== "reply") return [];
       const { text, calls, truncated } = entry.reply;
-      // A call that was cut off did not run, and must not run when it is played back.
+      // A call that was cut off, or a result that was not taken, must fare the same when it is played back.
       const wasCut = (index: number): boolean => truncated && index === calls.length - 1;
+      const wasRefused = (id: string): boolean =>
+        entries
+          .slice(position)
+          .find((later): later is EntryOf<"result"> => later.type === "result" && later.callId === id)
+          ?.text.startsWith("Not submitted") ?? false;
       return {
         text: text.trim(),
-        calls: calls.map(({ name, args }, index) => ({ name, args: wasCut(index) ? {} : args })),
+        calls: calls.map(({ id, name, args }, index) => ({
+          name,
+          args: wasCut(index) || (name === "submit" && wasRefused(id)) ? {} : args,
+        })),
       };
     });
   return {

@@ -9,7 +9,7 @@ export interface Following {
   /** The last event that has been seen already. */
   after?: number;
   onEvent(event: RunEvent): void;
-  until(status: RunStatus): boolean;
+  until(state: RunState): boolean;
   /** Stops following. The run goes on. */
   signal?: AbortSignal;
 }
@@ -35,8 +35,8 @@ export async function follow(client: Client, id: string, following: Following): 
       }
       const state = await bus.runs.get(id);
       if (!state) throw new Error(`The run ${id} is no longer stored.`);
-      firstLook = until(state.status) ? Math.min(firstLook, Date.now()) : Number.POSITIVE_INFINITY;
-      const isOver = until(state.status) && (announced === state.status || Date.now() - firstLook > TICK_MS);
+      firstLook = until(state) ? Math.min(firstLook, Date.now()) : Number.POSITIVE_INFINITY;
+      const isOver = until(state) && (announced === state.status || Date.now() - firstLook > TICK_MS);
       if (isOver || signal?.aborted) return state;
       await woken;
     }

@@ -3,13 +3,14 @@ import { maskSecrets } from "../infra/secrets/secrets.ts";
 import { type CheckResult, Evidence } from "../schemas/check-result.ts";
 import { hasFailed } from "../schemas/check-rules.ts";
 import type { Environment } from "../schemas/environment.ts";
-import { IMPLEMENTER } from "../schemas/names.ts";
-import { WorkResult } from "../schemas/role-results.ts";
+
+import { NOT_REACHED } from "../schemas/pipeline-rules.ts";
 import type { RunState } from "../schemas/run-state.ts";
-import { clipMiddle, listSome, paragraphs, plainText } from "../schemas/text.ts";
+import { clipMiddle, listSome, paragraphs } from "../schemas/text.ts";
 import { changeLines, nextSteps, spendLine, verdictLine } from "../schemas/wording.ts";
 import type { Client } from "./client.ts";
-import { journalOf } from "./transcript.ts";
+import { escaped, fenced, section } from "./markdown.ts";
+import { accountsOf, decisionsOf, findingsOf } from "./report-team.ts";
 
 const OUTPUT_CHARS = 6000;
 
@@ -24,7 +25,8 @@ export async function reportOf(client: Client, state: RunState): Promise<string>
   const { usage } = await client.snapshot(state);
   const { id, base, head, reason, question, work, delivered } = state;
   const notices = new Set<string>();
-  for await (const event of client.bus.events.read(id)) if (event.type === "notice") notices.add(event.text);
+  for await (const event of client.bus.events.read(id))
+    if (event.type === "notice" || event.type === "pipeline") notices.add(event.text);
   const report = paragraphs(
     `# ${escaped(state.title)}`,
     `**${verdictLine(state)}**`,
@@ -33,36 +35,25 @@ export async function reportOf(client: Client, state: RunState): Promise<string>
       `- Base: \`${base}\``,
       ...(head === base ? [] : [`- Head: \`${head}\`${delivered ? ` on \`${delivered.branch}\`` : ""}`]),
       `- Stages: ${state.stages.map(({ name, status }) => `${name} ${status}`).join(", ")}`,
+      ...state.stages.flatMap(({ name, reason }) =>
+        reason && reason !== NOT_REACHED ? `- Skipped ${name}: ${escaped(reason)}` : [],
+      ),
       `- Spend: ${spendLine(usage)}`,
       ...[...notices].map((text) => `- ${escaped(text)}`),
     ].join("\n"),
-    section("Why it stopped", reason && fenced(reason.message)),
+    section("Why it stopped", reason && state.status !== "paused" && !question && fenced(reason.message)),
     section("Open question", question && fenced(question.text)),
     section("Task", fenced(clipMiddle(await readTask(client.bus.blobs, id), OUTPUT_CHARS))),
-    section("What the agent says it did", await summaryOf(client, state)),
+    await decisionsOf(client, state),
+    section("What the agents say they did", await accountsOf(client, state)),
     section("What changed", work && fenced(changeLines(work).join("\n"))),
     work?.leftOut.length ? `Left out, because the checks write them: ${escaped(listSome(work.leftOut, 10))}.` : "",
     section("Checks", await checksOf(client, state)),
+    section("Findings", await findingsOf(client, state)),
     section("Set-up and check commands", environmentOf(state.environment)),
     section("Next", fenced(nextSteps(state).join("\n"))),
   );
   return `${await maskSecrets(report)}\n`;
-}
-
-async function summaryOf(client: Client, { id }: RunState): Promise<string | undefined> {
-  const submitted = (await journalOf(client, id, IMPLEMENTER)).flatMap(
-    (entry) => (entry.type === "result" && entry.submitted) || [],
-  );
-  const result = WorkResult.safeParse(submitted.at(-1)).data;
-  const summary = paragraphs(result?.summary, result?.notes);
-  return (
-    summary &&
-    plainText(summary)
-      .trim()
-      .split("\n")
-      .map((line) => `> ${escaped(line)}`)
-      .join("\n")
-  );
 }
 
 async function checksOf({ bus }: Client, { checks, baseline, head }: RunState): Promise<string> {
@@ -97,20 +88,4 @@ function environmentOf(environment: Environment | null): string | undefined {
   ];
   const text = commands.filter(Boolean).join("\n");
   return environment && text ? paragraphs(SOURCES[environment.source], fenced(text)) : undefined;
-}
-
-function section(title: string, body: string | null | undefined): string {
-  return body ? `## ${title}\n\n${body}` : "";
-}
-
-function fenced(text: string): string {
-  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
-  const fence = "`".repeat(longest + 1);
-  return `${fence}text\n${plainText(text)}\n${fence}`;
-}
-
-function escaped(text: string): string {
-  return plainText(text)
-    .replace(/[\\`*[\]<>|]|^#/g, "\\$&")
-    .replaceAll("\n", " ");
 }

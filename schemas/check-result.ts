@@ -16,6 +16,8 @@ export const CheckResult = z.object({
   asOnBase: z.boolean().optional(),
   /** It failed only because tests were removed, which a person may allow. */
   onlyRemovals: z.boolean().optional(),
+  /** The changed paths that its failure mentions. */
+  suspects: z.array(z.string()).optional(),
 });
 export type CheckResult = z.infer<typeof CheckResult>;
 

@@ -13,3 +13,10 @@ export function isVerified(checks: CheckResult[], head: string): boolean {
   const passed = (check: CheckResult): boolean => check.status === "passed" && check.commit === head;
   return checks.some((check) => !check.builtIn && passed(check)) && checks.every((c) => !c.required || passed(c));
 }
+
+/** The checks that run tests, and fail in a way that they did not on the base. */
+export function newlyFailingTests(checks: CheckResult[], onBase: CheckResult[]): CheckResult[] {
+  const counting = [...checks, ...onBase].filter(({ tests }) => tests).map(({ name }) => name);
+  const runsTests = ({ name }: CheckResult): boolean => counting.length === 0 || counting.includes(name);
+  return checks.filter((check) => !check.builtIn && hasFailed(check) && !check.asOnBase && runsTests(check));
+}

@@ -1,5 +1,7 @@
 export const REASON_CODES = [
   "checks",
+  "review",
+  "out-of-scope",
   "no-change",
   "stuck",
   "budget",
@@ -7,6 +9,7 @@ export const REASON_CODES = [
   "setup",
   "rejected",
   "cancelled",
+  "paused",
   "delivery",
   "internal",
 ] as const;

@@ -20,7 +20,8 @@ export const JournalEntry = z.discriminatedUnion("type", [
   }),
   /** A new assignment, which starts from the commit `files`. */
   z.object({ type: z.literal("round"), round: z.number(), files: z.string(), text: z.string().optional() }),
-  z.object({ type: z.literal("message"), text: z.string() }),
+  /** With `mailSeq`, it holds what the run's channel had for the agent up to that message. */
+  z.object({ type: z.literal("message"), text: z.string(), mailSeq: z.number().optional() }),
   z.object({ type: z.literal("reply"), reply: Reply }),
   z.object({
     type: z.literal("result"),

@@ -20,8 +20,6 @@ export type Message = z.infer<typeof Message>;
 
 export type Draft = { from: string; body: string; to?: string | null; type?: MessageType; data?: unknown };
 
-/** The name under which runs post. Nobody else may use it. */
-export const RUN_SENDER = "waggle";
 export const MAX_BODY_BYTES = 256 * 1024;
 export const MAX_DATA_BYTES = 256 * 1024;
 export const MAX_NAME_CHARS = 200;

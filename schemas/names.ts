@@ -4,19 +4,28 @@ export const DEFAULT_POOL = "default";
 export const IMPLEMENTER = "implementer";
 export const RUN_WORKFLOW = "run";
 export const ANSWER_UPDATE = "answer";
+export const STEER_SIGNAL = "steer";
+/** Who a run's own messages are from, and those of `waggle say`. */
+export const RUN_SENDER = "waggle";
+export const PERSON = "person";
 const POOL_NAME = /^[\w-]{1,64}$/;
 export const RUN_ID = /^[a-z0-9-]{1,64}$/;
 
 const SLUG_CHARS = 32;
 
 export function runId(task: string, suffix: string): string {
-  const unaccented = task.slice(0, 400).normalize("NFKD").replace(/\p{M}/gu, "");
+  return `${slugFor(task) || "task"}-${suffix}`;
+}
+
+/** The first words of a text, as they can stand in a name. It may be empty. */
+export function slugFor(text: string): string {
+  const unaccented = text.slice(0, 400).normalize("NFKD").replace(/\p{M}/gu, "");
   let slug = "";
   for (const word of unaccented.toLowerCase().match(/[a-z0-9]+/g) ?? []) {
     if (slug && slug.length + word.length > SLUG_CHARS) break;
     slug += `${word.slice(0, SLUG_CHARS)}-`;
   }
-  return `${slug || "task-"}${suffix}`;
+  return slug.slice(0, -1);
 }
 
 export function branchName(run: string): string {

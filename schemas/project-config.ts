@@ -1,7 +1,9 @@
 import * as z from "zod";
 import { Duration } from "./duration.ts";
+import { Approval, Pipeline } from "./pipeline.ts";
+import { AUTO, orderFault } from "./pipeline-rules.ts";
 
-export const BUILT_IN_CHECKS = ["setup", "integrity", "stubs", "secrets"];
+export const BUILT_IN_CHECKS = ["setup", "integrity", "stubs", "secrets", "plan-drift"];
 export const DEFAULT_CHECK_TIMEOUT = "10m";
 export const DEFAULT_LIMITS = { usd: 10, calls: 400, repairs: 3, reviewRounds: 2 };
 
@@ -41,32 +43,47 @@ export const Limits = z.strictObject({
     .int()
     .min(0)
     .max(50)
-    .describe(`Rounds of review, in a pipeline that has one. Default ${DEFAULT_LIMITS.reviewRounds}.`),
+    .describe(`Times that findings are fixed and reviewed again. Default ${DEFAULT_LIMITS.reviewRounds}.`),
 });
 export type Limits = z.infer<typeof Limits>;
 
 export const ModelId = z.string().regex(/^[^/\s]+\/.+$/, "expected provider/name, such as anthropic/claude-sonnet-5-5");
 
 export const Models = z.strictObject({
-  large: ModelId.describe("The model of the large tier, as `provider/name`."),
-  medium: ModelId.describe("The model of the medium tier, which the implementer and the environment agent use."),
-  small: ModelId.describe("The model of the small tier."),
+  large: ModelId.describe("The model that designs, plans and diagnoses, as `provider/name`."),
+  medium: ModelId.describe("The model that writes and reviews."),
+  small: ModelId.describe("The model that triages and explores."),
 });
 export type Models = z.infer<typeof Models>;
 export type Tier = keyof Models;
 
-export const Approval = z.enum(["task", "design", "plan", "pr", "release"]);
+/** A list alone is a pipeline's stages. */
+const OwnPipeline = z.preprocess(
+  (value) => (Array.isArray(value) ? { stages: value } : value),
+  Pipeline.superRefine(({ stages }, context) => {
+    const message = orderFault(stages);
+    if (message) context.addIssue({ code: "custom", message });
+  }),
+);
+
+const PipelineName = z.string().refine((name) => /^[a-z][\w-]{0,39}$/i.test(name) && name !== AUTO);
 
 /** `waggle.yaml`: what to check and how to work. */
 export const ProjectConfig = z.strictObject({
   setup: Command.optional().describe("Installs the dependencies. It has the network, and its result is cached."),
   checks: Checks.optional().describe("Run in this order, with no network."),
-  pipeline: z.string().optional().describe("`fast`, or `auto` (the default), which chooses it."),
+  pipeline: z.string().optional().describe("The pipeline of a run that names none. Default `auto`."),
+  pipelines: z
+    .record(PipelineName, OwnPipeline, {
+      error: ({ code }) => (code === "invalid_key" ? `a pipeline's name is one word, and not "${AUTO}"` : undefined),
+    })
+    .optional()
+    .describe("Further pipelines, by name: a list of stages, or these keys."),
   models: Models.partial().optional(),
   limits: Limits.partial().optional(),
   approvals: z
     .array(Approval)
     .optional()
-    .describe("Steps that wait for a person, where the pipeline has them. `fast` has only `task`."),
+    .describe("Steps that wait for a person, where the pipeline has them. Default `[plan]`."),
 });
 export type ProjectConfig = z.infer<typeof ProjectConfig>;

@@ -2,6 +2,8 @@ import { Refusal } from "./failure.ts";
 import type { HomeConfig, Provider } from "./home-config.ts";
 import type { Models, Tier } from "./project-config.ts";
 
+import type { Settings } from "./run-state.ts";
+
 export type Variables = Record<string, string | undefined>;
 
 export interface Endpoint extends Provider {
@@ -47,6 +49,13 @@ export function modelFor(tier: Tier, chosen: Partial<Models>, config: HomeConfig
   const model = named[tier] ?? byKey?.[tier] ?? Object.values(named)[0];
   if (!model) throw new Refusal('No model key found. Set ANTHROPIC_API_KEY or OPENAI_API_KEY, or try "waggle demo".');
   return model;
+}
+
+/** Refuses a run's models, and those that its own roles name, unless all can be reached with these settings. */
+export function assertAllUsable({ models, roleModels }: Settings, config: HomeConfig, env: Variables): void {
+  const byTier = (["medium", "small", "large"] as const).map((tier) => modelFor(tier, models, config, env));
+  const isReplay = byTier[0]?.startsWith(REPLAY_PREFIX);
+  for (const model of isReplay ? byTier : [...byTier, ...roleModels]) assertUsable(model, config, env);
 }
 
 /** Refuses a model that cannot be reached with these settings. */

@@ -2,9 +2,13 @@ import * as z from "zod";
 
 export const Question = z.object({
   id: z.string(),
-  kind: z.enum(["approval", "clarification"]),
+  /** A `stall` is asked by a run that has stopped, and would otherwise have failed. */
+  kind: z.enum(["approval", "clarification", "choice", "stall"]),
   text: z.string(),
+  /** The replies that it takes, or for a `choice` what there is to choose from, the recommended one first. */
   options: z.array(z.string()),
+  /** It cannot be answered without seeing the change. */
+  isAboutChange: z.boolean().optional(),
 });
 export type Question = z.infer<typeof Question>;
 
@@ -14,5 +18,7 @@ export const Answer = z.object({
   question: z.string(),
   choice: z.enum(["approve", "reject", "answer"]),
   text: z.string().max(MAX_ANSWER_CHARS),
+  /** Given with `--yes`, which holds for the rest of the run. */
+  yes: z.boolean().optional(),
 });
 export type Answer = z.infer<typeof Answer>;

@@ -1,26 +1,35 @@
-import * as z from "zod";
-
-export const WorkResult = z.object({
-  summary: z.string().describe("What changed and why, in a few plain sentences. It becomes the commit's body."),
-  title: z.string().optional().describe('A conventional commit subject, such as "fix(parser): keep empty values".'),
-  notes: z.string().optional().describe("For the reviewer, not the commit: assumptions, doubts, what is not done."),
-  removedTests: z
-    .array(z.object({ test: z.string(), reason: z.string() }))
-    .optional()
-    .describe(
-      "Existing tests that the task made it right to delete or skip; a person is then asked. Not for changed expectations.",
-    ),
-});
-export type WorkResult = z.infer<typeof WorkResult>;
-
-export const EnvironmentResult = z.object({
-  setup: z.string().max(10_000).describe("One shell command, run with the network. Empty if nothing is needed."),
-  checks: z
-    .array(z.object({ name: z.string().min(1).max(60), run: z.string().regex(/\S/).max(10_000) }))
-    .max(10)
-    .describe('Shell commands, run without the network. Usually just one, named "test".'),
-});
-export type EnvironmentResult = z.infer<typeof EnvironmentResult>;
+import type * as z from "zod";
+import { EnvironmentResult } from "./results/environment.ts";
+import { Design, Diagnosis, Research } from "./results/inquiry.ts";
+import { Critique, Plan } from "./results/plan.ts";
+import { Judgement, Review } from "./results/review.ts";
+import { Triage } from "./results/triage.ts";
+import { AcceptanceTests, Implementation, Resolutions, Summary } from "./results/work.ts";
 
 /** What a role's `result` may name. */
-export const ROLE_RESULTS = { work: WorkResult, environment: EnvironmentResult };
+export const ROLE_RESULTS = {
+  findings: Review,
+  work: Implementation,
+  summary: Summary,
+  tests: AcceptanceTests,
+  resolutions: Resolutions,
+  environment: EnvironmentResult,
+  triage: Triage,
+  research: Research,
+  diagnosis: Diagnosis,
+  design: Design,
+  plan: Plan,
+  critique: Critique,
+  judgement: Judgement,
+};
+export type ResultKind = keyof typeof ROLE_RESULTS;
+export type ResultOf<Kind extends ResultKind> = z.infer<(typeof ROLE_RESULTS)[Kind]>;
+
+/** A result as a workflow gets it: long texts are cut short, and `ref` names the whole. */
+export interface HandedIn<Kind extends ResultKind = ResultKind> {
+  agent: string;
+  result: ResultOf<Kind>;
+  ref: string;
+  /** The positions of the findings that earlier runs had too. */
+  recurring: number[];
+}

@@ -1,11 +1,17 @@
 import * as z from "zod";
-import { Assignment } from "./brief.ts";
+import { AgentState, Papers } from "./brief.ts";
 import { CheckResult, CheckRun } from "./check-result.ts";
 import { Environment } from "./environment.ts";
 import { REASON_CODES } from "./failure.ts";
-import { StageName } from "./pipeline.ts";
-import { Approval, Check, Limits, Models } from "./project-config.ts";
+import { Finding, ReviewProgress } from "./finding.ts";
+import { Build, Part } from "./part.ts";
+import { Approval, Pipeline, Stage } from "./pipeline.ts";
+import { USUAL_PRIORITY } from "./pipeline-rules.ts";
+import { Check, Limits, Models } from "./project-config.ts";
 import { Question } from "./question.ts";
+import { Survey, Work } from "./work.ts";
+
+const Names = z.array(z.string()).default([]);
 
 export const Repository = z.object({
   /** The same for every worktree of one clone. */
@@ -24,6 +30,21 @@ export const Settings = z.object({
   approvals: z.array(Approval),
   setup: z.string().optional(),
   checks: z.array(Check).optional(),
+  /** Approvals are given, and the recommended option is taken. */
+  yes: z.boolean().default(false),
+  /** A person is at a terminal, so a spent cap is a question before it is a failure. */
+  isAttended: z.boolean().default(false),
+  pipelines: z.record(z.string(), Pipeline).default({}),
+  with: Names,
+  skip: Names,
+  labels: Names,
+  /** How many rivals build each component. */
+  compete: z.number().default(1),
+  /** The name of a stored `Charter`, if the repository has roles of its own or a `PROJECT.md`. */
+  charter: z.string().optional(),
+  hasProject: z.boolean().default(false),
+  /** The models that its roles name. */
+  roleModels: Names,
 });
 export type Settings = z.infer<typeof Settings>;
 
@@ -32,6 +53,7 @@ export const RunContext = z.object({
   id: z.string(),
   /** 1, and one more for each resume. */
   attempt: z.number(),
+  createdAt: z.string(),
   repository: Repository,
   base: z.string(),
   head: z.string(),
@@ -40,23 +62,11 @@ export const RunContext = z.object({
 });
 export type RunContext = z.infer<typeof RunContext>;
 
-export const RunStatus = z.enum(["running", "waiting", "done", "failed", "cancelled"]);
+export const RunStatus = z.enum(["running", "waiting", "paused", "done", "failed", "cancelled"]);
 export type RunStatus = z.infer<typeof RunStatus>;
-
-export const StageStatus = z.enum(["pending", "running", "done", "failed", "cancelled", "skipped"]);
-export type StageStatus = z.infer<typeof StageStatus>;
 
 export const Reason = z.object({ code: z.enum(REASON_CODES), message: z.string() });
 export type Reason = z.infer<typeof Reason>;
-
-/** What a commit holds, against the base. `files` is cut short when there are very many. */
-export const Work = z.object({
-  files: z.array(z.object({ path: z.string(), added: z.number(), removed: z.number() })),
-  fileCount: z.number(),
-  /** Changed in the agent's workspace, but by the checks and not by the agent. */
-  leftOut: z.array(z.string()),
-});
-export type Work = z.infer<typeof Work>;
 
 /** All that a run has decided. The workflow starts from it and saves it, so a resume needs nothing else. */
 export const RunState = RunContext.extend({
@@ -66,23 +76,50 @@ export const RunState = RunContext.extend({
   title: z.string(),
   pool: z.string(),
   pipeline: z.string(),
-  createdAt: z.string(),
   endedAt: z.string().nullable(),
   status: RunStatus,
   reason: Reason.nullable(),
   question: Question.nullable(),
-  stages: z.array(z.object({ name: StageName, status: StageStatus })),
-  /** Each agent's latest assignment. */
-  agents: z.record(z.string(), Assignment.extend({ finished: z.boolean() })),
+  isPausing: z.boolean().default(false),
+  priority: z.number().default(USUAL_PRIORITY),
+  stages: z.array(Stage),
+  /** Those that review the change whatever its paths. */
+  reviewers: Names,
+  agents: z.record(z.string(), AgentState),
+  papers: Papers.default({}),
+  guidance: Names,
+  /** What a person wants reworked, until that has been done. */
+  revision: z.string().nullable().default(null),
+  /** How many plans have been approved, and what the last one says. */
+  plans: z.number().default(0),
+  plan: z
+    .object({ parts: z.array(Part), changesDocs: z.boolean() })
+    .nullable()
+    .default(null),
+  build: Build.nullable().default(null),
+  /** The acceptance tests, and the paths that no plan had to foresee. */
+  frozen: Names,
+  unplanned: Names,
+  /** A commit that a person made or was given as finished, and so is never rewritten. */
+  pinned: z.string().nullable().default(null),
+  findings: z.array(Finding).default([]),
+  reviews: z.record(z.string(), ReviewProgress).default({}),
+  survey: Survey.nullable().default(null),
   baseline: CheckRun.nullable(),
   checks: z.array(CheckResult),
   work: Work.nullable(),
-  /** The agent's reasons for removing tests. */
+  /** The agents' reasons for removing tests, and the evidence of the removals that a person has allowed. */
   removalReasons: z.array(z.string()),
+  allowedRemovals: Names,
   delivered: z.object({ branch: z.string(), commit: z.string() }).nullable(),
 });
 export type RunState = z.infer<typeof RunState>;
 
 export function hasEnded(status: RunStatus): boolean {
-  return status !== "running" && status !== "waiting";
+  return status === "done" || status === "failed" || status === "cancelled";
+}
+
+/** It has no workflow, and only a resume would move it: it has ended, is paused, or has stalled. */
+export function hasStopped({ status, question }: Pick<RunState, "status" | "question">): boolean {
+  return hasEnded(status) || status === "paused" || question?.kind === "stall";
 }

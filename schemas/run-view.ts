@@ -1,7 +1,9 @@
 import type { CheckResult } from "./check-result.ts";
 import { isVerified } from "./check-rules.ts";
+import type { Finding } from "./finding.ts";
 import { branchName } from "./names.ts";
-import { hasEnded, type RunState } from "./run-state.ts";
+import type { Part } from "./part.ts";
+import { hasEnded, hasStopped, type RunState } from "./run-state.ts";
 import { type Usage, usdOf } from "./usage.ts";
 
 /** A run as users and their programs see it. Fields may be added, and are never renamed or removed. */
@@ -25,10 +27,14 @@ export interface RunView
   verified: boolean;
   pullRequest: null;
   checks: Pick<CheckResult, "name" | "status" | "commit" | "required" | "detail">[];
-  findings: never[];
+  findings: Pick<Finding, "id" | "title" | "severity" | "status" | "kind" | "file" | "line" | "note" | "recurring">[];
+  components: { id: string; title: string; status: ComponentStatus }[];
+  agents: { id: string; role: string; working: boolean }[];
   children: string[];
   usage: Pick<Usage, "calls" | "inputTokens" | "cachedTokens" | "outputTokens"> & { usd: number | null };
 }
+
+type ComponentStatus = "pending" | "done" | "failed" | "blocked";
 
 export interface RunSnapshot {
   state: RunState;
@@ -41,7 +47,7 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
   return {
     id,
     status,
-    reason,
+    reason: hasEnded(status) ? reason : null,
     question,
     pipeline,
     base,
@@ -57,7 +63,13 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
       required,
       detail,
     })),
-    findings: [],
+    findings: state.findings.map(({ topic, sources, claim, ...shown }) => shown),
+    components: componentsOf(state).map((part) => ({ id: part.id, title: part.title, status: statusOf(part) })),
+    agents: Object.values(state.agents).map(({ agent, role, finished }) => ({
+      id: agent,
+      role,
+      working: !finished && !hasStopped(state),
+    })),
     children: [],
     usage: { calls, inputTokens, cachedTokens, outputTokens, usd: usdOf(usage) },
     title,
@@ -65,4 +77,12 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
     createdAt,
     endedAt,
   };
+}
+
+export function componentsOf({ plan, build }: RunState): Part[] {
+  return plan ? (build?.parts ?? plan.parts) : [];
+}
+
+export function statusOf({ setback, progress }: Part): ComponentStatus {
+  return setback?.status ?? (progress === "done" ? "done" : "pending");
 }

@@ -39,6 +39,11 @@ export function paragraphs(...parts: (string | false | null | undefined)[]): str
   return parts.filter(Boolean).join("\n\n");
 }
 
+/** A heading and a list, or nothing if the list is empty. */
+export function bullets(heading: string, items: string[] = []): string {
+  return items.length ? [heading, ...items.map((item) => `- ${item}`)].join("\n") : "";
+}
+
 /** The first line of a task, without a Markdown heading's marks. */
 export function titleOf(task: string): string {
   return oneLine(

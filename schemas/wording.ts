@@ -1,12 +1,15 @@
 import { isVerified } from "./check-rules.ts";
-import type { RunState, Work } from "./run-state.ts";
+import type { Question } from "./question.ts";
+import type { RunState } from "./run-state.ts";
 import { oneLine, plural } from "./text.ts";
 import { formatUsd, type Usage, usdOf } from "./usage.ts";
+import type { Work } from "./work.ts";
 
 /** How a run stands, in the words that the terminal and the report share. */
 export function verdictLine({ status, reason, checks, head }: RunState): string {
   if (status === "failed") return `Failed (${reason?.code}).`;
-  if (status !== "done") return { running: "Running.", waiting: "Waiting for you.", cancelled: "Cancelled." }[status];
+  if (status !== "done")
+    return { running: "Running.", waiting: "Waiting for you.", paused: "Paused.", cancelled: "Cancelled." }[status];
   const counts = checks.flatMap(({ tests }) => tests?.ran ?? []);
   const isUntested = counts.length > 0 && counts.every((ran) => ran === 0);
   if (isVerified(checks, head))
@@ -34,11 +37,19 @@ export function changeLines({ files, fileCount }: Work, most = files.length): st
 /** The commands to type next. */
 export function nextSteps({ id, status, reason, question, delivered, checks }: RunState): string[] {
   if (status === "running") return [`waggle wait ${id}`];
-  if (question?.kind === "approval") return [`waggle diff ${id}`, `waggle approve ${id}`, `waggle reject ${id}`];
-  if (question) return [`waggle answer ${id} "TEXT"`];
+  if (question) return repliesTo(question, id);
+  if (status === "paused") return [`waggle resume ${id}`];
   if (status === "done") return [`waggle diff ${id}`, `git merge ${delivered?.branch}`];
   if (reason?.code === "delivery") return [`waggle fetch ${id}`];
   const couldTolerate = reason?.code === "checks" && checks.some(({ asOnBase, required }) => asOnBase && required);
   const flag = couldTolerate ? " --tolerate-base" : "";
   return [`waggle report ${id}`, reason?.message.match(/waggle resume .*$/)?.[0] ?? `waggle resume ${id}${flag}`];
+}
+
+function repliesTo({ kind, options, isAboutChange }: Question, id: string): string[] {
+  const answer = `waggle answer ${id} ${kind === "choice" ? "NUMBER" : '"TEXT"'}`;
+  if (kind === "clarification") return [answer];
+  if (kind === "choice") return [`waggle approve ${id}`, answer];
+  const replies = options.map((reply) => (reply === "answer" ? answer : `waggle ${reply} ${id}`));
+  return isAboutChange ? [`waggle diff ${id}`, ...replies] : replies;
 }

@@ -1,6 +1,9 @@
 import { ActivityFailure, ApplicationFailure, isCancellation, TemporalFailure } from "@temporalio/workflow";
-import { REASON_CODES, RunFailure } from "../schemas/failure.ts";
+import { REASON_CODES, type ReasonCode, RunFailure } from "../schemas/failure.ts";
 import type { Reason } from "../schemas/run-state.ts";
+
+/** These stop every agent, and say nothing against the one that met them. */
+const HALTS: ReasonCode[] = ["cancelled", "rejected", "budget", "paused"];
 
 /** Why a stage ended. A bug in workflow code is thrown on: Temporal then holds the run until a mended worker comes. */
 export function reasonOf(error: unknown): Reason {
@@ -12,8 +15,31 @@ export function reasonOf(error: unknown): Reason {
   return { code: code ?? "internal", message: cause.message };
 }
 
-/** The status of a stage or a run that has ended. */
-export function endingOf(reason: Reason | null): "done" | "failed" | "cancelled" {
+/** Null if the work succeeds. */
+export function failureOf(work: Promise<unknown>): Promise<Reason | null> {
+  return work.then(() => null, reasonOf);
+}
+
+export function isHalt({ code }: Reason): boolean {
+  return HALTS.includes(code);
+}
+
+/** Throws the reason that says most: a person's decision first, and a pause last. */
+export function throwAny(reasons: (Reason | null)[]): void {
+  const rankOf = ({ code }: Reason): number =>
+    ({ cancelled: 0, rejected: 1, budget: 2, paused: 4 })[code as string] ?? 3;
+  const [first] = reasons.filter((reason) => reason !== null).sort((a, b) => rankOf(a) - rankOf(b));
+  if (first) throw new RunFailure(first.code, first.message);
+}
+
+/** Unlike `Promise.all`, it lets the others finish when one fails, so that no reply in flight is lost. */
+export async function together<T>(works: Promise<T>[]): Promise<T[]> {
+  throwAny(await Promise.all(works.map(failureOf)));
+  return Promise.all(works);
+}
+
+/** The status of a stage or a run that has stopped. */
+export function endingOf(reason: Reason | null): "done" | "failed" | "cancelled" | "paused" {
   if (!reason) return "done";
-  return reason.code === "cancelled" ? "cancelled" : "failed";
+  return reason.code === "cancelled" || reason.code === "paused" ? reason.code : "failed";
 }

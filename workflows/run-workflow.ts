@@ -1,36 +1,64 @@
 import { CancellationScope } from "@temporalio/workflow";
 import type { StageName } from "../schemas/pipeline.ts";
-import type { Reason, RunState } from "../schemas/run-state.ts";
-import { endingOf, reasonOf } from "./failure.ts";
-import { Run } from "./run.ts";
+import type { RunState } from "../schemas/run-state.ts";
+import { endingOf, failureOf, reasonOf } from "./failure.ts";
+import { closeFindings } from "./review/ledger.ts";
+import { Run, type StageOutcome } from "./run.ts";
+import { accept } from "./stages/accept.ts";
 import { deliver } from "./stages/deliver.ts";
+import { design } from "./stages/design.ts";
+import { diagnose } from "./stages/diagnose.ts";
+import { docs } from "./stages/docs.ts";
 import { implement } from "./stages/implement.ts";
 import { intake } from "./stages/intake.ts";
-import { verify } from "./stages/verify.ts";
+import { learn, learnFromFailure } from "./stages/learn.ts";
+import { plan } from "./stages/plan.ts";
+import { research } from "./stages/research.ts";
+import { review } from "./stages/review.ts";
+import { simplify } from "./stages/simplify.ts";
+import { triage } from "./stages/triage.ts";
+import { validate } from "./stages/validate.ts";
+import { passChecks, verify } from "./stages/verify.ts";
 
-const STAGES: Record<StageName, (run: Run) => Promise<void>> = { intake, implement, verify, deliver };
+const STAGES: Record<StageName, (run: Run) => Promise<StageOutcome> | Promise<void>> = {
+  ...{ intake, triage, research, diagnose, design, plan, accept, implement },
+  ...{ verify, validate, review, simplify, docs, learn, deliver },
+};
 
 /** Runs the stages that are not done yet. Whatever becomes of them, the work is delivered. */
 export async function run(state: RunState): Promise<void> {
   const run = new Run(state);
-  let reason: Reason | null = null;
-  for (const { name, status } of state.stages) {
-    if (name !== "deliver" && status !== "done") reason ??= await runStage(run, name);
-  }
+  const reason = await failureOf(runStages(run));
   await CancellationScope.nonCancellable(async () => {
-    const undelivered = await runStage(run, "deliver");
+    const undelivered = await failureOf(runStage(run, "deliver"));
+    if (reason) await failureOf(learnFromFailure(run));
     await run.end(reason ?? undelivered);
   });
 }
 
-async function runStage(run: Run, name: StageName): Promise<Reason | null> {
-  let reason: Reason | null = null;
-  try {
-    run.markStage(name, "running");
-    await STAGES[name](run);
-  } catch (error) {
-    reason = reasonOf(error);
+/** A stage may add stages or reopen earlier ones. Whatever ran, success needs a checked head and no blocking finding. */
+async function runStages(run: Run): Promise<void> {
+  for (let next = nextStage(run); next; next = nextStage(run)) {
+    run.assertGoing();
+    await runStage(run, next);
   }
-  run.markStage(name, endingOf(reason));
-  return reason;
+  await passChecks(run);
+  closeFindings(run, () => true, "No later stage took it up.");
+}
+
+function nextStage({ state }: Run): StageName | undefined {
+  return state.stages.find(({ name, status }) => name !== "deliver" && (status === "pending" || status === "running"))
+    ?.name;
+}
+
+async function runStage(run: Run, name: StageName): Promise<void> {
+  try {
+    run.markStage({ name, status: "running" });
+    const outcome = await STAGES[name](run);
+    if (run.statusOf(name) !== "running") return;
+    run.markStage(outcome ? { name, status: "skipped", reason: outcome.skipped } : { name, status: "done" });
+  } catch (error) {
+    run.markStage({ name, status: endingOf(reasonOf(error)) });
+    throw error;
+  }
 }

@@ -1,36 +1,42 @@
-import { CancellationScope, condition, defineUpdate, setHandler } from "@temporalio/workflow";
-import { mismatch } from "../schemas/answer-rules.ts";
-import type { Assignment, Brief } from "../schemas/brief.ts";
+import { allHandlersFinished, CancellationScope, condition, defineSignal, setHandler } from "@temporalio/workflow";
 import type { CheckRun } from "../schemas/check-result.ts";
 import type { EventBody } from "../schemas/event.ts";
 import { RunFailure } from "../schemas/failure.ts";
-import { ANSWER_UPDATE } from "../schemas/names.ts";
-import type { StageName } from "../schemas/pipeline.ts";
-import type { Answer, Question } from "../schemas/question.ts";
-import type { Reason, RunContext, RunState, StageStatus } from "../schemas/run-state.ts";
+import { STEER_SIGNAL } from "../schemas/names.ts";
+import type { Steering } from "../schemas/order.ts";
+import type { Pipeline, Stage, StageName, StageStatus } from "../schemas/pipeline.ts";
+import { pipelineNamed } from "../schemas/pipeline-rules.ts";
+import type { Reason, RunContext, RunState } from "../schemas/run-state.ts";
+import { ending, stallFor } from "../schemas/stopping.ts";
 import { activities, record } from "./activities.ts";
 import { endingOf } from "./failure.ts";
+import { Questions } from "./questions.ts";
+
+/** A stage that finds nothing to do says why. */
+export type StageOutcome = { skipped: string } | undefined;
 
 /** A run's state, and the few things that every stage does with it. */
 export class Run {
-  #answer: Answer | undefined;
+  readonly person: Questions = new Questions(this);
+  /** How often each topic's findings have been worked on. A resume starts the count again. */
+  readonly mendings = new Map<string, number>();
   #baseline: Promise<CheckRun> | undefined;
   #unsent: EventBody[] = [];
   #saved: Promise<void> | undefined;
+  #hasEnded = false;
 
   constructor(public state: RunState) {
-    setHandler(defineUpdate<void, [Answer]>(ANSWER_UPDATE), (answer) => this.#takeAnswer(answer), {
-      validator: (answer) => {
-        const problem = mismatch(this.state.question, answer);
-        if (problem) throw new Error(problem);
-      },
-    });
     this.update({}, { type: "run", status: "running" });
+    setHandler(defineSignal<[Steering]>(STEER_SIGNAL), (steering) => void (this.#hasEnded || this.update(steering)));
   }
 
   get context(): RunContext {
-    const { id, attempt, repository, base, head, settings, environment } = this.state;
-    return { id, attempt, repository, base, head, settings, environment };
+    const { id, attempt, createdAt, repository, base, head, settings, environment } = this.state;
+    return { id, attempt, createdAt, repository, base, head, settings, environment };
+  }
+
+  get pipeline(): Pipeline {
+    return pipelineNamed(this.state.pipeline, this.state.settings);
   }
 
   /** Changes the state. All that changes before the workflow next waits is saved together, and then announced. */
@@ -40,72 +46,55 @@ export class Run {
     this.#saved ??= CancellationScope.nonCancellable(() => this.#save());
   }
 
-  markStage(name: StageName, status: StageStatus): void {
-    const stages = this.state.stages.map((stage) => (stage.name === name ? { name, status } : stage));
-    this.update({ stages }, { type: "stage", name, status });
+  async saved(): Promise<void> {
+    await this.#saved;
+  }
+
+  notice(text: string): void {
+    this.update({}, { type: "notice", text });
+  }
+
+  statusOf(name: StageName): StageStatus | undefined {
+    return this.state.stages.find((stage) => stage.name === name)?.status;
+  }
+
+  markStage(marked: Stage): void {
+    const stages = this.state.stages.map((stage) => (stage.name === marked.name ? marked : stage));
+    this.update({ stages }, { type: "stage", ...marked });
+  }
+
+  /** Changes the stages to come, and says why. */
+  changeCourse(text: string, change: Pick<RunState, "stages"> & Partial<RunState>): void {
+    this.update(change, {
+      type: "pipeline",
+      name: change.pipeline ?? this.state.pipeline,
+      stages: change.stages,
+      text,
+    });
   }
 
   /** The checks on the base. They start at the first call, and run once. */
   baseline(): Promise<CheckRun> {
     this.#baseline ??= (async () => {
       const baseline = this.state.baseline ?? (await activities.checkBase(this.context));
-      this.update({ baseline });
+      if (!this.#hasEnded) this.update({ baseline });
       return baseline;
     })();
     return this.#baseline;
   }
 
-  /** Gives an agent its next assignment, or lets it finish one that was cut short. */
-  assign(agent: string, role: string, brief: Brief): Assignment {
-    const last = this.state.agents[agent];
-    const assignment = last?.finished === false ? last : { agent, role, brief, round: (last?.round ?? 0) + 1 };
-    this.update({ agents: { ...this.state.agents, [agent]: { ...assignment, finished: false } } });
-    return assignment;
-  }
-
-  finish(assignment: Assignment): void {
-    this.update({ agents: { ...this.state.agents, [assignment.agent]: { ...assignment, finished: true } } });
-  }
-
-  /** Runs an agent until it has submitted, and carries its questions to a person. */
-  async work(assignment: Assignment): Promise<void> {
-    let answer: { callId: string; text: string } | undefined;
-    for (;;) {
-      const question = await activities.runAgent(this.context, assignment, answer);
-      if (!question) return;
-      answer = { callId: question.callId, text: await this.ask("clarification", question.text) };
-    }
-  }
-
-  /** Waits for a person, for as long as it takes. A rejection ends the run. */
-  async ask(kind: Question["kind"], text: string): Promise<string> {
-    const options = kind === "approval" ? ["approve", "reject"] : [];
-    const question = { id: `q${this.state.step}`, kind, text, options };
-    this.update({ status: "waiting", question }, { type: "run", status: "waiting", text });
-    await condition(() => this.#answer?.question === question.id);
-    const { choice, text: reply } = this.#answer as Answer;
-    if (choice === "reject") throw new RunFailure("rejected", `A person rejected it${reply ? `: ${reply}` : "."}`);
-    return reply;
+  assertGoing(): void {
+    if (this.state.isPausing) throw new RunFailure("paused", "The run is paused.");
   }
 
   async end(reason: Reason | null): Promise<void> {
-    const status = endingOf(reason);
-    const stages = this.state.stages.map((stage) =>
-      stage.status === "pending" ? { ...stage, status: "skipped" as const } : stage,
-    );
-    const endedAt = new Date().toISOString();
-    this.update({ status, reason, stages, endedAt, question: null }, { type: "run", status, text: reason?.message });
+    const question = reason && stallFor(this.state, reason);
+    const status = question ? "waiting" : endingOf(reason);
+    const text = question?.text ?? reason?.message;
+    this.update({ ...ending(this.state, status, reason, new Date()), question }, { type: "run", status, text });
+    this.#hasEnded = true;
     await this.#saved;
-  }
-
-  /** Returns once the state is saved, so that whoever answered never sees the question again. */
-  async #takeAnswer(answer: Answer): Promise<void> {
-    this.#answer = answer;
-    this.update(
-      { status: "running", question: null },
-      { type: "run", status: "running", text: `Answered: ${answer.choice}` },
-    );
-    await this.#saved;
+    await condition(allHandlersFinished);
   }
 
   async #save(): Promise<void> {

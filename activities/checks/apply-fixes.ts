@@ -1,23 +1,22 @@
 import { changedPaths } from "../../infra/git/changes.ts";
 import { CheckWorkspace } from "../../infra/workspace/check-workspace.ts";
 import type { CheckResult } from "../../schemas/check-result.ts";
-
+import type { Committed } from "../../schemas/work.ts";
 import { isAmong } from "../commit/authorship.ts";
-import { type Committed, commitTree } from "../commit/commit-work.ts";
 import type { Step } from "../step.ts";
 import { timeoutOf } from "./judge.ts";
 
-/** Runs the `fix` commands of failed checks, and folds what they change into the head. */
+/** Runs the `fix` commands of failed checks, and folds what they change into the head, or puts it on top if that is pinned. */
 export async function applyFixes(
   step: Step,
   failed: CheckResult[],
   leftovers: string[],
-  atMs: number,
-): Promise<Partial<Committed>> {
+  isPinned: boolean,
+): Promise<Committed | null> {
   const { base, head } = step.run;
   const repository = await step.repository();
   const fixed = await runFixes(step, failed);
-  if (fixed === head) return {};
+  if (fixed === head) return null;
   await repository.bring(fixed);
 
   // A formatter that was never content would rewrite the whole repository. Unless it has to pass, it is kept to our files.
@@ -27,8 +26,13 @@ export async function applyFixes(
   const unwanted = (await changedPaths(repository.git, head, fixed)).filter(
     (change) => !ours.has(change.path) && (!mayReachOut || isAmong(leftovers, change.path)),
   );
-  const message = await repository.git.text(["log", "-1", "--format=%B", head]);
-  return commitTree(repository, await repository.treeWithout(fixed, unwanted), message, atMs);
+  const tree = await repository.treeWithout(fixed, unwanted);
+  if (isPinned) return repository.commit(tree, head, "style: apply the checks' own fixes\n");
+  return repository.commit(
+    tree,
+    await repository.git.text(["rev-parse", `${head}^`]),
+    await repository.messageOf(head),
+  );
 }
 
 async function runFixes(step: Step, failed: CheckResult[]): Promise<string> {

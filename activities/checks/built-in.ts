@@ -1,18 +1,24 @@
-import { changesBetween } from "../../infra/git/changes.ts";
 import { maskSecrets } from "../../infra/secrets/secrets.ts";
+import type { FileChange } from "../../schemas/change.ts";
 import type { CheckResult } from "../../schemas/check-result.ts";
 import { oneLine, plural } from "../../schemas/text.ts";
 import type { Step } from "../step.ts";
 import { integrity } from "./diff/integrity.ts";
+import { type Intent, planDrift } from "./diff/plan-drift.ts";
 import type { Problem } from "./diff/problem.ts";
 import { secrets } from "./diff/secrets.ts";
 import { stubs } from "./diff/stubs.ts";
 import { storeEvidence } from "./run-commands.ts";
 
 /** The checks on the diff. `onHead` and `onBase` are the command checks' results. */
-export async function builtInChecks(step: Step, onHead: CheckResult[], onBase: CheckResult[]): Promise<CheckResult[]> {
-  const { base, head, environment } = step.run;
-  const changes = await changesBetween((await step.repository()).git, base, head);
+export async function builtInChecks(
+  step: Step,
+  changes: FileChange[],
+  onHead: CheckResult[],
+  onBase: CheckResult[],
+  intent?: Intent,
+): Promise<CheckResult[]> {
+  const { environment } = step.run;
   const commands = environment?.checks.map(({ run }) => run) ?? [];
   const mode = step.config.secrets?.mode ?? "block";
   const secretsCheck = await resultOf(step, "secrets", mode === "off" ? [] : await secrets(changes));
@@ -24,6 +30,18 @@ export async function builtInChecks(step: Step, onHead: CheckResult[], onBase: C
       required: mode === "block",
       ...(mode === "off" && { status: "skipped", detail: "off in config.yaml" }),
     },
+    ...(intent
+      ? [
+          await resultOf(
+            step,
+            "plan-drift",
+            planDrift(
+              changes.map(({ path }) => path),
+              intent,
+            ),
+          ),
+        ]
+      : []),
   ];
 }
 

@@ -1,14 +1,22 @@
 import { posix } from "node:path";
-import { changedPaths } from "../../infra/git/changes.ts";
+import { changedPaths, changesBetween } from "../../infra/git/changes.ts";
 import { type CheckResult, type CheckRun, Evidence } from "../../schemas/check-result.ts";
+import { hasFailed } from "../../schemas/check-rules.ts";
 import { quote } from "../../schemas/command.ts";
+import type { Survey } from "../../schemas/work.ts";
+import { overlay } from "../commit/combine.ts";
 import type { Step } from "../step.ts";
 import { builtInChecks } from "./built-in.ts";
+import type { Intent } from "./diff/plan-drift.ts";
+import { surveyOf } from "./diff/survey.ts";
+import { excerpt } from "./output/excerpt.ts";
 import { failsAsBefore } from "./output/same-failure.ts";
 import { runCommands } from "./run-commands.ts";
 
 /** An environment variable may not be much longer. */
 const MAX_PATHS_CHARS = 100_000;
+const SUSPECTS_CHARS = 6000;
+const MOST_SUSPECTS = 10;
 
 export async function checkBase(step: Step): Promise<CheckRun> {
   const baseline = await runCommands(step, step.run.base, step.run.environment?.checks ?? []);
@@ -16,13 +24,55 @@ export async function checkBase(step: Step): Promise<CheckRun> {
   return baseline;
 }
 
+export interface CheckOptions {
+  /** What is being checked, if it is not the run's own head. */
+  of?: string;
+  intent?: Intent;
+  /** Paths to put back as they are on the base. */
+  without?: string[];
+}
+
 /** The verdict on the head: the repository's checks, each compared with the base if it fails, and the built-in ones. */
-export async function checkHead(step: Step, onBase: CheckResult[]): Promise<CheckResult[]> {
+export async function checkHead(
+  whole: Step,
+  onBase: CheckResult[],
+  { of, intent, without = [] }: CheckOptions,
+): Promise<{ checks: CheckResult[]; survey: Survey }> {
+  const step = whole.at(await overlay(whole, whole.run.head, whole.run.base, without));
+  const { base, head, repository } = step.run;
+  const commands = await comparedCommands(step, onBase);
+  const commits = await step.repository();
+  await commits.bring(head);
+  const changes = await changesBetween(commits.git, base, head);
+  const all = [...commands, ...(await builtInChecks(step, changes, commands, onBase, intent))];
+  await announce(step, all, of);
+  const paths = changes.map(({ path }) => path);
+  return {
+    checks: await Promise.all(all.map((check) => withSuspects(step, check, paths))),
+    survey: surveyOf(changes, await step.roles(), repository.dir),
+  };
+}
+
+/** The repository's checks alone. */
+export async function checkCommands(step: Step, onBase: CheckResult[], of: string): Promise<CheckResult[]> {
+  const checks = await comparedCommands(step, onBase);
+  await announce(step, checks, of);
+  return checks;
+}
+
+async function comparedCommands(step: Step, onBase: CheckResult[]): Promise<CheckResult[]> {
   const { checks } = await runCommands(step, step.run.head, step.run.environment?.checks ?? []);
-  const compared = await Promise.all(checks.map((check) => compare(step, check, onBase)));
-  const all = [...compared, ...(await builtInChecks(step, compared, onBase))];
-  await announce(step, all);
-  return all;
+  return Promise.all(checks.map((check) => compare(step, check, onBase)));
+}
+
+/** The changed paths that a failure's output names, so that it can go to whoever wrote them. */
+async function withSuspects({ bus }: Step, check: CheckResult, changed: string[]): Promise<CheckResult> {
+  if (!hasFailed(check) || !check.evidence) return check;
+  const output = excerpt(Evidence.parse(await bus.blobs.getJson(check.evidence)).output, SUSPECTS_CHARS);
+  return {
+    ...check,
+    suspects: changed.filter((path) => output.includes(posix.basename(path))).slice(0, MOST_SUSPECTS),
+  };
 }
 
 export async function checkAffected(step: Step, names: string[]): Promise<CheckResult[]> {
@@ -55,9 +105,9 @@ async function compare({ bus, run }: Step, check: CheckResult, onBase: CheckResu
   return { ...check, status, asOnBase: true, detail: `${check.detail}, as on the base` };
 }
 
-async function announce(step: Step, checks: CheckResult[]): Promise<void> {
+async function announce(step: Step, checks: CheckResult[], of?: string): Promise<void> {
   for (const [index, { name, status, commit, detail }] of checks.entries()) {
-    const key = `${step.run.attempt}/${step.attempt.order[0]}/${index}`;
-    await step.emit({ type: "check", name, status, commit, detail, onBase: commit === step.run.base }, key);
+    const key = `${step.run.attempt}/${step.attempt.order[0]}/${commit}/${index}`;
+    await step.emit({ type: "check", name, status, commit, detail, of, onBase: commit === step.run.base }, key);
   }
 }

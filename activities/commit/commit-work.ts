@@ -1,67 +1,103 @@
 import { History } from "../../agents/history.ts";
 import { readTask } from "../../infra/bus/blobs.ts";
-import { changedPaths, lineCounts } from "../../infra/git/changes.ts";
-import type { RunRepository } from "../../infra/git/run-repository.ts";
+import { changedPaths, MOST_LISTED, MOST_PATHS } from "../../infra/git/changes.ts";
 import { maskSecrets } from "../../infra/secrets/secrets.ts";
-import type { Assignment } from "../../schemas/brief.ts";
-import { WorkResult } from "../../schemas/role-results.ts";
-import type { RunState } from "../../schemas/run-state.ts";
-import { oneLine } from "../../schemas/text.ts";
+import type { Assignment, Dossier } from "../../schemas/brief.ts";
+import { Implementation } from "../../schemas/results/work.ts";
+import { oneLine, titleOf } from "../../schemas/text.ts";
+import type { Committed } from "../../schemas/work.ts";
+import { postHandOff } from "../agent/hand-in.ts";
+import { pathsBetween } from "../briefing/material.ts";
+import { isFixture, isTestCode } from "../checks/diff/source/paths.ts";
 import type { Step } from "../step.ts";
 import { Authorship } from "./authorship.ts";
 import { commitMessage } from "./message.ts";
 
-const MOST_LISTED = 50;
+export interface Written extends Committed {
+  /** What the commit changes, and the tests among that. */
+  changed: string[];
+  tests: string[];
+  /** The frozen tests that it changes, and the agent's reasons for that and for removing tests. */
+  thawed: string[];
+  removalReasons: string[];
+}
 
-export type Committed = Pick<RunState, "head" | "work">;
+export interface CommitOptions extends Pick<Dossier, "papers" | "frozen"> {
+  /** What the checks write on the base. */
+  leftovers: string[];
+  /** The name of the agent's result, if it has finished. */
+  ref?: string;
+}
 
-/** Makes one commit on the base from an agent's last snapshot, without what the checks leave behind. */
-export async function commitWork(
-  step: Step,
-  { agent, round }: Assignment,
-  leftovers: string[],
-  atMs: number,
-): Promise<Partial<Committed & Pick<RunState, "removalReasons">>> {
-  const { run, bus } = step;
-  const authorship = new Authorship(run.environment?.checks.map((check) => check.run) ?? [], leftovers);
-  const results: WorkResult[] = [];
-  let start = run.base;
-  const history = await History.read(bus.journal(run.id, agent), (entry) => {
-    if (entry.type === "round") start = entry.files;
-    authorship.see(entry);
-    if (entry.type === "result" && entry.submitted) results.push(WorkResult.parse(entry.submitted));
-  });
-  if (history.round < round) return {};
+/** Makes one commit from an agent's last snapshot, without what the checks leave behind. Null if it never began. */
+export async function commitWork(step: Step, assignment: Assignment, options: CommitOptions): Promise<Written | null> {
+  const { from, onto } = assignment;
+  const authorship = new Authorship(step.run.environment?.checks.map((check) => check.run) ?? [], options.leftovers);
+  const { history, results } = await readWork(step, assignment, authorship);
+  if (history.round < assignment.round) return null;
 
   const repository = await step.repository();
-  await repository.bring(start);
+  await repository.bring(from);
   await repository.bring(history.latestFiles);
-  const changed = await changedPaths(repository.git, start, history.latestFiles);
-  const leftOut = changed.filter((change) => authorship.isByProduct(change));
-  const tree = await repository.treeWithout(history.latestFiles, leftOut);
-  const message = commitMessage(await readTask(bus.blobs, run.id), results, history.submitted !== undefined);
+  const changes = await changedPaths(repository.git, from, history.latestFiles);
+  const result = history.submitted === undefined ? undefined : results.at(-1);
+  const leftOut = changes.filter((change) => authorship.isByProduct(change));
+  const frozen = changes.filter(({ path }) => options.frozen.includes(path));
+  const isDeclared = Boolean(result?.removedTests?.length);
+  const tree = await repository.treeWithout(history.latestFiles, [...leftOut, ...(isDeclared ? [] : frozen)]);
+  const message = await messageFor(step, assignment, options, results, result !== undefined);
+  const { head, work } = await repository.commit(tree, onto, message);
+
+  const changed = (await pathsBetween(step, onto, head)).slice(0, MOST_PATHS);
+  if (options.ref) {
+    const products = { files: changed, artifacts: [options.ref], commit: head };
+    await postHandOff(step, assignment, await step.result(options.ref, "work"), products);
+  }
   const removals = results.findLast(({ removedTests }) => removedTests?.length)?.removedTests ?? [];
   return {
-    ...(await commitTree(
-      repository,
-      tree,
-      await maskSecrets(message),
-      atMs,
-      leftOut.map(({ path }) => path),
-    )),
-    removalReasons: removals.slice(0, MOST_LISTED).map(({ test, reason }) => oneLine(`${test}: ${reason}`, 400)),
+    head,
+    work: work && { ...work, leftOut: leftOut.slice(0, MOST_LISTED).map(({ path }) => path) },
+    changed,
+    tests: changed.filter((path) => isTestCode(path) || isFixture(path) || path.endsWith(".feature")),
+    thawed: isDeclared ? frozen.map(({ path }) => path) : [],
+    removalReasons: await Promise.all(
+      removals
+        .slice(0, MOST_LISTED)
+        .map(async ({ test, reason }) => oneLine(await maskSecrets(`${test}: ${reason}`), 400)),
+    ),
   };
 }
 
-export async function commitTree(
-  repository: RunRepository,
-  tree: string,
-  message: string,
-  atMs: number,
-  leftOut: string[] = [],
-): Promise<Committed> {
-  const files = await lineCounts(repository.git, repository.base, tree);
-  if (files.length === 0) return { head: repository.base, work: null };
-  const work = { files: files.slice(0, MOST_LISTED), fileCount: files.length, leftOut: leftOut.slice(0, MOST_LISTED) };
-  return { head: await repository.commit(tree, message, atMs), work };
+/** The results of the rounds that go into this commit. */
+async function readWork(
+  { bus, run }: Step,
+  { agent, since }: Assignment,
+  authorship: Authorship,
+): Promise<{ history: History; results: Implementation[] }> {
+  const results: Implementation[] = [];
+  let round = 0;
+  const history = await History.read(bus.journal(run.id, agent), (entry) => {
+    if (entry.type === "round") round = entry.round;
+    authorship.see(entry);
+    if (entry.type === "result" && entry.submitted && round >= since)
+      results.push(Implementation.parse(entry.submitted));
+  });
+  return { history, results };
+}
+
+async function messageFor(
+  step: Step,
+  assignment: Assignment,
+  { papers }: CommitOptions,
+  results: Implementation[],
+  isFinished: boolean,
+): Promise<string> {
+  const { brief, role, part, since } = assignment;
+  if (brief.kind === "conflict") return (await step.repository()).messageOf(brief.commit);
+  const isImplementing = (await step.role(role)).result === "work";
+  const { components = [] } = part && papers.plan ? await step.result(papers.plan, "plan") : {};
+  const title = components.find(({ id }) => id === part)?.title || titleOf(await readTask(step.bus.blobs, step.run.id));
+  const diagnosis = isImplementing && papers.diagnosis ? await step.result(papers.diagnosis, "diagnosis") : undefined;
+  const concern = isImplementing && since > 1 ? "rework" : role;
+  return maskSecrets(commitMessage(title, results, isFinished, { concern, rootCause: diagnosis?.rootCause }));
 }

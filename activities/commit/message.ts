@@ -1,4 +1,4 @@
-import type { WorkResult } from "../../schemas/role-results.ts";
+import type { Summary } from "../../schemas/results/work.ts";
 import { clip, oneLine, paragraphs, plainText, titleOf } from "../../schemas/text.ts";
 
 const CONVENTIONAL = /^(feat|fix|docs|style|refactor|perf|test|build|ci|chore|revert)(\([^)]+\))?!?: \S/;
@@ -11,12 +11,31 @@ const TYPES: [string, RegExp][] = [
   ["feat", /^(add|implement|support|create|allow|introduce)\b/i],
 ];
 
+/** For a commit that is not the task's own, by the role that makes it or what it is for. */
+const SUBJECTS = new Map([
+  ["test-writer", "test: add acceptance tests"],
+  ["fixer", "fix: address review findings"],
+  ["simplifier", "refactor: remove what the change does not need"],
+  ["docs-writer", "docs: describe the change"],
+  ["rework", "fix: rework the change"],
+]);
+
 /** A conventional commit, whether or not the agent gave a subject for it. */
-export function commitMessage(task: string, results: WorkResult[], isFinished: boolean): string {
+export function commitMessage(
+  task: string,
+  results: Summary[],
+  isFinished: boolean,
+  { concern = "", rootCause = "" } = {},
+): string {
   const titles = results.map(({ title }) => oneLine(title ?? "", 100));
-  const subject = titles.findLast((title) => CONVENTIONAL.test(title)) ?? subjectFor(titleOf(task));
+  const subject =
+    titles.findLast((title) => CONVENTIONAL.test(title)) ?? SUBJECTS.get(concern) ?? subjectFor(titleOf(task));
   const summary = clip(plainText(results.at(-1)?.summary ?? "").trim(), BODY_CHARS);
-  return `${paragraphs(subject, wrap(summary), !isFinished && "Unfinished: the agent was stopped while at work.")}\n`;
+  const trailers = [
+    !isFinished && "Unfinished: the agent was stopped while at work.",
+    rootCause.trim() && `Root-cause: ${oneLine(rootCause, 400)}`,
+  ];
+  return `${paragraphs(subject, wrap(summary), trailers.filter(Boolean).join("\n"))}\n`;
 }
 
 function subjectFor(title: string): string {

@@ -1,4 +1,5 @@
 import type { Reply } from "../../schemas/reply.ts";
+import type { Effort } from "../../schemas/role.ts";
 import type { Usage } from "../../schemas/usage.ts";
 
 export interface Model {
@@ -17,6 +18,8 @@ export interface ModelRequest {
   sender: { run: string; role: string; agent: string };
   /** How many replies this agent has had, in all its conversations. */
   turn: number;
+  /** How hard to think, if not as hard as the model does by default. */
+  effort?: Effort;
   system: string;
   tools: ToolSpec[];
   messages: Message[];

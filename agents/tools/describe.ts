@@ -3,6 +3,6 @@ import { oneLine } from "../../schemas/text.ts";
 
 /** A call in one line, for people. */
 export function describeCall({ name, args }: ToolCall, maxChars: number): string {
-  const subject = args.command ?? args.pattern ?? args.path ?? args.question;
+  const subject = args.command ?? args.pattern ?? args.path ?? args.question ?? args.body;
   return oneLine(typeof subject === "string" ? `${name} ${subject}` : name, maxChars);
 }

@@ -1,4 +1,5 @@
 import type * as z from "zod";
+import { bullets } from "../../schemas/text.ts";
 import type { History } from "../history.ts";
 import { defineTool, type Tool, ToolError } from "./tool.ts";
 
@@ -8,9 +9,14 @@ export function submit(result: z.ZodType<unknown>): Tool {
     description: "Hand in your result and finish.",
     effect: "course",
     args: result,
-    async run(submitted, { history }) {
+    async run(submitted, { history, mailbox, faultsOf }) {
       if (hasFailedChange(history))
         throw new ToolError("Not submitted: a change in the same reply failed. Mend that first.");
+      const faults = await faultsOf(submitted);
+      if (faults.length) throw new ToolError(bullets("Not submitted. Mend this, and submit again:", faults));
+      if (await mailbox.isOwed(history.mailSeq)) {
+        throw new ToolError("Not submitted: a message has come for you. Act on it if need be, and submit again.");
+      }
       return { text: "Submitted.", submitted };
     },
   });

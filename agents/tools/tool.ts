@@ -6,8 +6,8 @@ import type { ToolSpec } from "../models/model.ts";
 export interface Tool {
   name: string;
   spec(): ToolSpec;
-  /** What it can change: nothing, one `file`, `any` file, or the `course` of the agent. */
-  effect: "none" | "file" | "any" | "course";
+  /** What it can change: nothing, the `channel`, one `file`, `any` file, or the `course` of the agent. */
+  effect: "none" | "channel" | "file" | "any" | "course";
   run(call: ToolCall, agent: Agent): Promise<ToolOutput>;
 }
 
@@ -50,12 +50,18 @@ export function defineTool<Args>({ name, description, effect, args, run }: Defin
       return { name, description, parameters };
     },
     async run(call, agent) {
-      const parsed = args.safeParse(
-        Object.fromEntries(Object.entries(call.args).filter(([, value]) => value !== null)),
-      );
+      const parsed = args.safeParse(withoutNulls(call.args));
       if (!parsed.success) throw new ToolError(`Invalid arguments for ${name}:\n${z.prettifyError(parsed.error)}`);
       const output = await run(parsed.data, agent, call);
       return typeof output === "string" ? { text: output } : output;
     },
   };
+}
+
+/** Models write null for a field that they mean to leave out. */
+function withoutNulls(value: unknown, depth = 4): unknown {
+  if (typeof value !== "object" || value === null || depth === 0) return value;
+  if (Array.isArray(value)) return value.map((each) => withoutNulls(each, depth - 1));
+  const fields = Object.entries(value).filter(([, each]) => each !== null);
+  return Object.fromEntries(fields.map(([name, each]) => [name, withoutNulls(each, depth - 1)]));
 }

@@ -101,7 +101,7 @@ async function transcript(client: Client, state: RunState, agent: string, option
 async function followWhileRead(client: Client, { id }: RunState, onEvent: (event: RunEvent) => void): Promise<void> {
   const readerGone = new AbortController();
   process.stdout.once("error", () => readerGone.abort());
-  await follow(client, id, { onEvent, until: hasEnded, signal: readerGone.signal });
+  await follow(client, id, { onEvent, until: ({ status }) => hasEnded(status), signal: readerGone.signal });
 }
 
 function rowOf({ id, status, reason, verified, usage, createdAt, title }: RunView): string[] {

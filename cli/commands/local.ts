@@ -1,3 +1,4 @@
+import { draftScope } from "../../client/draft-scope.ts";
 import { init as writeProjectFile } from "../../client/init.ts";
 import { ensureStack, externalStack, stopStack, withoutCredentials } from "../../infra/stack/stack.ts";
 import { readState } from "../../infra/stack/state.ts";
@@ -6,7 +7,12 @@ import { Refusal } from "../../schemas/failure.ts";
 import { print, printJson, say, table } from "../output/print.ts";
 import type { JsonOption } from "../with-client.ts";
 
-export async function init({ json, force = false }: JsonOption & { force?: boolean }): Promise<void> {
+export async function init({
+  json,
+  project,
+  force = false,
+}: JsonOption & { project?: boolean; force?: boolean }): Promise<void> {
+  if (project) return initScope(force, json);
   const written = await writeProjectFile(homeOf(process.env), { cwd: process.cwd(), force, say });
   if (json) return printJson(written);
   const commands = [
@@ -15,6 +21,12 @@ export async function init({ json, force = false }: JsonOption & { force?: boole
   ];
   print([`Wrote ${written.path}`, ...table(commands).map((line) => `  ${line}`)].join("\n"));
   if (written.checks.length === 0) say("No checks were detected. Add one: without it, no run is verified.");
+}
+
+async function initScope(force: boolean, json?: boolean): Promise<void> {
+  const path = await draftScope(homeOf(process.env), process.cwd(), force);
+  if (json) printJson({ path });
+  else print(`Wrote ${path}. Fill in its scope and constraints: it binds every run.`);
 }
 
 export async function up({ json, workers }: JsonOption & { workers?: number }): Promise<void> {

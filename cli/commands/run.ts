@@ -1,14 +1,17 @@
 import { loadRecording } from "../../agents/models/replay.ts";
 import type { Client } from "../../client/client.ts";
 import { lastEventSeq } from "../../client/follow.ts";
-import { MAX_TASK_BYTES, type NewRun, planRun, type RunLimits, type RunRequest } from "../../client/request.ts";
+import { MAX_TASK_BYTES, type NewRun, planRun, type RunRequest } from "../../client/request.ts";
+import { resumeRun, reviseRun, settled } from "../../client/resume.ts";
+import type { RunLimits } from "../../client/settings.ts";
 import { readTextFile } from "../../infra/config/config-files.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { REPLAY_PREFIX } from "../../schemas/provider.ts";
-import { hasEnded, type RunState } from "../../schemas/run-state.ts";
+import { MAX_ANSWER_CHARS } from "../../schemas/question.ts";
+import { hasStopped, type RunState } from "../../schemas/run-state.ts";
 import { paragraphs } from "../../schemas/text.ts";
-import { attend } from "../attend.ts";
-import { readInput } from "../input.ts";
+import { attend, isAtTerminal } from "../attend.ts";
+import { readInput, readWords } from "../input.ts";
 import { say } from "../output/print.ts";
 import { printRun } from "../output/summary.ts";
 import { type JsonOption, withClient, withRun } from "../with-client.ts";
@@ -24,7 +27,7 @@ export async function run(argument: string | undefined, options: RunOptions): Pr
     argument === "-" ? await readInput("task", MAX_TASK_BYTES) : argument,
     options.file && (await readTaskFile(options.file)),
   );
-  const planned = await planRun(homeOf(process.env), { ...options, task, cwd: process.cwd() });
+  const planned = await planRun(homeOf(process.env), { ...attended(options), task, cwd: process.cwd() });
   const model = planned.state.settings.models.medium;
   if (model?.startsWith(REPLAY_PREFIX)) await loadRecording(model.slice(REPLAY_PREFIX.length));
   await withClient(async (client) => conclude(client, await begin(client, planned), options), { startsWork: true });
@@ -35,13 +38,33 @@ export function wait(prefix: string | undefined, options: JsonOption): Promise<v
 }
 
 export function resume(prefix: string, options: RunLimits & FollowOptions): Promise<void> {
-  const goOn = async (client: Client): Promise<void> => {
-    const state = await client.find(prefix, process.cwd());
-    if (state.status === "done") say(`${state.id} is done already.`);
-    const after = hasEnded(state.status) ? await lastEventSeq(client, state.id) : 0;
-    await conclude(client, await client.resume(state, options, process.cwd()), options, after);
+  return goOn(prefix, options, async (client, state) => {
+    const next = await resumeRun(client, state, attended(options), process.cwd());
+    if (next.status === "done") say(`${state.id} is done already.`);
+    return next;
+  });
+}
+
+export async function revise(prefix: string, argument: string, options: RunLimits & FollowOptions): Promise<void> {
+  const text = await readWords(argument, MAX_ANSWER_CHARS);
+  await goOn(prefix, options, (client, state) => reviseRun(client, state, text, attended(options), process.cwd()));
+}
+
+function goOn(
+  prefix: string,
+  options: FollowOptions,
+  restart: (client: Client, state: RunState) => Promise<RunState>,
+): Promise<void> {
+  const work = async (client: Client): Promise<void> => {
+    const state = await settled(client, await client.find(prefix, process.cwd()));
+    const after = hasStopped(state) ? await lastEventSeq(client, state.id) : 0;
+    await conclude(client, await restart(client, state), options, after);
   };
-  return withClient(goOn, { startsWork: true });
+  return withClient(work, { startsWork: true });
+}
+
+function attended<Options extends FollowOptions>(options: Options): Options & RunLimits {
+  return { ...options, isAttended: !options.detach && isAtTerminal() };
 }
 
 export async function begin(client: Client, planned: NewRun): Promise<RunState> {

@@ -5,6 +5,7 @@ import { createActivities } from "../../activities/activities.ts";
 import type { WorkerParts } from "../../activities/step.ts";
 import { connectBus } from "../../infra/bus/bus.ts";
 import { readHomeConfig } from "../../infra/config/config-files.ts";
+import { readRoles } from "../../infra/config/roles.ts";
 import { openSandbox, type Sandbox } from "../../infra/sandbox/sandbox.ts";
 import { stopWhenIdle } from "../../infra/stack/idle.ts";
 import { describeStack, ensureStack, externalStack, type Stack } from "../../infra/stack/stack.ts";
@@ -18,7 +19,7 @@ import { sweep } from "../../infra/workspace/site.ts";
 import { messageOf } from "../../schemas/failure.ts";
 import { assertPoolName } from "../../schemas/names.ts";
 import type { Order } from "../../schemas/order.ts";
-import { assertUsable, modelFor } from "../../schemas/provider.ts";
+import { assertAllUsable } from "../../schemas/provider.ts";
 
 /** How long a step waits for NATS to come back, before it is tried again. */
 const BUS_PATIENCE_MS = 600_000;
@@ -46,6 +47,7 @@ export async function worker({ pool, slots, managed }: WorkerOptions): Promise<v
     bus,
     log,
     turns: new Turns(),
+    roles: readRoles(),
     handOver: handOver.signal,
     sandbox: rememberedSandbox(home, log),
   };
@@ -94,7 +96,7 @@ async function findStack(home: Home, log: Logger, managed: string | undefined): 
 async function carryOut(order: Order, { home, sandbox }: WorkerParts, temporal: TemporalWorker): Promise<void> {
   if (order.type === "start") {
     const config = readHomeConfig(home);
-    assertUsable(modelFor("medium", order.state.settings.models, config, home.env), config, home.env);
+    assertAllUsable(order.state.settings, config, home.env);
     await sandbox(config);
   }
   await temporal.dispatcher.carryOut(order);

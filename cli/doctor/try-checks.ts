@@ -73,6 +73,11 @@ async function siteOf({ home, config, sandbox, checkout }: Parts): Promise<Site>
   const run = { id: "doctor", repository: await checkout.describe(), base: await checkout.pin(undefined) };
   const unneeded = (): Promise<never> => Promise.reject(new Error("The base needs no bundle."));
   const turns = new Turns();
-  const repository = await RunRepository.open(home, run, { put: unneeded, get: unneeded }, turns);
+  const repository = await RunRepository.open(
+    home,
+    { ...run, createdAt: new Date().toISOString() },
+    { put: unneeded, get: unneeded },
+    turns,
+  );
   return { home, config, sandbox, turns, run, repository, signal: new AbortController().signal };
 }

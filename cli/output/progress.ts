@@ -1,5 +1,6 @@
 import type { RunEvent } from "../../schemas/event.ts";
-import type { RunState } from "../../schemas/run-state.ts";
+import { findingLine } from "../../schemas/finding-rules.ts";
+import type { RunSnapshot } from "../../schemas/run-view.ts";
 import { oneLine } from "../../schemas/text.ts";
 import { isTerminal, type Paint, painterFor } from "./print.ts";
 import { checkLine } from "./summary.ts";
@@ -10,11 +11,13 @@ export interface Progress {
 }
 
 /** A live view on a terminal, and plain lines anywhere else. */
-export async function startProgress(state: RunState): Promise<Progress> {
+export async function startProgress(snapshot: RunSnapshot): Promise<Progress> {
   const paint = painterFor(process.stderr);
-  if (isTerminal(process.stderr)) return new (await import("./live-view.ts")).LiveView(state, paint);
+  if (isTerminal(process.stderr)) return new (await import("./live-view.ts")).LiveView(snapshot, paint);
   const isNews = (event: RunEvent): boolean =>
-    event.type !== "run" && (event.type !== "stage" || event.status === "running");
+    event.type === "stage"
+      ? event.status === "running" || event.status === "skipped"
+      : event.type !== "run" && (event.type !== "agent" || event.status === "finished");
   return {
     show: (event) => void (isNews(event) && process.stderr.write(`${eventLine(event, paint)}\n`)),
     stop() {},
@@ -26,11 +29,21 @@ export function eventLine(event: RunEvent, paint: Paint): string {
     case "run":
       return `run ${event.status}${event.text ? `: ${oneLine(event.text, 500)}` : ""}`;
     case "stage":
-      return event.status === "running" ? `${event.name}…` : `${event.name} ${event.status}`;
+      return event.status === "running"
+        ? `${event.name}…`
+        : `${event.name} ${event.status}${event.reason ? `: ${oneLine(event.reason, 300)}` : ""}`;
+    case "pipeline":
+      return paint("bold", oneLine(event.text, 500));
+    case "agent":
+      return `  ${paint("cyan", event.agent)} ${event.status}${event.text ? `: ${oneLine(event.text, 200)}` : ""}`;
+    case "finding":
+      return `  ${paint(event.status === "open" ? "yellow" : "green", event.status)} ${findingLine(event)}`;
+    case "message":
+      return `  ${oneLine(event.from, 60)} -> ${oneLine(event.to ?? "all", 60)}: ${oneLine(event.text, 200)}`;
     case "action":
       return `  ${event.agent}: ${oneLine(event.text, 300)}`;
     case "check":
-      return `  ${event.onBase ? "on the base: " : ""}${checkLine(event, paint)}`;
+      return `  ${event.onBase ? "on the base: " : event.of ? `${oneLine(event.of, 100)}: ` : ""}${checkLine(event, paint)}`;
     case "notice":
       return paint("yellow", `  ${oneLine(event.text, 500)}`);
   }

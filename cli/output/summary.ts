@@ -1,13 +1,16 @@
 import type { CheckResult } from "../../schemas/check-result.ts";
 import { isVerified } from "../../schemas/check-rules.ts";
 import { formatMs } from "../../schemas/duration.ts";
-import { type RunSnapshot, viewOf } from "../../schemas/run-view.ts";
+import type { Finding } from "../../schemas/finding.ts";
+import { findingLine } from "../../schemas/finding-rules.ts";
+import { componentsOf, type RunSnapshot, statusOf, viewOf } from "../../schemas/run-view.ts";
 import { listSome, oneLine, plainText } from "../../schemas/text.ts";
 import { changeLines, nextSteps, spendLine, verdictLine } from "../../schemas/wording.ts";
 import type { JsonOption } from "../with-client.ts";
 import { type Colour, type Paint, painterFor, print, printJson } from "./print.ts";
 
 const MOST_FILES = 12;
+const MOST_FINDINGS = 12;
 const LABEL_WIDTH = 10;
 
 const MARKS: Record<CheckResult["status"], [Colour, string]> = {
@@ -37,11 +40,13 @@ function summaryOf({ state, usage }: RunSnapshot, paint: Paint): string {
   const elapsedMs = Date.parse(state.endedAt ?? new Date().toISOString()) - Date.parse(state.createdAt);
   const earlier = (check: CheckResult): string => (check.commit === head ? "" : " (on an earlier commit)");
   const rows: Record<string, string[]> = {
-    Run: [state.id],
+    Run: [`${state.id} (${state.pipeline})`],
     Stage: state.stages.filter((stage) => stage.status === "running").map(({ name }) => name),
     Branch: delivered ? [`${delivered.branch} at ${delivered.commit.slice(0, 7)}, from ${state.base.slice(0, 7)}`] : [],
     Changed: work ? changeLines(work, MOST_FILES) : [],
     "Left out": work?.leftOut.length ? [`${oneLine(listSome(work.leftOut, 5), 300)} (written by the checks)`] : [],
+    Parts: componentsOf(state).map((part) => `${oneLine(part.id, 60)} ${statusOf(part)}`),
+    Findings: findingLines(state.findings),
     Checks: checks.map((check) => checkLine(check, paint) + earlier(check)),
     Cost: [`${spendLine(usage)}, ${formatMs(elapsedMs)}`],
     Next: nextSteps(state).map((command) => paint("cyan", command)),
@@ -49,6 +54,14 @@ function summaryOf({ state, usage }: RunSnapshot, paint: Paint): string {
   const lines = Object.entries(rows).flatMap(([label, values]) =>
     values.map((value, index) => `  ${paint("dim", (index ? "" : label).padEnd(LABEL_WIDTH))}${value}`),
   );
-  const why = status === "cancelled" ? undefined : (state.question?.text ?? state.reason?.message);
+  const why =
+    status === "cancelled" || status === "paused" ? undefined : (state.question?.text ?? state.reason?.message);
   return [paint("bold", paint(colour, verdictLine(state))), ...(why ? [plainText(why)] : []), "", ...lines].join("\n");
+}
+
+/** The open ones come first. */
+function findingLines(findings: Finding[]): string[] {
+  const sorted = [...findings].sort((a, b) => Number(b.status === "open") - Number(a.status === "open"));
+  const lines = sorted.slice(0, MOST_FINDINGS).map((finding) => `${finding.status} ${findingLine(finding)}`);
+  return sorted.length > lines.length ? [...lines, `and ${sorted.length - lines.length} more in the report`] : lines;
 }

@@ -21,3 +21,11 @@ export async function importCommit(git: Git, commit: string, bundles: BundleStor
   if (parent) await importCommit(git, parent, bundles);
   await git.bytes(["unpack-objects", "-q", "--strict"], { input: bundle.subarray(packStart) });
 }
+
+/** Stores a commit for others, who have its ancestor `known` or can get it. */
+export async function shareCommit(git: Git, commit: string, known: string, bundles: BundleStore): Promise<void> {
+  const pack = await git.bytes(["pack-objects", "--revs", "--thin", "--stdout", "-q"], {
+    input: `${commit}\n^${known}\n`,
+  });
+  await bundles.put(commit, bundleOf(commit, known, pack));
+}

@@ -1,8 +1,12 @@
 import type { FileChange } from "../../schemas/change.ts";
 import { decodeText } from "../../schemas/encoding.ts";
+import type { Work } from "../../schemas/work.ts";
 import type { Git } from "./git.ts";
 import { readBlobs } from "./tree.ts";
 
+/** How many paths a run shows, and how many it keeps. */
+export const MOST_LISTED = 50;
+export const MOST_PATHS = 500;
 const MAX_TEXT_BYTES = 16 * 1024 * 1024;
 const STATUSES: Record<string, FileChange["status"]> = { A: "added", D: "deleted", R: "renamed" };
 
@@ -54,15 +58,14 @@ export async function changesBetween(git: Git, from: string, to: string): Promis
   });
 }
 
-export async function lineCounts(
-  git: Git,
-  from: string,
-  to: string,
-): Promise<{ path: string; added: number; removed: number }[]> {
-  return (await git.list(["diff-tree", "-r", "-z", "--numstat", "--no-renames", from, to])).map((line) => {
+/** What `to` holds against `from`, or null if it is the same. */
+export async function workOf(git: Git, from: string, to: string): Promise<Work | null> {
+  const lines = await git.list(["diff-tree", "-r", "-z", "--numstat", "--no-renames", from, to]);
+  const files = lines.slice(0, MOST_LISTED).map((line) => {
     const [added, removed, ...path] = line.split("\t");
     return { path: path.join("\t"), added: Number(added) || 0, removed: Number(removed) || 0 };
   });
+  return files.length ? { files, fileCount: lines.length, leftOut: [] } : null;
 }
 
 async function sizesOf(git: Git, ids: string[]): Promise<Map<string, number>> {

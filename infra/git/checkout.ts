@@ -4,8 +4,10 @@ import { Refusal } from "../../schemas/failure.ts";
 import { branchName } from "../../schemas/names.ts";
 import type { Variables } from "../../schemas/provider.ts";
 import type { Repository, RunState } from "../../schemas/run-state.ts";
+import type { Committed } from "../../schemas/work.ts";
 import { digest } from "../system/files.ts";
-import { type BundleStore, importCommit } from "./bundle.ts";
+import { type BundleStore, importCommit, shareCommit } from "./bundle.ts";
+import { changedPaths, MOST_PATHS, workOf } from "./changes.ts";
 import { Git, GitError, identity, WAGGLE_AUTHOR } from "./git.ts";
 
 const MOST_BRANCH_NAMES = 50;
@@ -75,8 +77,8 @@ export class Checkout {
   }
 
   /**
-   * Points the run's branch at its head, and returns the branch. One that the user has checked out or has moved is
-   * theirs, so the work then goes to the next free name.
+   * Points the run's branch at its head, and returns the branch. One that the user has checked out, or that has
+   * commits of theirs which the head lacks, is left alone: the work then goes to the next free name.
    */
   async deliver(run: Pick<RunState, "id" | "head">, bundles: BundleStore): Promise<string> {
     await importCommit(this.git, run.head, bundles);
@@ -84,8 +86,9 @@ export class Checkout {
     for (let number = 1; number <= MOST_BRANCH_NAMES; number++) {
       const branch = branchName(run.id) + (number > 1 ? `-${number}` : "");
       const tip = await this.#tipOf(branch);
-      if (tip && (await this.git.maybe(["merge-base", "--is-ancestor", run.head, tip])) !== undefined) return branch;
-      if (tip && (inUse.includes(`branch refs/heads/${branch}`) || !(await this.#wasLastMovedByUs(branch)))) continue;
+      if (tip && (await this.#isAncestor(run.head, tip))) return branch;
+      if (inUse.includes(`branch refs/heads/${branch}`)) continue;
+      if (tip && !(await this.#isAncestor(tip, run.head)) && !(await this.#wasLastMovedByUs(branch))) continue;
       await this.git.text([
         "update-ref",
         "--create-reflog",
@@ -98,6 +101,23 @@ export class Checkout {
       return branch;
     }
     throw new Refusal(`There is no free name for the branch. Delete some of ${branchName(run.id)}-*.`);
+  }
+
+  /** Shares the commits that a person has put on a run's branch since it was delivered, and returns the new head. */
+  async takeIn(
+    { base, head, delivered }: RunState,
+    bundles: BundleStore,
+  ): Promise<(Committed & { paths: string[] }) | undefined> {
+    const tip = delivered && (await this.#tipOf(delivered.branch));
+    if (!tip || (await this.#isAncestor(tip, head)) || !(await this.#isAncestor(base, tip))) return undefined;
+    await shareCommit(this.git, tip, base, bundles);
+    const since = (await this.git.hasCommit(head)) ? head : base;
+    const paths = (await changedPaths(this.git, since, tip)).slice(0, MOST_PATHS).map(({ path }) => path);
+    return { head: tip, work: await workOf(this.git, base, tip), paths };
+  }
+
+  async #isAncestor(earlier: string, later: string): Promise<boolean> {
+    return (await this.git.maybe(["merge-base", "--is-ancestor", earlier, later])) !== undefined;
   }
 
   async #wasLastMovedByUs(branch: string): Promise<boolean> {

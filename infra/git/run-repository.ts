@@ -3,16 +3,17 @@ import { mkdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { messageOf, RunFailure } from "../../schemas/failure.ts";
 import type { RunContext } from "../../schemas/run-state.ts";
+import type { Committed } from "../../schemas/work.ts";
 import { publishFolder, scratchName } from "../system/files.ts";
 import type { Home } from "../system/home.ts";
 import type { Turns } from "../system/turns.ts";
-import { type BundleStore, bundleOf, importCommit } from "./bundle.ts";
-import type { ChangedPath } from "./changes.ts";
+import { type BundleStore, importCommit, shareCommit } from "./bundle.ts";
+import { type ChangedPath, workOf } from "./changes.ts";
 import { Git, identity, objectFormat } from "./git.ts";
 import { writeGitFolder } from "./git-folder.ts";
-import { SUBMODULE_MODE, Tree } from "./tree.ts";
+import { SUBMODULE_MODE, Tree, type TreeEntry } from "./tree.ts";
 
-type Origin = Pick<RunContext, "id" | "repository" | "base">;
+type Origin = Pick<RunContext, "id" | "repository" | "base" | "createdAt">;
 
 /**
  * One run's commits on this machine. The base and its history are in a mirror that all runs on the repository
@@ -78,10 +79,18 @@ export class RunRepository {
   }
 
   /** The tree of `commit`, with these paths as they were before their change. */
-  async treeWithout(commit: string, undone: ChangedPath[]): Promise<string> {
-    if (undone.length === 0) return this.treeId(commit);
+  treeWithout(commit: string, undone: ChangedPath[]): Promise<string> {
+    return this.treeWith(
+      commit,
+      undone.map(({ oldMode, oldId, path }) => ({ mode: oldMode, id: oldId, path })),
+    );
+  }
+
+  /** The tree of `commit` with these entries. One whose mode is zero is removed. */
+  async treeWith(commit: string, entries: TreeEntry[]): Promise<string> {
+    if (entries.length === 0) return this.treeId(commit);
     const env = { GIT_INDEX_FILE: join(this.objectFolders[0], `index.${scratchName()}`) };
-    const input = undone.map(({ oldMode, oldId, path }) => `${oldMode} ${oldId}\t${path}\0`).join("");
+    const input = entries.map(({ mode, id, path }) => `${mode} ${id}\t${path}\0`).join("");
     try {
       await this.git.text(["read-tree", commit], { env });
       await this.git.text(["update-index", "-z", "--index-info"], { env, input });
@@ -95,14 +104,22 @@ export class RunRepository {
     return this.git.text(["rev-parse", `${commit}^{tree}`]);
   }
 
-  /** Commits a tree on top of the base and shares the commit. The same arguments give the same commit. */
-  async commit(tree: string, message: string, atMs: number): Promise<string> {
-    const env = identity(this.origin.repository.author, atMs);
-    const commit = await this.git.text(["commit-tree", tree, "-p", this.base], { env, input: message });
-    const input = `${commit}\n^${this.base}\n`;
-    const pack = await this.git.bytes(["pack-objects", "--revs", "--thin", "--stdout", "-q"], { input });
-    await this.bundles.put(commit, bundleOf(commit, this.base, pack));
-    return commit;
+  messageOf(commit: string): Promise<string> {
+    return this.git.text(["log", "-1", "--format=format:%B", commit]).then((message) => `${message.trimEnd()}\n`);
+  }
+
+  /**
+   * Commits a tree on top of `onto`, unless that has the same tree, and shares the commit. The same arguments give the
+   * same commit.
+   */
+  async commit(tree: string, onto: string, message: string): Promise<Committed> {
+    await this.bring(onto);
+    const [work, ontoTree] = await Promise.all([workOf(this.git, this.base, tree), this.treeId(onto)]);
+    if (tree === ontoTree) return { head: onto, work };
+    const env = identity(this.origin.repository.author, Date.parse(this.origin.createdAt));
+    const head = await this.git.text(["commit-tree", tree, "-p", onto], { env, input: message });
+    await shareCommit(this.git, head, onto, this.bundles);
+    return { head, work };
   }
 
   async #checkOut(source: string, commit: string, folder: string, index: string): Promise<void> {

@@ -25,9 +25,11 @@ export class AgentWorkspace {
   #files: string;
   readonly #staleManifests = new Set<string>();
 
+  /** `head` is what git inside compares the files with. */
   constructor(
     private readonly site: Site,
     private readonly setup: Setup,
+    private readonly head: string,
     files: string,
   ) {
     this.dir = site.run.repository.dir;
@@ -60,7 +62,7 @@ export class AgentWorkspace {
   }
 
   async #open(files: string, manifests: string): Promise<Opened> {
-    const workspace = await openSetUp(this.site, this.setup, this.site.run.base, files, manifests);
+    const workspace = await openSetUp(this.site, this.setup, this.head, files, manifests);
     return { workspace, snapshots: new Snapshots(workspace, files) };
   }
 

@@ -3,6 +3,7 @@ import { hasFailed } from "../../schemas/check-rules.ts";
 import type { Environment } from "../../schemas/environment.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import { activities } from "../activities.ts";
+import { consult } from "../assignments.ts";
 import type { Run } from "../run.ts";
 
 const ENVIRONMENT_AGENT = "environment";
@@ -10,7 +11,9 @@ const ENVIRONMENT_TRIES = 3;
 
 /** Settles how the repository is set up and checked. A guess is tried first; what is known to work is not waited for. */
 export async function intake(run: Run): Promise<void> {
-  if (run.state.settings.approvals.includes("task")) await run.ask("approval", `Start this task?\n${run.state.title}`);
+  if (run.person.mustApprove("task")) await run.person.approve(`Start this task?\n${run.state.title}`);
+  if (run.state.pipeline === "enterprise")
+    run.notice("This version of Waggle does not sign evidence, so the run has none.");
   const { environment, isGuess } = await activities.prepare(run.context);
   run.update({ environment });
   if (isGuess) await prove(run, environment);
@@ -25,13 +28,7 @@ async function prove(run: Run, guess: Environment): Promise<void> {
       return activities.rememberEnvironment(run.context);
     }
     if (tries === ENVIRONMENT_TRIES) throw new RunFailure("setup", noEnvironment(tried, baseline.checks));
-    const assignment = run.assign(ENVIRONMENT_AGENT, "environment", {
-      kind: "environment",
-      tried,
-      results: baseline.checks,
-    });
-    await run.work(assignment);
-    run.finish(assignment);
+    await consult(run, { role: ENVIRONMENT_AGENT, brief: { kind: "environment", tried, results: baseline.checks } });
     tried = await activities.readProposal(run.context, ENVIRONMENT_AGENT);
   }
 }

@@ -1,32 +1,45 @@
 import type { CheckResult } from "../../schemas/check-result.ts";
 import { blocking, hasFailed } from "../../schemas/check-rules.ts";
-import { RunFailure } from "../../schemas/failure.ts";
-import { IMPLEMENTER } from "../../schemas/names.ts";
-import { plural } from "../../schemas/text.ts";
+import { isSmall, USUAL_REVIEWERS, withStage } from "../../schemas/pipeline-rules.ts";
+import type { RunState } from "../../schemas/run-state.ts";
+import { bullets, listSome } from "../../schemas/text.ts";
 import { activities } from "../activities.ts";
+import { again, updateAgent } from "../assignments.ts";
+import { mainLine } from "../build/lines.ts";
+import { authorOf, repairUntilPassing } from "../build/repairs.ts";
+import { NO_CHANGE, noChange, write } from "../build/write.ts";
 import type { Run } from "../run.ts";
-import { requireChange, writeCode } from "../write-code.ts";
+
+const FILES_THAT_NEED_REVIEW = 6;
 
 export async function verify(run: Run): Promise<void> {
-  const interrupted = run.state.agents[IMPLEMENTER];
-  if (interrupted?.finished === false) await writeCode(run, interrupted.brief);
-  else if (run.state.head === run.state.base) await writeCode(run, { kind: "no-change" });
+  const line = mainLine(run);
+  if (!run.state.work && run.state.attempt > 1)
+    await write(run, line, { ...authorOf(run, line), brief: again(NO_CHANGE) });
+  await passChecks(run);
+  gainReview(run);
+}
 
-  const { repairs: most } = run.state.settings.limits;
-  let failed: CheckResult[] = [];
-  for (let repairs = 0; ; repairs++) {
-    requireChange(run);
-    const stillFailing = repairs < most ? await quickAnswer(run, failed) : [];
-    failed = stillFailing.length ? stillFailing : await verdict(run);
-    if (failed.length === 0) return;
-    if (repairs === most) throw new RunFailure("checks", describe(failed, repairs));
-    await writeCode(run, {
-      kind: "repair",
-      failed,
-      leftOut: run.state.work?.leftOut ?? [],
-      lastTry: repairs + 1 === most,
-    });
-  }
+/** Returns once the checks have passed on the head, at no cost if they have already. */
+export async function passChecks(run: Run): Promise<void> {
+  const { checks, head, settings } = run.state;
+  if (checks.length && checks.every(({ commit }) => commit === head) && blocking(checks).length === 0) return;
+  await repairUntilPassing(run, mainLine(run), settings.limits.repairs, async (lastFailed) => {
+    if (!run.state.work) throw noChange(run);
+    const stillFailing = await quickAnswer(run, lastFailed);
+    return stillFailing.length ? stillFailing : verdict(run);
+  });
+}
+
+/** All the checks on a commit of the whole change. What a person has allowed passes, for as long as it is the same. */
+export async function checksOn(run: Run, head: string, of?: string): Promise<Pick<RunState, "checks" | "survey">> {
+  const { plan, unplanned } = run.state;
+  const intent = plan ? { planned: plan.parts.flatMap(({ files }) => files), exempt: unplanned } : undefined;
+  const { checks, survey } = await activities.checkHead({ ...run.context, head }, (await run.baseline()).checks, {
+    of,
+    intent,
+  });
+  return { checks: withAllowances(run, checks), survey };
 }
 
 /** An `affected` command can say that a repair has not worked, and never that it has. */
@@ -38,36 +51,44 @@ async function quickAnswer(run: Run, failed: CheckResult[]): Promise<CheckResult
 
 /** The blocking failures on the head, once `fix` commands and a person have had their say. */
 async function verdict(run: Run): Promise<CheckResult[]> {
-  await check(run);
-  const fixable = withCommand(run, run.state.checks.filter(hasFailed), "fix");
-  if (fixable.length) {
-    const { head, checks, createdAt } = run.state;
-    const failed = checks.filter(({ name }) => fixable.includes(name));
-    run.update(
-      await activities.applyFixes(run.context, failed, (await run.baseline()).leftovers, Date.parse(createdAt)),
-    );
-    requireChange(run);
-    if (run.state.head !== head) await check(run);
-  }
+  run.update(await checksOn(run, run.state.head));
+  await applyFixes(run);
   await askAboutRemovals(run);
   return blocking(run.state.checks);
 }
 
-async function check(run: Run): Promise<void> {
-  run.update({ checks: await activities.checkHead(run.context, (await run.baseline()).checks) });
+async function applyFixes(run: Run): Promise<void> {
+  const { head, checks, pinned, agents } = run.state;
+  const fixable = withCommand(run, checks.filter(hasFailed), "fix");
+  if (fixable.length === 0) return;
+  const failed = checks.filter(({ name }) => fixable.includes(name));
+  const fixed = await activities.applyFixes(run.context, failed, (await run.baseline()).leftovers, head === pinned);
+  if (!fixed || fixed.head === head) return;
+  run.update(fixed);
+  const author = Object.values(agents).find(({ commit, onto }) => commit === head && onto !== head && head !== pinned);
+  if (author) updateAgent(run, author.agent, { commit: fixed.head });
+  if (!fixed.work) throw noChange(run);
+  run.update(await checksOn(run, fixed.head));
 }
 
 async function askAboutRemovals(run: Run): Promise<void> {
-  const { checks, removalReasons } = run.state;
+  const { checks, removalReasons, allowedRemovals } = run.state;
   const [only, another] = blocking(checks);
-  if (!only?.onlyRemovals || another || removalReasons.length === 0) return;
-  const reasons = removalReasons.map((reason) => `- ${reason}`).join("\n");
-  await run.ask(
-    "approval",
-    `The change removes or skips tests: ${only.detail}\nThe agent's reasons:\n${reasons}\nAllow this?`,
+  if (!only?.onlyRemovals || !only.evidence || another || removalReasons.length === 0) return;
+  await run.person.approve(
+    `The change removes or skips tests: ${only.detail}\n${bullets("The agent's reasons:", removalReasons)}\nAllow this?`,
+    true,
   );
-  const approved: CheckResult = { ...only, status: "passed", detail: `a person allowed this: ${only.detail}` };
-  run.update({ checks: checks.map((each) => (each === only ? approved : each)) });
+  run.update({ allowedRemovals: [...allowedRemovals, only.evidence] });
+  run.update({ checks: withAllowances(run, checks) });
+}
+
+function withAllowances({ state }: Run, checks: CheckResult[]): CheckResult[] {
+  return checks.map((check) =>
+    hasFailed(check) && check.evidence && state.allowedRemovals.includes(check.evidence)
+      ? { ...check, status: "passed", detail: `a person allowed this: ${check.detail}` }
+      : check,
+  );
 }
 
 function withCommand(run: Run, results: CheckResult[], command: "fix" | "affected"): string[] {
@@ -75,13 +96,26 @@ function withCommand(run: Run, results: CheckResult[], command: "fix" | "affecte
   return having.map(({ name }) => name).filter((name) => results.some((result) => result.name === name));
 }
 
-function describe(failed: CheckResult[], repairs: number): string {
-  const asOnBase = failed.filter((each) => each.asOnBase).map(({ name }) => name);
-  return [
-    `The checks did not pass${repairs ? ` after ${plural(repairs, "repair")}` : ""}.`,
-    ...failed.map(({ name, detail }) => `${name}: ${detail}`),
-    ...(asOnBase.length
-      ? [`Nothing fails in ${asOnBase.join(", ")} that did not fail on the base. To accept that, use --tolerate-base.`]
-      : []),
-  ].join("\n");
+/** A small run whose change has outgrown it is reviewed. So is any change to a high-risk path, whatever was skipped. */
+function gainReview(run: Run): void {
+  const { pipeline, work, survey, settings, stages: before, reviewers } = run.state;
+  const risky = survey?.riskyPaths ?? [];
+  const isLarge =
+    isSmall(pipeline) && (work?.fileCount ?? 0) >= FILES_THAT_NEED_REVIEW && !settings.skip.includes("review");
+  const isReviewed = run.statusOf("review") !== undefined && run.statusOf("review") !== "skipped";
+  const hasCodeReviewer =
+    reviewers.some((name) => USUAL_REVIEWERS.includes(name)) || (reviewers.length > 0 && !isSmall(pipeline));
+  if ((!isLarge && risky.length === 0) || (isReviewed && hasCodeReviewer)) return;
+  const added = USUAL_REVIEWERS.filter((name) => risky.length > 0 || !settings.skip.includes(name));
+  const stages = withStage(
+    before.map(({ name }) => name),
+    "review",
+  ).map(
+    (name) => before.find((stage) => stage.name === name && name !== "review") ?? { name, status: "pending" as const },
+  );
+  const why = risky.length ? `touches a high-risk path (${listSome(risky, 3)})` : `has ${work?.fileCount} files`;
+  run.changeCourse(`The change ${why}, so it is reviewed.`, {
+    stages,
+    reviewers: [...new Set([...reviewers, ...added])],
+  });
 }

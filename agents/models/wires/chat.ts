@@ -16,7 +16,7 @@ export function openWire(endpoint: Endpoint, fetch: typeof globalThis.fetch, fac
 }
 
 function bodyOf(
-  { system, tools, messages }: ModelRequest,
+  { system, tools, messages, effort }: ModelRequest,
   endpoint: Endpoint,
   facts: Facts,
 ): OpenAI.ChatCompletionCreateParamsStreaming {
@@ -24,6 +24,7 @@ function bodyOf(
     model: endpoint.name,
     stream: true,
     stream_options: { include_usage: true },
+    ...(effort && { reasoning_effort: effort }),
     // OpenAI's reasoning models reject the older name, and not every other server knows the newer one.
     [endpoint.provider === "openai-chat" ? "max_completion_tokens" : "max_tokens"]: facts.maxOutputTokens,
     ...(tools.length > 0 && { tools: tools.map(toolOf) }),

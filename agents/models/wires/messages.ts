@@ -28,8 +28,10 @@ function promptOf({
   system,
   tools,
   messages,
-}: ModelRequest): Pick<Anthropic.MessageCreateParams, "system" | "tools" | "messages"> {
+  effort,
+}: ModelRequest): Pick<Anthropic.MessageCreateParams, "system" | "tools" | "messages" | "output_config"> {
   return {
+    ...(effort && { output_config: { effort } }),
     ...(system.trim() && { system: [{ type: "text", text: system, ...BREAKPOINT }] }),
     ...(tools.length > 0 && { tools: tools.map(toolOf) }),
     messages: withBreakpoints(turnsOf(messages)),

@@ -17,7 +17,7 @@ export function openWire(endpoint: Endpoint, fetch: typeof globalThis.fetch, fac
 }
 
 function bodyOf(
-  { sender, system, tools, messages }: ModelRequest,
+  { sender, system, tools, messages, effort }: ModelRequest,
   endpoint: Endpoint,
   facts: Facts,
 ): OpenAI.Responses.ResponseCreateParamsStreaming {
@@ -29,6 +29,7 @@ function bodyOf(
     max_output_tokens: facts.maxOutputTokens,
     // Hashed, because the key may be no longer than 64 characters.
     prompt_cache_key: createHash("sha256").update(`${sender.run}/${sender.agent}`).digest("base64url"),
+    ...(effort && { reasoning: { effort } }),
     instructions: system,
     ...(tools.length > 0 && { tools: tools.map(toolOf) }),
     input: messages.flatMap(itemsOf),

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { fileMap } from "../../../activities/agent/file-map.ts";
+import { fileMap } from "../../../activities/briefing/file-map.ts";
 
 const files = (folder, count) => Array.from({ length: count }, (_, index) => `${folder}/file-${index}.py`);
 

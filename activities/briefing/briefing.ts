@@ -1,0 +1,69 @@
+import { readTask } from "../../infra/bus/blobs.ts";
+import type { Assignment, Brief, BriefOf, Dossier } from "../../schemas/brief.ts";
+import { bullets, paragraphs } from "../../schemas/text.ts";
+import type { Step } from "../step.ts";
+import { BUILDING } from "./building.ts";
+import { commandsOf, findingsText, memoryText, type Paper, papersText } from "./material.ts";
+import { PLANNING } from "./planning.ts";
+import { describeRepository } from "./repository-notes.ts";
+import { REVIEWING } from "./reviewing.ts";
+
+/** All that an agent's words are made from. */
+export interface Briefing {
+  step: Step;
+  assignment: Assignment;
+  dossier: Dossier;
+}
+
+export type Wording<Kind extends Brief["kind"]> = {
+  [Each in Kind]: (brief: BriefOf<Each>, briefing: Briefing) => string | Promise<string>;
+};
+
+const WORDING: Wording<Brief["kind"]> = {
+  ...PLANNING,
+  ...BUILDING,
+  ...REVIEWING,
+  again: async ({ text }, briefing) => paragraphs(text, await findingsText(briefing)),
+};
+
+/** The earlier results that a conversation opens with, where that is not the usual set. */
+const PAPERS: Partial<Record<Brief["kind"], Paper[]>> = {
+  triage: [],
+  diagnose: ["research"],
+  design: ["research", "diagnosis"],
+  plan: ["research", "diagnosis", "design", "plan"],
+  critique: ["diagnosis", "design"],
+  validate: ["criteria"],
+};
+const USUAL_PAPERS: Paper[] = ["diagnosis", "design", "plan"];
+const REMEMBERING: Brief["kind"][] = ["diagnose", "design", "plan", "critique", "review"];
+
+/** An agent's first message. What is the same for every task comes first, where a provider can cache it. */
+export async function openingText(briefing: Briefing): Promise<string> {
+  const { step, assignment, dossier } = briefing;
+  const { kind } = assignment.brief;
+  const repository = await describeRepository(
+    await (await step.repository()).tree(step.run.base),
+    step.run.repository.dir,
+  );
+  if (kind === "environment") return paragraphs(repository, await briefText(briefing));
+  const commands = kind !== "triage" && commandsOf(step.run.environment);
+  if (kind === "research") return paragraphs(repository, commands, await briefText(briefing));
+  const [{ project }, task] = await Promise.all([step.charter(), readTask(step.bus.blobs, step.run.id)]);
+  return paragraphs(
+    repository,
+    commands,
+    project &&
+      `The project's goals, scope and constraints, from PROJECT.md. They bind all work:\n<project>\n${project}\n</project>`,
+    `<task>\n${task}\n</task>`,
+    bullets("The person who gave the task has added:", dossier.guidance),
+    REMEMBERING.includes(kind) && (await memoryText(briefing, task)),
+    await papersText(briefing, PAPERS[kind] ?? USUAL_PAPERS),
+    await briefText(briefing),
+  );
+}
+
+export async function briefText(briefing: Briefing): Promise<string> {
+  const { brief } = briefing.assignment;
+  return (WORDING[brief.kind] as (brief: Brief, briefing: Briefing) => Promise<string>)(brief, briefing);
+}

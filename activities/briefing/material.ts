@@ -1,0 +1,123 @@
+import { posix } from "node:path";
+import { changedPaths } from "../../infra/git/changes.ts";
+import { recall } from "../../infra/memory/recall.ts";
+import { isLockfile } from "../../infra/project/manifests.ts";
+import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
+import type { Environment } from "../../schemas/environment.ts";
+import type { Finding } from "../../schemas/finding.ts";
+import { findingLine } from "../../schemas/finding-rules.ts";
+import { GLOBAL_SHELF } from "../../schemas/memory.ts";
+import { decisionText, diagnosisText, planText } from "../../schemas/papers.ts";
+import type { Check } from "../../schemas/project-config.ts";
+import { bullets, clip, listSome, paragraphs } from "../../schemas/text.ts";
+import { excerpt } from "../checks/output/excerpt.ts";
+import type { Step } from "../step.ts";
+import type { Briefing } from "./briefing.ts";
+
+const EVIDENCE_CHARS = 12_000;
+const DIFF_CHARS = 60_000;
+const MOST_MEMORIES = 5;
+const MEMORY_CHARS = 800;
+
+export type Paper = "research" | "diagnosis" | "design" | "plan" | "criteria";
+
+export async function papersText({ step, dossier }: Briefing, wanted: Paper[]): Promise<string> {
+  const { research = [], diagnosis, design, plan } = dossier.papers;
+  const notes = async (ref: string): Promise<string> => (await step.result(ref, "research")).notes;
+  const texts: Record<Paper, () => Promise<string | undefined>> = {
+    research: async () => paragraphs(...(await Promise.all(research.map(notes)))),
+    diagnosis: async () => diagnosis && diagnosisText(await step.result(diagnosis, "diagnosis")),
+    design: async () => design && decisionText(await step.result(design.ref, "design"), design.choice),
+    plan: async () => plan && planText(await step.result(plan, "plan")),
+    criteria: async () => plan && bullets("Acceptance criteria:", (await step.result(plan, "plan")).criteria),
+  };
+  const tagged = async (paper: Paper): Promise<string | undefined> => {
+    const text = await texts[paper]();
+    return text && `<${paper}>\n${text}\n</${paper}>`;
+  };
+  return paragraphs(...(await Promise.all(wanted.map(tagged))));
+}
+
+export async function memoryText({ step, assignment }: Briefing, task: string): Promise<string> {
+  const { repository, base, id } = step.run;
+  const shelves = await Promise.all([repository.id, GLOBAL_SHELF].map((shelf) => step.bus.memory.entries(shelf)));
+  const entries = shelves.flat().filter(({ run }) => run !== id);
+  if (entries.length === 0) return "";
+  const named = entries.flatMap(({ files }) => files).filter((path) => task.includes(posix.basename(path)));
+  const files = [...named, ...(await pathsBetween(step, base, assignment.from))];
+  const lines = recall(entries, { text: task, files }, MOST_MEMORIES).map(
+    ({ kind, text, files }) => `${kind}${files.length ? ` (${listSome(files, 3)})` : ""}: ${clip(text, MEMORY_CHARS)}`,
+  );
+  return bullets("From earlier work on this repository. It may be out of date:", lines);
+}
+
+/** The findings that the brief names, in their reviewers' own words. */
+export async function findingsText({ step, dossier }: Briefing, findings = dossier.findings): Promise<string> {
+  const describe = async (finding: Finding): Promise<string> => {
+    const details = finding.sources.map(async ({ agent, ref, index }) => {
+      const stored = (await step.bus.blobs.getJson(ref)) as { findings?: { detail: string }[] };
+      return `${agent}: ${stored.findings?.[index]?.detail ?? ""}`;
+    });
+    const { claim, note, recurring } = finding;
+    return [
+      findingLine(finding) + (recurring ? " (earlier runs had this too)" : ""),
+      ...new Set(await Promise.all(details)),
+      claim ? `Said to be ${claim.outcome}: ${claim.note}` : note,
+    ]
+      .filter(Boolean)
+      .join("\n");
+  };
+  return findings.length
+    ? `<findings>\n${paragraphs(...(await Promise.all(findings.map(describe))))}\n</findings>`
+    : "";
+}
+
+export async function pathsBetween(step: Step, from: string, to: string): Promise<string[]> {
+  const repository = await step.repository();
+  await repository.bring(from);
+  await repository.bring(to);
+  return (await changedPaths(repository.git, from, to)).map(({ path }) => path);
+}
+
+/** Lockfiles are only named. What does not fit is left to the agent's own git. */
+export async function diffText(step: Step, from: string, to: string, maxChars = DIFF_CHARS): Promise<string> {
+  const paths = await pathsBetween(step, from, to);
+  const without = paths.filter(isLockfile).map((path) => `:(top,literal,exclude)${path}`);
+  const command = ["-c", "core.quotePath=false", "diff-tree", "-p", "-M", "-U5", from, to, "--", ...without];
+  const patch = await (await step.repository()).git.text(command);
+  const isWhole = patch.length <= maxChars && without.length === 0;
+  return paragraphs(
+    `<diff>\n${clip(patch, maxChars).toWellFormed()}\n</diff>`,
+    !isWhole &&
+      `That is not all. These files changed: ${listSome(paths, 200)}. See more with: git diff ${from} ${to} -- PATH`,
+  );
+}
+
+export function commandsOf(environment: Environment | null): string {
+  const { setup, checks = [] } = environment ?? {};
+  const line = ({ name, run, required }: Check): string =>
+    `- ${name}: \`${run}\`${required === false ? " (advisory: a failure is reported, and blocks nothing)" : ""}`;
+  return [
+    ...(setup ? [`Set-up, which Waggle runs for you: \`${setup}\``] : []),
+    checks.length ? "Checks:" : "There are no checks, so try your change yourself.",
+    ...checks.map(line),
+  ].join("\n");
+}
+
+export async function failuresText(
+  { bus }: Step,
+  failed: CheckResult[],
+  environment: Environment | null,
+): Promise<string> {
+  const sections = failed.map(async ({ name, detail, evidence, asOnBase }) => {
+    const command = environment?.checks.find((check) => check.name === name)?.run;
+    const output = evidence ? Evidence.parse(await bus.blobs.getJson(evidence)).output : "";
+    return [
+      `## ${name}${command ? ` (${command})` : ""}: ${detail}`,
+      asOnBase &&
+        "It failed in the same way before your change. If that has nothing to do with the task, say so and leave it.",
+      excerpt(output, Math.max(2000, EVIDENCE_CHARS / Math.max(2, failed.length))).trim(),
+    ];
+  });
+  return paragraphs(...(await Promise.all(sections)).map((lines) => lines.filter(Boolean).join("\n")));
+}

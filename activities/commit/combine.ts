@@ -1,0 +1,38 @@
+import { changedPaths } from "../../infra/git/changes.ts";
+import { mergeChange } from "../../infra/workspace/merge.ts";
+import type { Committed } from "../../schemas/work.ts";
+import type { Step } from "../step.ts";
+
+const MOST_CONFLICTS = 200;
+
+export interface Conflict {
+  paths: string[];
+  /** The merged files with their markers, and the change as one commit. */
+  files: string;
+  commit: string;
+}
+
+/** Puts the commits from `start` to `head` on top of `onto` as one, with the message of the first. */
+export async function mergePart(step: Step, onto: string, start: string, head: string): Promise<Committed | Conflict> {
+  const repository = await step.repository();
+  await repository.bring(start);
+  await repository.bring(head);
+  const [first = head] = (await repository.git.text(["rev-list", "--reverse", `${start}..${head}`])).split("\n");
+  const message = await repository.messageOf(first);
+  const squashed = await repository.commit(await repository.treeId(head), start, message);
+  if (onto === start) return squashed;
+  const { files, conflicts } = await mergeChange(await step.site(), onto, start, squashed.head);
+  if (conflicts.length) return { paths: conflicts.slice(0, MOST_CONFLICTS), files, commit: squashed.head };
+  await repository.bring(files);
+  return repository.commit(await repository.treeId(files), onto, message);
+}
+
+/** A commit for checks to run on: `onto`, with these paths as they are in `source`. */
+export async function overlay(step: Step, onto: string, source: string, paths: string[]): Promise<string> {
+  if (paths.length === 0) return onto;
+  const repository = await step.repository();
+  await repository.bring(source);
+  await repository.bring(onto);
+  const taken = (await changedPaths(repository.git, source, onto)).filter(({ path }) => paths.includes(path));
+  return (await repository.commit(await repository.treeWithout(onto, taken), onto, "test: try other tests\n")).head;
+}

@@ -1,0 +1,68 @@
+import type { Finding } from "../schemas/finding.ts";
+import { findingLine } from "../schemas/finding-rules.ts";
+import { componentLine, diagnosisText, planText } from "../schemas/papers.ts";
+import type { Design, Diagnosis } from "../schemas/results/inquiry.ts";
+import type { Component, Plan } from "../schemas/results/plan.ts";
+import type { Summary } from "../schemas/results/work.ts";
+import type { RunState } from "../schemas/run-state.ts";
+import { componentsOf, statusOf } from "../schemas/run-view.ts";
+import { clipMiddle, paragraphs } from "../schemas/text.ts";
+import type { Client } from "./client.ts";
+import { escaped, fenced, quoted, section } from "./markdown.ts";
+
+const DETAIL_CHARS = 3000;
+
+/** The report's sections on what the team decided. */
+export async function decisionsOf({ bus }: Client, state: RunState): Promise<string> {
+  const { diagnosis, design, plan } = state.papers;
+  const load = async <T>(ref: string): Promise<T> => (await bus.blobs.getJson(ref)) as T;
+  const chosen = design && (await load<Design>(design.ref)).options[design.choice];
+  return paragraphs(
+    section("Diagnosis", diagnosis && fenced(diagnosisText(await load<Diagnosis>(diagnosis)))),
+    section("Design", chosen && quoted(`${chosen.title}. ${chosen.description}`)),
+    section("Plan", plan && fenced(planText(await load<Plan>(plan), (component) => progressText(state, component)))),
+  );
+}
+
+/** The last word of each agent that changed files, and of an implementer that changed none. */
+export async function accountsOf({ bus }: Client, { agents, build }: RunState): Promise<string> {
+  const isAuthor = (agent: string): boolean => build?.parts.some((part) => part.agent === agent) ?? false;
+  const writers = Object.values(agents).filter(
+    ({ agent, commit, onto }) => isAuthor(agent) || (commit && commit !== onto && !/^(rival\d|validator)/.test(agent)),
+  );
+  const accounts = writers.map(async ({ agent, ref }) => {
+    const { summary, notes } = ref ? ((await bus.blobs.getJson(ref)) as Summary) : ({} as Partial<Summary>);
+    const text = paragraphs(summary, notes);
+    return text && paragraphs(writers.length > 1 && `\`${agent}\`:`, quoted(text));
+  });
+  return paragraphs(...(await Promise.all(accounts)));
+}
+
+export async function findingsOf({ bus }: Client, { findings }: RunState): Promise<string> {
+  const describe = async (finding: Finding): Promise<string> => {
+    const { status, kind, note, claim, recurring, sources } = finding;
+    const last = sources.at(-1);
+    const stored = last && ((await bus.blobs.getJson(last.ref)) as { findings?: { detail: string }[] });
+    const detail = last && stored?.findings?.[last.index]?.detail;
+    const authors = [...new Set(sources.map(({ agent }) => agent))].join(", ");
+    const outcome = claim ? `Said to be ${claim.outcome}, which no review has weighed: ${claim.note}` : note;
+    return paragraphs(
+      `### ${escaped(findingLine(finding))}`,
+      `**${status}**${recurring ? ", recurring" : ""}. About ${kind}, from ${authors}. ${escaped(outcome ?? "")}`.trim(),
+      detail && fenced(clipMiddle(detail, DETAIL_CHARS)),
+    );
+  };
+  return paragraphs(...(await Promise.all(findings.map(describe))));
+}
+
+function progressText(state: RunState, component: Component): string {
+  const part = componentsOf(state).find(({ id }) => id === component.id);
+  const status = part ? statusOf(part) : "pending";
+  const isEmpty = part?.head === part?.start;
+  const markOf = (step: number): string => {
+    if (status !== "done") return status === "pending" && state.status === "running" ? "to do" : "blocked";
+    return isEmpty || part?.skippedSteps?.includes(step) ? "skipped" : "done";
+  };
+  const steps = component.steps.map((step, index) => `${index + 1}. [${markOf(index + 1)}] ${step}`);
+  return [componentLine(component), `Status: ${status}. ${part?.setback?.why ?? ""}`.trim(), ...steps].join("\n");
+}

@@ -1,0 +1,70 @@
+import { bundlesOf } from "../infra/bus/blobs.ts";
+import { Checkout } from "../infra/git/checkout.ts";
+import { Refusal } from "../schemas/failure.ts";
+import { resumed, revised, withOwnCommits } from "../schemas/resuming.ts";
+import { hasStopped, type RunState } from "../schemas/run-state.ts";
+import type { Client } from "./client.ts";
+import { follow } from "./follow.ts";
+import { checkedWords, guide } from "./guidance.ts";
+import { type RunLimits, withLimits } from "./settings.ts";
+
+/** Goes on from where a run stopped. One that is still open is only made sure of, in case Temporal has lost it. */
+export async function resumeRun(client: Client, state: RunState, limits: RunLimits, cwd: string): Promise<RunState> {
+  if (!hasStopped(state)) return keepGoing(client, state, limits);
+  const taken = await takeIn(client, state);
+  if (state.status === "done" && taken === state) return state;
+  return client.begin(resumed(taken, withLimits(state.settings, limits, cwd)));
+}
+
+/** Reworks a stopped run on its branch. If it has not built its change yet, the wish is guidance for those who will. */
+export async function reviseRun(
+  client: Client,
+  state: RunState,
+  text: string,
+  limits: RunLimits,
+  cwd: string,
+): Promise<RunState> {
+  const wish = checkedWords(text, "request");
+  if (!hasStopped(state))
+    throw new Refusal(`${state.id} is still ${state.status}. To steer it: waggle say ${state.id} "TEXT"`);
+  const settings = withLimits(state.settings, limits, cwd);
+  const taken = await takeIn(client, state);
+  const isBuilt =
+    state.revision !== null || state.stages.some(({ name, status }) => name === "implement" && status === "done");
+  if (!isBuilt) await guide(client, state, wish);
+  return client.begin(resumed(isBuilt ? revised(taken, wish) : taken, settings));
+}
+
+/** Waits for a run that is pausing to have paused. */
+export async function settled(client: Client, state: RunState): Promise<RunState> {
+  if (!state.isPausing) return state;
+  client.say("Waiting for the agents to finish their turn.");
+  return follow(client, state.id, { onEvent() {}, until: hasStopped });
+}
+
+async function keepGoing(client: Client, state: RunState, limits: RunLimits): Promise<RunState> {
+  const { id, status, question } = state;
+  if (limits.model ?? limits.budget ?? limits.maxCalls ?? limits.tolerateBase) {
+    throw new Refusal(
+      `${id} is still ${status}, so its settings cannot change. Pause or cancel it first, and then resume.`,
+    );
+  }
+  if (!limits.yes || !question || question.kind === "clarification" || question.isAboutChange)
+    return client.begin(state);
+  await client.order({
+    type: "answer",
+    state,
+    answer: { question: question.id, choice: "approve", text: "", yes: true },
+  });
+  return (await client.bus.runs.get(id)) ?? state;
+}
+
+async function takeIn(client: Client, state: RunState): Promise<RunState> {
+  const checkout =
+    state.delivered && (await Checkout.find(state.repository.path, client.home.env).catch(() => undefined));
+  const own = await checkout?.takeIn(state, bundlesOf(client.bus.blobs, state.id));
+  if (!own) return state;
+  const { paths, ...committed } = own;
+  client.say(`Your commits on ${state.delivered?.branch} are taken in.`);
+  return withOwnCommits(state, committed, paths);
+}

@@ -1,0 +1,63 @@
+import { recordRun } from "../infra/bus/record.ts";
+import { mismatch } from "../schemas/answer-rules.ts";
+import { Refusal } from "../schemas/failure.ts";
+import { type Answer, MAX_ANSWER_CHARS } from "../schemas/question.ts";
+import { hasEnded, hasStopped, type Reason, type RunState } from "../schemas/run-state.ts";
+import { ending } from "../schemas/stopping.ts";
+import type { Client } from "./client.ts";
+import { guide } from "./guidance.ts";
+import { resumeRun } from "./resume.ts";
+import type { RunLimits } from "./settings.ts";
+
+/** Returns once the run has taken the answer. */
+export async function answerRun(
+  client: Client,
+  state: RunState,
+  choice: Answer["choice"],
+  text: string,
+): Promise<void> {
+  if (!state.question) throw new Refusal(`${state.id} is ${state.status}, and is not asking anything.`);
+  if (text.length > MAX_ANSWER_CHARS) throw new Refusal(`An answer may have ${MAX_ANSWER_CHARS} characters at most.`);
+  const answer = { question: state.question.id, choice, text: text.toWellFormed() };
+  const problem = mismatch(state.question, answer);
+  if (problem) throw new Refusal(problem);
+  if (state.question.kind !== "stall") await client.order({ type: "answer", state, answer });
+  else if (choice === "reject") await close(client, state, "failed", state.reason);
+  else {
+    if (text.trim()) await guide(client, state, answer.text);
+    await resumeRun(client, state, await raisedLimits(client, state), state.repository.path);
+  }
+}
+
+/** Returns whether it is done, or a worker is there to do it. */
+export async function cancelRun(client: Client, state: RunState): Promise<boolean> {
+  if (!hasStopped(state)) return client.order({ type: "cancel", state });
+  if (!hasEnded(state.status))
+    await close(client, state, "cancelled", { code: "cancelled", message: "The run was cancelled." });
+  return true;
+}
+
+/** Returns whether a worker is there to act on it. */
+export async function pauseRun(client: Client, state: RunState): Promise<boolean> {
+  if (hasEnded(state.status))
+    throw new Refusal(`${state.id} has ended (${state.status}), so there is nothing to pause.`);
+  return hasStopped(state) || client.order({ type: "steer", state, steering: { isPausing: true } });
+}
+
+export async function reprioritizeRun(client: Client, state: RunState, priority: number): Promise<void> {
+  if (!hasStopped(state)) await client.order({ type: "steer", state, steering: { priority } });
+  else await client.bus.saveRun({ ...state, priority, step: state.step + 1 });
+}
+
+/** A run that is paused or stalled has no workflow to end it. */
+function close({ bus }: Client, state: RunState, status: "failed" | "cancelled", reason: Reason | null): Promise<void> {
+  const closed = { ...state, ...ending(state, status, reason, new Date()), step: state.step + 1 };
+  return recordRun(bus, closed, [{ type: "run", status, text: reason?.message }]);
+}
+
+async function raisedLimits(client: Client, state: RunState): Promise<RunLimits> {
+  if (state.reason?.code !== "budget") return {};
+  const { usage } = await client.snapshot(state);
+  const { usd, calls } = state.settings.limits;
+  return usage.knownUsd >= usd ? { budget: Math.max(usd * 2, usage.knownUsd + usd) } : { maxCalls: calls * 2 };
+}

@@ -1,0 +1,64 @@
+import type { EventBody } from "../../schemas/event.ts";
+import { answersTo, isFor, marksOf, postFor } from "../../schemas/mail-rules.ts";
+import type { Message } from "../../schemas/message.ts";
+import { RUN_SENDER } from "../../schemas/names.ts";
+import { hasEnded, type RunState } from "../../schemas/run-state.ts";
+import { oneLine } from "../../schemas/text.ts";
+import type { Bus } from "./bus.ts";
+
+/** Stores a run's state and then announces it, so that whoever hears of a change finds it. It can be repeated. */
+export async function recordRun(bus: Bus, state: RunState, events: EventBody[]): Promise<void> {
+  const { id, attempt, step } = state;
+  await bus.saveRun(state);
+  if (state.isPausing) {
+    const body = "The agents stop at their next turn.";
+    await bus.channels.send(
+      id,
+      { from: RUN_SENDER, body, data: { pauses: attempt } },
+      `${RUN_SENDER}/pause/${attempt}`,
+    );
+  }
+  if (hasEnded(state.status)) await returnUnread(bus, state);
+  for (const [index, event] of events.entries()) {
+    const post = postFor(state, event);
+    if (post) await bus.channels.send(id, post, `${RUN_SENDER}/${step}.${index}`);
+    await bus.events.emit(id, event, `${step}.${index}`);
+  }
+}
+
+/** Tells the senders of the messages that no agent of an ended run was given. Returns those messages. */
+export async function returnUnread(bus: Bus, state: RunState): Promise<Message[]> {
+  const agents = Object.values(state.agents);
+  const isForUs = (message: Message): boolean =>
+    Boolean(marksOf(message).steers) || agents.some((agent) => message.to && answersTo(agent, message.to));
+  let unread: Message[] = [];
+  for await (const message of bus.channels.read(state.id)) {
+    if (message.from !== RUN_SENDER && isForUs(message)) unread.push(message);
+  }
+  for (const agent of agents) {
+    if (!unread.some((message) => isFor(message, agent))) continue;
+    const given = await lastGiven(bus, state.id, agent.agent);
+    unread = unread.filter((message) => message.seq > given || !isFor(message, agent));
+  }
+  for (const message of unread) await giveBack(bus, state, message);
+  return unread;
+}
+
+/** The last message that was in a request to which the agent's model replied. */
+async function lastGiven(bus: Bus, run: string, agent: string): Promise<number> {
+  let [collected, given] = [0, 0];
+  for await (const entry of bus.journal(run, agent).read()) {
+    if (entry.type === "message") collected = entry.mailSeq ?? collected;
+    if (entry.type === "reply") given = collected;
+  }
+  return given;
+}
+
+async function giveBack(bus: Bus, { id, status }: RunState, { seq, from, to, body }: Message): Promise<void> {
+  const text =
+    `Undeliverable: the run ended before ${to ?? "any agent"} read "${oneLine(body, 80)}" from ${from}.` +
+    (status === "done" ? "" : " A resume may still deliver it.");
+  const draft = { from: RUN_SENDER, to: from, type: "attention", body: text, data: { undeliverable: seq } } as const;
+  await bus.channels.send(id, draft, `${RUN_SENDER}/undeliverable/${seq}`);
+  await bus.events.emit(id, { type: "notice", text }, `undeliverable/${seq}`);
+}

@@ -1,0 +1,24 @@
+import * as z from "zod";
+
+export const Severity = z.enum(["critical", "high", "medium", "low"]);
+export const FindingKind = z.enum(["code", "test", "docs", "design", "scope"]);
+
+export const Objection = z.object({
+  title: z.string().min(1).max(400).describe("The fault, in one line."),
+  detail: z.string().max(8000).describe("What triggers it, what goes wrong, and how to mend it."),
+  severity: Severity.describe(
+    "critical: loses data or opens a hole. high: wrong in real use, or the task is not done. Those two block delivery. medium: a real flaw with a way round. low: minor.",
+  ),
+  kind: FindingKind.describe(
+    "code, test and docs go to a fixer. design has the work planned again, and scope stops the run to ask a person: use those only when no local fix will do.",
+  ),
+  file: z.string().max(400).optional(),
+  line: z.int().min(0).optional(),
+  upholds: z.string().max(20).optional().describe("The id of an earlier finding, if you raise it again."),
+  outsideTask: z.boolean().optional().describe("It was there before this change. It is recorded, and not fixed now."),
+});
+export type Objection = z.infer<typeof Objection>;
+
+export const Review = z.object({ findings: z.array(Objection).max(50).describe("Empty if nothing is wrong.") });
+
+export const Judgement = z.object({ winner: z.int().min(1).describe("The candidate's number."), reason: z.string() });

@@ -1,0 +1,74 @@
+import type { Part } from "./part.ts";
+import type { Stage, StageName } from "./pipeline.ts";
+import { NOT_REACHED } from "./pipeline-rules.ts";
+import type { RunState, Settings } from "./run-state.ts";
+import type { Committed } from "./work.ts";
+
+const REWORKED: StageName[] = ["implement", "verify", "review", "docs", "learn"];
+
+/** The state that a stopped run goes on from. Finished stages stay finished, but there will be more to deliver. */
+export function resumed(state: RunState, settings: Settings): RunState {
+  const isFinished = ({ name, status, reason }: Stage): boolean =>
+    name !== "deliver" && (status === "done" || (status === "skipped" && Boolean(reason) && reason !== NOT_REACHED));
+  return {
+    ...state,
+    attempt: state.attempt + 1,
+    step: state.step + 1,
+    status: "running",
+    reason: null,
+    question: null,
+    isPausing: false,
+    endedAt: null,
+    settings,
+    stages: state.stages.map((stage) => (isFinished(stage) ? stage : { name: stage.name, status: "pending" })),
+  };
+}
+
+/** The run goes on from a person's commits. They are checked, and a review weighs them against the open findings. */
+export function withOwnCommits(state: RunState, own: Committed, paths: string[]): RunState {
+  const { build, findings, unplanned } = state;
+  const claim = { outcome: "fixed", note: "A person has changed the branch by hand." } as const;
+  const afresh = (part: Part): Part =>
+    part.progress === "done" && !part.setback
+      ? { ...part, start: own.head, ...own }
+      : { ...part, start: undefined, head: undefined, progress: "pending" };
+  return {
+    ...state,
+    ...own,
+    pinned: own.head,
+    stages: reopened(state, ["verify"]),
+    build: build && { foundation: own, parts: build.parts.map(afresh), mayBeEmpty: true },
+    findings: findings.map((finding) =>
+      finding.status === "open" && finding.topic !== "plan" ? { ...finding, claim } : finding,
+    ),
+    reviews: notMending(state.reviews),
+    unplanned: [...new Set([...unplanned, ...paths])],
+  };
+}
+
+/** The change as it stands is reworked, in new commits. */
+export function revised(state: RunState, wish: string): RunState {
+  const { docs: _, ...reviews } = state.reviews;
+  return {
+    ...state,
+    revision: wish,
+    guidance: [...state.guidance, `After seeing the change, they asked for this: ${wish}`],
+    pinned: state.head,
+    frozen: [],
+    stages: reopened(state, REWORKED),
+    reviews: notMending(reviews),
+  };
+}
+
+function reopened({ stages, settings }: RunState, names: StageName[]): Stage[] {
+  const isDropped = ({ name, status }: Stage): boolean => status === "skipped" && settings.skip.includes(name);
+  return stages.map((stage) =>
+    names.includes(stage.name) && !isDropped(stage) ? { name: stage.name, status: "pending" } : stage,
+  );
+}
+
+function notMending(reviews: RunState["reviews"]): RunState["reviews"] {
+  return Object.fromEntries(
+    Object.entries(reviews).map(([topic, progress]) => [topic, { ...progress, isMending: false }]),
+  );
+}

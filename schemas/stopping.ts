@@ -1,0 +1,31 @@
+import type { ReasonCode } from "./failure.ts";
+import { NOT_REACHED } from "./pipeline-rules.ts";
+import type { Question } from "./question.ts";
+import type { Reason, RunState, RunStatus } from "./run-state.ts";
+import { paragraphs } from "./text.ts";
+
+const STALLS: ReasonCode[] = ["budget", "stuck", "checks", "review"];
+
+/** What changes in the state of a run that stops. One that is paused or stalled keeps its stages to come. */
+export function ending({ stages }: RunState, status: RunStatus, reason: Reason | null, now: Date): Partial<RunState> {
+  const stopped = { status, reason, question: null, isPausing: false };
+  if (status === "paused" || status === "waiting") return stopped;
+  return {
+    ...stopped,
+    endedAt: now.toISOString(),
+    stages: stages.map((stage) =>
+      stage.status === "pending" ? { name: stage.name, status: "skipped", reason: NOT_REACHED } : stage,
+    ),
+  };
+}
+
+/** With a person at the terminal, a spent cap or a stuck agent is a question before it is a failure. */
+export function stallFor({ settings, delivered, step }: RunState, { code, message }: Reason): Question | null {
+  if (!settings.isAttended || settings.yes || !STALLS.includes(code)) return null;
+  const text = paragraphs(
+    code === "budget" ? message.replace(/ To go on: .*/, " Going on doubles the limit.") : message,
+    delivered && `The work so far is on ${delivered.branch}. Commits that you add there are taken in.`,
+    "Go on, give guidance, or stop?",
+  );
+  return { id: `q${step}`, kind: "stall", text, options: ["approve", "answer", "reject"] };
+}

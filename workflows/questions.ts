@@ -1,0 +1,92 @@
+import { condition, defineUpdate, setHandler } from "@temporalio/workflow";
+import { mismatch } from "../schemas/answer-rules.ts";
+import { RunFailure } from "../schemas/failure.ts";
+import { ANSWER_UPDATE } from "../schemas/names.ts";
+import type { Approval } from "../schemas/pipeline.ts";
+import type { Answer, Question } from "../schemas/question.ts";
+import { oneLine } from "../schemas/text.ts";
+import type { Run } from "./run.ts";
+
+const QUESTION_CHARS = 8000;
+
+/** A run's way to a person. Its agents may have several questions, which are put one at a time. */
+export class Questions {
+  #answer: Answer | undefined;
+  #isAsking = false;
+
+  constructor(private readonly run: Run) {
+    setHandler(defineUpdate<void, [Answer]>(ANSWER_UPDATE), (answer) => this.#take(answer), {
+      validator: (answer) => {
+        const problem = mismatch(run.state.question, answer);
+        if (problem) throw new Error(problem);
+      },
+    });
+  }
+
+  mustApprove(step: Approval): boolean {
+    const { yes, approvals } = this.run.state.settings;
+    return !yes && (this.run.pipeline.approvals ?? approvals).includes(step);
+  }
+
+  /** Returns the answer, which every agent that starts later is told too. */
+  async clarify(text: string): Promise<string> {
+    const answer = await this.ask({ kind: "clarification", text, options: [] });
+    this.note(`Asked "${oneLine(text, QUESTION_CHARS)}", they said: ${answer.text}`);
+    return answer.text;
+  }
+
+  /** Puts those of an agent's questions that have no answer yet, as one. */
+  async clarifyAll(questions: string[]): Promise<string | undefined> {
+    const isAnswered = (text: string): boolean =>
+      this.run.state.guidance.some((entry) => entry.includes(oneLine(text, QUESTION_CHARS).slice(0, 200)));
+    const open = questions.filter((text) => text.trim() && !isAnswered(text));
+    if (open.length === 0) return undefined;
+    return this.clarify(open.map((text, index) => (open.length > 1 ? `${index + 1}. ${text}` : text)).join("\n"));
+  }
+
+  async approve(text: string, isAboutChange?: boolean): Promise<void> {
+    await this.ask({ kind: "approval", text, options: ["approve", "reject"], isAboutChange });
+  }
+
+  note(words: string): void {
+    this.run.update({ guidance: [...this.run.state.guidance, words] });
+  }
+
+  /** A rejection ends the run, and stops any other agent at its next turn. */
+  async ask(question: Omit<Question, "id">): Promise<Answer> {
+    const answer = await this.put(question);
+    if (answer.choice !== "reject") return answer;
+    if (Object.values(this.run.state.agents).filter(({ finished }) => !finished).length > 1)
+      this.run.update({ isPausing: true });
+    throw new RunFailure("rejected", `A person rejected it${answer.text ? `: ${answer.text}` : "."}`);
+  }
+
+  /** Waits for as long as it takes. After a pause, the question is put again. */
+  async put(draft: Omit<Question, "id">): Promise<Answer> {
+    const { run } = this;
+    while (this.#isAsking) await condition(() => !this.#isAsking);
+    run.assertGoing();
+    this.#isAsking = true;
+    const question = { id: `q${run.state.step}`, ...draft };
+    try {
+      run.update({ status: "waiting", question }, { type: "run", status: "waiting", text: question.text });
+      await condition(() => this.#answer?.question === question.id || run.state.isPausing);
+      if (this.#answer?.question !== question.id) run.assertGoing();
+      return this.#answer as Answer;
+    } finally {
+      this.#isAsking = false;
+      if (run.state.question) run.update({ status: "running", question: null });
+    }
+  }
+
+  /** Returns once the state is saved, so that whoever answered never sees the question again. */
+  async #take(answer: Answer): Promise<void> {
+    const { settings } = this.run.state;
+    this.#answer = answer;
+    this.run.update(
+      { status: "running", question: null, settings: { ...settings, yes: settings.yes || Boolean(answer.yes) } },
+      { type: "run", status: "running", text: `Answered: ${answer.choice}` },
+    );
+    await this.run.saved();
+  }
+}
