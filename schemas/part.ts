@@ -1,9 +1,16 @@
 import * as z from "zod";
-import { Component } from "./results/plan.ts";
+
 import { Committed, Work } from "./work.ts";
 
 /** A component as it is being built. A run with no plan has one, whose id is empty. */
-export const Part = Component.omit({ steps: true }).extend({
+export const Part = z.object({
+  id: z.string(),
+  title: z.string(),
+  /** From the repository's root. */
+  files: z.array(z.string()),
+  dependsOn: z.array(z.string()),
+  specialist: z.string().optional(),
+  contested: z.boolean().optional(),
   /** `written` waits for its own checks and review. */
   progress: z.enum(["pending", "written", "done"]),
   /** Why it is not in the head, or not whole, since the last try. */
