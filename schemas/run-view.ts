@@ -16,6 +16,7 @@ export interface RunView
     | "reason"
     | "question"
     | "pipeline"
+    | "priority"
     | "base"
     | "head"
     | "stages"
@@ -72,6 +73,7 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
     })),
     children: [],
     usage: { calls, inputTokens, cachedTokens, outputTokens, usd: usdOf(usage) },
+    priority: state.priority,
     title,
     repository: state.repository.path,
     createdAt,
