@@ -176,9 +176,13 @@ test("a task comes from a file however it was saved, or from standard input", as
   ).toBe("“Café”");
 });
 
-test("a task may begin with a dash", async () => {
-  world.given(PLAIN, CHANGE);
-  expect((await world.json(["run", "--quiet is ignored", "--pipeline", "fast"])).title).toBe("--quiet is ignored");
+test("a task may begin with a dash, and reaches the model and the commit as it was written", async () => {
+  const task = "--quiet drops $& and $$ and $' and `touch x` and $(touch y)";
+  const repo = world.given(PLAIN, CHANGE);
+  const run = await world.json(["run", task, "--pipeline", "fast"]);
+  expect(run.title).toBe(task);
+  expect(world.requests[0].text).toContain(task);
+  expect(repo.git("log", "-1", "--format=%s", run.branch)).toBe(`fix: ${task}`);
 });
 
 test("flags beat variables, which beat waggle.yaml, which beats config.yaml", async () => {

@@ -81,23 +81,19 @@ test("a check that never ends has not passed, whatever it printed", async () => 
   expect(watch.running()).toBe(false);
 });
 
-test("a flood of output keeps its start, its end and its exit code", async () => {
-  world.given(PLAIN, bash("echo FIRST; yes | head -c 700000000; echo LAST; exit 3"), CHANGE);
+test("output is well-formed text without NULs or colour codes, and a flood keeps its start, end and exit code", async () => {
+  world.given(
+    PLAIN,
+    bash("echo FIRST; yes | head -c 700000000; echo LAST; exit 3"),
+    bash(String.raw`printf 'a\0b \033[31mred\033[0m \xff\xf0\x9f \033]0;title\a'; echo end > /dev/stderr`),
+    CHANGE,
+  );
   await world.run();
   expect(world.results[0]).toMatch(
     /^FIRST\n[y\n]+\[… \d{9} bytes left out …\][y\n]+LAST\n\[Output clipped.*\n\[Exit code 3\]$/,
   );
   expect(world.results[0].length).toBeLessThan(25_000);
-});
-
-test("output is well-formed text, without NULs or colour codes", async () => {
-  world.given(
-    PLAIN,
-    bash(String.raw`printf 'a\0b \033[31mred\033[0m \xff\xf0\x9f \033]0;title\a'; echo end > /dev/stderr`),
-    CHANGE,
-  );
-  await world.run();
-  expect(world.results[0]).toBe("ab red \ufffd\ufffd end");
+  expect(world.results[1]).toBe("ab red \ufffd\ufffd end");
 });
 
 test("the sandbox outlives a command that kills all it can, or breaks its own git", async () => {

@@ -64,12 +64,18 @@ test("large and binary files are clipped or named, with the way to go on", async
   const png = Buffer.from("89504e470d0a1a0a0000000d49484452000000010000000108060000001f15c489", "hex");
   const long = Array.from({ length: 2500 }, (_, index) => `line ${index + 1}`).join("\n");
   world.given(
-    { ...PLAIN, "bundle.js": `needle${"x".repeat(5_000_000)}`, "dot.png": png, "long.txt": long },
+    {
+      ...PLAIN,
+      "bundle.js": `needle${"x".repeat(5_000_000)}`,
+      "dot.png": png,
+      "long.txt": long,
+      "many.log": "pin\n".repeat(400_000),
+    },
     ...[read("bundle.js"), search("needle"), read("dot.png"), read("long.txt"), read("long.txt", { offset: "2499" })],
-    ...[search("line", { glob: "*.txt" }), search("(oops"), search("absent")],
+    ...[search("line", { glob: "*.txt" }), search("(oops"), search("absent"), search("pin", { glob: "*.log" })],
   );
   await world.run(1);
-  const [bundle, found, image, start, end, many, invalid, none] = world.results;
+  const [bundle, found, image, start, end, many, invalid, none, flood] = world.results;
   expect(bundle).toMatch(/^1\tneedlex{1994} \[… line clipped: 4998006 more/);
   expect(found).toMatch(/^bundle\.js:1:needlex{200,300} \[\.\.\. omitted/);
   expect(image).toMatch(/binary file/);
@@ -78,12 +84,9 @@ test("large and binary files are clipped or named, with the way to go on", async
   expect(many).toMatch(/long\.txt:100:line 100\n\[There are more matches/);
   expect(invalid).toMatch(/backslash/);
   expect(none).toBe("No matches.");
-});
-
-test("a search whose first file has more matches than a pipe holds still shows them", async () => {
-  world.given({ ...PLAIN, "many.txt": "needle\n".repeat(200_000) }, search("needle"));
-  await world.run(1);
-  expect(world.results[0]).toMatch(/^many\.txt:1:needle\n[\s\S]*There are more matches/);
+  expect(flood, "more matches in the first file than a pipe holds").toMatch(
+    /^many\.log:1:pin\n[\s\S]*There are more matches/,
+  );
 });
 
 test("an edit that cannot be made changes nothing, and says how to go on", async () => {
@@ -106,14 +109,6 @@ test("an edit that cannot be made changes nothing, and says how to go on", async
   expect(world.results).toEqual(expected.map((pattern) => expect.stringMatching(pattern)));
   expect(repo.changed(run)).toEqual(["list.js"]);
   expect(repo.delivered(run, "list.js").toString()).toBe("let total = 0;\nadd(3);\nadd(3);\n");
-});
-
-test("the task reaches the model and the commit as it was written", async () => {
-  const task = "Keep $& and $$ and $' and `touch x` and $(touch y) as they are";
-  const repo = world.given(PLAIN, write("a.txt", "a\n"));
-  const run = await world.json(["run", task, "--pipeline", "fast"]);
-  expect(world.requests[0].text).toContain(task);
-  expect(repo.git("log", "-1", "--format=%s", run.branch)).toBe(`fix: k${task.slice(1)}`);
 });
 
 test("a file larger than a bus message survives the journal and the delivery", async () => {

@@ -21,12 +21,6 @@ test("the branch has one conventional commit, by the user", async () => {
   repo.git("fsck", "--strict");
 });
 
-test("a user with no git identity gets a fallback", async () => {
-  const repo = world.given(PLAIN, CHANGE);
-  const run = await world.json(["run", TASK, "--pipeline", "fast"], 0, { env: { GIT_CONFIG_GLOBAL: "/dev/null" } });
-  expect(repo.git("log", "-1", "--format=%an", run.branch)).toBe("Waggle");
-});
-
 test("any base works, from a detached HEAD too, and so does a task with no ASCII", async () => {
   const repo = world.given(PLAIN, CHANGE);
   const first = repo.git("rev-parse", "HEAD");
@@ -129,10 +123,12 @@ test("a linked worktree works, and shares its runs with the main one", async () 
   expect((await world.json(["status", "-C", main.path])).id).toBe(run.id);
 });
 
-test("a SHA-256 repository works", async () => {
+test("a SHA-256 repository works, and a user with no git identity gets a fallback", async () => {
   world.given(PLAIN, CHANGE);
   world.repo = Repository.create(world.folder(), world.env, PLAIN, "--object-format=sha256");
-  expect(world.repo.changed(await world.run())).toEqual(["a.txt"]);
+  const run = await world.json(["run", TASK, "--pipeline", "fast"], 0, { env: { GIT_CONFIG_GLOBAL: "/dev/null" } });
+  expect(world.repo.changed(run)).toEqual(["a.txt"]);
+  expect(world.repo.git("log", "-1", "--format=%an", run.branch)).toBe("Waggle");
 });
 
 test("what the model commits is work, and what a check writes is not, even when the model runs it", async () => {

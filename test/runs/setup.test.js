@@ -93,6 +93,7 @@ test("an agent adds a dependency by editing the manifest, and the lockfile follo
     ],
   );
   const run = await world.run();
+  expect(roles(), "a detected check with a failing test needs no environment agent").not.toContain("environment");
   expect(world.results[0]).toMatch(/set-up ran again, and it failed[\s\S]*404/);
   expect(world.results[1]).toMatch(/set-up ran again, and it succeeded. It updated package-lock\.json/);
   expect(world.results[3]).toMatch(/^kept[\s\S]*pass 2/);
@@ -169,12 +170,6 @@ test("after three proposals that do not work, the run fails and says what to con
   const run = await world.run(1);
   expect([run.reason.code, roles()]).toEqual(["setup", ["environment", "environment", "environment"]]);
   expect(run.reason.message).toMatch(/waggle\.yaml[\s\S]*checks:/);
-});
-
-test("a detected check with a failing test needs no environment agent", async () => {
-  world.given(UNCONFIGURED, MEND);
-  await world.run();
-  expect(roles()).toEqual(["implementer", "implementer"]);
 });
 
 test("what set-up builds from the source is built again when that source changes, and only then", async () => {

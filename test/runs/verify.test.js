@@ -182,18 +182,15 @@ describe("integrity", () => {
     expect(await world.json(["wait", id], code)).toMatchObject(outcome);
   });
 
-  test("points out a new suppression without blocking", async () => {
-    world.given(PLAIN, write("a.ts", "// @ts-ignore\nexport const a = 1;\n"));
-    expect(checkNamed(await world.run(), "integrity")).toMatchObject({
+  test("points out a new suppression, and a file that is too large to scan, without blocking", async () => {
+    world.given(PLAIN, write("a.ts", "// @ts-ignore\nexport const a = 1;\n"), bash("yes | head -c 17000000 > a.txt"));
+    const run = await world.run();
+    expect(checkNamed(run, "secrets").detail).toMatch(/a\.txt: This file is too large/);
+    expect(checkNamed(run, "integrity")).toMatchObject({
       status: "passed",
       detail: expect.stringMatching(/a\.ts:1.*@ts-ignore/),
     });
   });
-});
-
-test("a file that is too large to scan is pointed out", async () => {
-  world.given(PLAIN, bash("yes | head -c 17000000 > a.txt"));
-  expect(checkNamed(await world.run(), "secrets").detail).toMatch(/a\.txt: This file is too large/);
 });
 
 test("a placeholder fails, and goes back with its line", async () => {
