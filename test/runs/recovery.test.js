@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { removeFolder } from "../../infra/system/files.ts";
 import { startOf } from "../../infra/system/processes.ts";
 import { longSleep, until } from "../support/processes.js";
@@ -9,7 +9,7 @@ import { BROKEN, config, MEND, PLAIN, TASK } from "../support/projects.js";
 import { atOnce, bash, edit, held, refusal, submit, write } from "../support/script.js";
 import { useWorld } from "../support/world.js";
 
-const world = useWorld({ fresh: true });
+const world = useWorld();
 const append = (word) => bash(`echo ${word} >> log.txt`);
 const turnsAsked = () => world.requests.map(({ turn }) => turn);
 const kill = (...processes) => processes.map(({ pid }) => process.kill(pid, "SIGKILL"));
@@ -30,11 +30,13 @@ async function expectWhole(id, turns, options) {
   expect(world.repo.delivered(run, "log.txt").toString()).toBe("one\ntwo\n");
 }
 
+/** The world's servers with no worker, as a cluster that someone else runs. `down` restores the usual worker. */
 async function cluster() {
+  await world.text(["down"]);
+  onTestFinished(() => world.text(["down"]));
   const { temporal, nats, workers } = await world.json(["up", "--workers", "0"]);
   expect(workers).toEqual([]);
   return (name) => ({
-    cwd: world.repo?.path,
     env: { TEMPORAL_ADDRESS: temporal.address, NATS_URL: nats.url, WAGGLE_HOME: join(world.root, name) },
   });
 }
