@@ -15,11 +15,11 @@ export const KEY = "dummy-key-83b1e7";
 
 /**
  * A home with its own stack, a scripted model, and the built CLI. The tests of a file share one, each with a new
- * repository and script; with `fresh`, each test has its own.
+ * repository and script; with `fresh`, each test has its own. Only an `online` one can reach a real npm registry.
  */
-export function useWorld({ fresh = false } = {}) {
+export function useWorld({ fresh = false, online = false } = {}) {
   const world = new World();
-  (fresh ? beforeEach : beforeAll)(() => world.open());
+  (fresh ? beforeEach : beforeAll)(() => world.open({ online }));
   afterEach(() => world.endTest().finally(() => fresh && world.close()));
   afterAll(() => fresh || world.close());
   return world;
@@ -33,7 +33,7 @@ class World {
   #folders = 0;
   #homes = [];
 
-  async open() {
+  async open({ online = false } = {}) {
     this.root = realpathSync(mkdtempSync(join(tmpdir(), "waggle-test-")));
     this.home = join(this.root, "home");
     this.command = [process.execPath, packagePath("dist/waggle.js")];
@@ -43,6 +43,8 @@ class World {
     writeFileSync(join(this.root, "gitconfig"), "[user]\nname = Test User\nemail = user@example.com\n");
     this.env = {
       ...inheritedEnv(),
+      // Node parses these certificates at every start, which takes longer than the rest of its start.
+      ...(!online && { NODE_EXTRA_CA_CERTS: undefined }),
       WAGGLE_HOME: this.home,
       WAGGLE_MODEL: "openai-chat/scripted",
       GIT_CONFIG_GLOBAL: join(this.root, "gitconfig"),

@@ -1,13 +1,14 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, cpSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
 import { homeOf, packagePath } from "../../infra/system/home.ts";
 import { Repository } from "../support/repository.js";
 import { useWorld } from "../support/world.js";
 
 const NOBODY = 65534;
-const world = useWorld();
+vi.setConfig({ testTimeout: 400_000 });
+const world = useWorld({ online: true });
 let source;
 
 /** The working tree as a fresh clone would have it. */
@@ -20,6 +21,7 @@ beforeAll(() => {
   for (const path of listed.split("\0").filter(Boolean)) cpSync(packagePath(path), join(source, path));
   Repository.create(source, world.env, { ".gitkeep": "" });
   Object.assign(world.env, { OPENAI_API_KEY: undefined, ANTHROPIC_API_KEY: undefined, TMPDIR: world.folder() });
+  world.env.npm_config_prefer_offline = "true";
 });
 
 const npm = (args, cwd) => world.text(args, 0, { command: ["npm"], cwd });
@@ -32,10 +34,15 @@ async function expectDemo(options) {
   }
 }
 
+/**
+ * For a git address, npm runs a second global install in its clone. Into one prefix the two race, and on a busy
+ * machine fail with ENOTEMPTY. A relative prefix in the environment gives each its own.
+ */
 async function install(what, ...flags) {
-  const prefix = join(world.root, `prefix-${flags.length}`);
-  await npm(["install", "--global", "--prefix", prefix, ...flags, what], world.root);
-  return [join(prefix, "bin/waggle")];
+  const cwd = world.folder();
+  const options = { command: ["npm"], cwd, env: { npm_config_prefix: "prefix" } };
+  await world.text(["install", "--global", ...flags, what], 0, options);
+  return [join(cwd, "prefix/bin/waggle")];
 }
 
 test("npm start sets up a fresh clone, runs the demo, and passes its arguments on", async () => {

@@ -1,9 +1,15 @@
-import { expect, test } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
 import { manifest } from "../support/projects.js";
 import { bash, byTurn, edit, propose } from "../support/script.js";
 import { checkNamed, useWorld } from "../support/world.js";
 
-const world = useWorld();
+vi.setConfig({ testTimeout: 400_000 });
+const world = useWorld({ online: true });
+
+// Set-up compiles Go's standard library from nothing, which is far quicker unoptimised and unvetted.
+beforeAll(() => {
+  world.env.GOFLAGS = "-vet=off '-gcflags=all=-N -l -dwarf=false'";
+});
 
 const PYTHON = {
   "pyproject.toml": '[project]\nname = "double"\nversion = "1"\ndependencies = ["six"]\n',
@@ -35,6 +41,8 @@ const MAVEN = {
   "pom.xml": `<project><modelVersion>4.0.0</modelVersion><groupId>example</groupId><artifactId>double</artifactId><version>1</version>
     <properties><maven.compiler.source>8</maven.compiler.source><maven.compiler.target>8</maven.compiler.target></properties>
     <dependencies><dependency><groupId>junit</groupId><artifactId>junit</artifactId><version>4.13.2</version><scope>test</scope></dependency></dependencies></project>`,
+  // A JVM that lives for seconds never earns back its optimising compiler.
+  ".mvn/jvm.config": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC\n",
   "src/main/java/Twice.java": "class Twice { static int of(int n) { return n + 2; } }\n",
   "src/test/java/TwiceTest.java":
     "public class TwiceTest { @org.junit.Test public void five() { org.junit.Assert.assertEquals(10, Twice.of(5)); } }\n",
@@ -71,7 +79,7 @@ test("an editable install that another run cached imports the code under test, n
   const sound = { ...PYTHON, "src/double/__init__.py": "def double(n):\n    return n * 2\n" };
   const settings = {
     "waggle.yaml":
-      "setup: pip install -q -e . pytest\nchecks: [{ name: test, run: python3 -m pytest }]\nlimits: { repairs: 0 }",
+      "setup: pip install -q --no-compile -e . pytest\nchecks: [{ name: test, run: python3 -m pytest }]\nlimits: { repairs: 0 }",
   };
   world.given({ ...sound, ...settings }, bash("echo > a.txt"));
   expect((await world.run()).verified).toBe(true);
@@ -87,7 +95,9 @@ test("a test dependency in an extra of an unusual name is found by the environme
     "tests/test_double.py": `import idna\n${PYTHON["tests/test_double.py"]}`,
   });
   world.script({
-    environment: byTurn(propose("python3 -m venv .venv && .venv/bin/pip install -q -e '.[qa]'", ".venv/bin/pytest")),
+    environment: byTurn(
+      propose("python3 -m venv .venv && .venv/bin/pip install -q --no-compile -e '.[qa]'", ".venv/bin/pytest"),
+    ),
     implementer: byTurn(edit("src/double/__init__.py", "n + 2", "n * 2")),
   });
   expect((await world.run()).verified).toBe(true);
@@ -100,11 +110,11 @@ test("a test dependency in an extra of an unusual name is found by the environme
 test("Go is detected, set up and checked in the sandbox, and go.sum follows a new dependency", async () => {
   const repo = world.given(
     GO,
-    edit("go.mod", "go 1.21\n", "go 1.21\n\nrequire github.com/google/uuid v1.6.0\n"),
+    edit("go.mod", "go 1.21\n", "go 1.21\n\nrequire github.com/mitchellh/go-wordwrap v1.0.1\n"),
     edit(
       "double.go",
       "func Double(n int) int { return n + 2 }",
-      'import "github.com/google/uuid"\n\nfunc Double(n int) int { return n * len(uuid.Nil) / 8 }',
+      'import "github.com/mitchellh/go-wordwrap"\n\nfunc Double(n int) int { return n * len(wordwrap.WrapString("ab", 9)) }',
     ),
   );
   const run = await world.run();
