@@ -8,8 +8,13 @@ import type { Step } from "./step.ts";
 
 const MOST_FILES = 20;
 
+interface Gleanings extends Pick<Dossier, "papers" | "findings"> {
+  /** The implementers' results. */
+  results: string[];
+}
+
 /** Puts what a run has found out on its repository's shelf. No model is asked: the agents' results say it. */
-export async function learn(step: Step, dossier: Pick<Dossier, "papers" | "notes" | "findings">): Promise<void> {
+export async function learn(step: Step, dossier: Gleanings): Promise<void> {
   const { id, repository, base, head } = step.run;
   const files = (await pathsBetween(step, base, head)).slice(0, MOST_FILES);
   const drafts: MemoryDraft[] = [
@@ -25,10 +30,7 @@ export async function learn(step: Step, dossier: Pick<Dossier, "papers" | "notes
   }
 }
 
-async function lessonsOf(
-  step: Step,
-  { papers, notes }: Pick<Dossier, "papers" | "notes">,
-): Promise<[MemoryKind, string][]> {
+async function lessonsOf(step: Step, { papers, results }: Gleanings): Promise<[MemoryKind, string][]> {
   const task = titleOf(await readTask(step.bus.blobs, step.run.id));
   const lessons: [MemoryKind, string][] = [];
   if (papers.design) {
@@ -41,7 +43,7 @@ async function lessonsOf(
     const { rootCause, prevention } = await step.result(papers.diagnosis, "diagnosis");
     lessons.push(["root-cause", `${task}: ${rootCause} Prevention: ${prevention}`]);
   }
-  for (const ref of notes) {
+  for (const ref of results) {
     const result = await step.result(ref, "work");
     if (papers.diagnosis) lessons.push(["fix", `${task}: ${result.summary}`]);
     for (const text of result.decisions ?? []) lessons.push(["decision", text]);

@@ -5,7 +5,7 @@ import type { Design, Diagnosis } from "../schemas/results/inquiry.ts";
 import type { Component, Plan } from "../schemas/results/plan.ts";
 import type { Summary } from "../schemas/results/work.ts";
 import type { RunState } from "../schemas/run-state.ts";
-import { componentsOf, statusOf } from "../schemas/run-view.ts";
+import { componentsOf, statusOf, writersOf } from "../schemas/run-view.ts";
 import { clipMiddle, paragraphs } from "../schemas/text.ts";
 import type { Client } from "./client.ts";
 import { escaped, fenced, quoted, section } from "./markdown.ts";
@@ -24,16 +24,11 @@ export async function decisionsOf({ bus }: Client, state: RunState): Promise<str
   );
 }
 
-/** The last word of each agent that changed files, and of an implementer that changed none. */
-export async function accountsOf({ bus }: Client, { agents, build }: RunState): Promise<string> {
-  const isAuthor = (agent: string): boolean => build?.parts.some((part) => part.agent === agent) ?? false;
-  const writers = Object.values(agents).filter(
-    ({ agent, commit, onto }) => isAuthor(agent) || (commit && commit !== onto && !/^(rival\d|validator)/.test(agent)),
-  );
+export async function accountsOf({ bus }: Client, state: RunState): Promise<string> {
+  const writers = writersOf(state);
   const accounts = writers.map(async ({ agent, ref }) => {
-    const { summary, notes } = ref ? ((await bus.blobs.getJson(ref)) as Summary) : ({} as Partial<Summary>);
-    const text = paragraphs(summary, notes);
-    return text && paragraphs(writers.length > 1 && `\`${agent}\`:`, quoted(text));
+    const { summary, notes } = (await bus.blobs.getJson(ref)) as Summary;
+    return paragraphs(writers.length > 1 && `\`${agent}\`:`, quoted(paragraphs(summary, notes)));
   });
   return paragraphs(...(await Promise.all(accounts)));
 }

@@ -79,7 +79,9 @@ export interface Dossier {
   guidance: string[];
   frozen: string[];
   /** The results of those who wrote the change. */
-  notes: string[];
+  notes: { agent: string; ref: string; commit?: string }[];
+  /** A docs stage is still to come. */
+  docsFollow: boolean;
   /** The findings that the brief names. */
   findings: Finding[];
 }

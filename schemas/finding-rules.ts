@@ -77,8 +77,11 @@ function raisedAgain(known: Finding, fresh: Finding): Finding {
   const isSettled = known.status === "deferred" && !isWorse && known.topic === fresh.topic;
   if (fresh.status === "deferred" || isSettled) return { ...known, sources };
   const severity = isWorse ? fresh.severity : known.severity;
-  const note = known.claim && `Raised again after it was called ${known.claim.outcome}: ${known.claim.note}`;
-  return { ...known, sources, severity, status: "open", topic: fresh.topic, claim: undefined, note };
+  const note =
+    known.claim &&
+    `Raised again, though whoever worked on it had called it ${known.claim.outcome}, saying: ${known.claim.note}`;
+  const line = (fresh.file === known.file && fresh.line) || known.line;
+  return { ...known, sources, severity, line, status: "open", topic: fresh.topic, claim: undefined, note };
 }
 
 function wordsOf(title: string): string[] {

@@ -11,7 +11,7 @@ export function planText(plan: Plan, describe: (component: Component) => string 
     ...plan.components.map(describe),
     bullets("Risks:", plan.risks),
     bullets("Documentation:", plan.documentation),
-    plan.domain && `Domain: ${plan.domain}`,
+    plan.domain && `Cynefin domain: ${plan.domain}`,
   );
 }
 

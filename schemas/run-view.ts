@@ -1,3 +1,4 @@
+import type { AgentState } from "./brief.ts";
 import type { CheckResult } from "./check-result.ts";
 import { isVerified } from "./check-rules.ts";
 import type { Finding } from "./finding.ts";
@@ -5,6 +6,8 @@ import { branchName } from "./names.ts";
 import type { Part } from "./part.ts";
 import { hasEnded, hasStopped, type RunState } from "./run-state.ts";
 import { type Usage, usdOf } from "./usage.ts";
+
+const HELPING_WRITERS = ["test-writer", "fixer", "docs-writer"];
 
 /** A run as users and their programs see it. Fields may be added, and are never renamed or removed. */
 export interface RunView
@@ -87,4 +90,12 @@ export function componentsOf({ plan, build }: RunState): Part[] {
 
 export function statusOf({ setback, progress }: Part): ComponentStatus {
   return setback?.status ?? (progress === "done" ? "done" : "pending");
+}
+
+/** The agents whose work is in the change, and who have said something of it. */
+export function writersOf({ agents, build }: RunState): (AgentState & { ref: string })[] {
+  const isAuthor = ({ agent, role, commit, onto }: AgentState): boolean =>
+    build?.parts.some((part) => part.agent === agent) ||
+    (HELPING_WRITERS.includes(role) && Boolean(commit) && commit !== onto);
+  return Object.values(agents).flatMap((agent) => (agent.ref && isAuthor(agent) ? { ...agent, ref: agent.ref } : []));
 }

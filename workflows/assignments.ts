@@ -1,7 +1,9 @@
 import type { AgentState, Assignment, Brief, Dossier } from "../schemas/brief.ts";
 import type { EventBody } from "../schemas/event.ts";
+import type { Finding } from "../schemas/finding.ts";
 import { gistOf } from "../schemas/papers.ts";
 import type { HandedIn, ResultKind } from "../schemas/role-results.ts";
+import { writersOf } from "../schemas/run-view.ts";
 import { oneLine } from "../schemas/text.ts";
 import { activities } from "./activities.ts";
 import type { Run } from "./run.ts";
@@ -83,19 +85,21 @@ export function updateAgent(run: Run, agent: string, change: Partial<AgentState>
   run.update({ agents: { ...agents, [agent]: { ...agents[agent], ...change } as AgentState } }, ...events);
 }
 
-/** The results of those who have written the change, or one component of it. */
-export function notesOf({ state }: Run, part?: string): string[] {
-  const parts = state.build?.parts.filter(({ id }) => part === undefined || id === part) ?? [];
-  return parts.flatMap(({ agent = "" }) => state.agents[agent]?.ref ?? []);
-}
-
-function dossierFor(run: Run, { brief, part }: Assignment, { mayThaw }: Job): Dossier {
+function dossierFor(run: Run, { agent, brief, part }: Assignment, { mayThaw }: Job): Dossier {
   const { papers, guidance, frozen, findings } = run.state;
-  const named = findings.filter(({ id, topic, status }) =>
-    "findings" in brief
-      ? brief.findings.includes(id)
-      : brief.kind === "task" && topic === "plan" && status === "deferred",
+  const isAdvice = ({ topic, status, kind }: Finding): boolean =>
+    topic === "plan" && status === "deferred" && brief.kind === (kind === "docs" && docsFollow ? "docs" : "task");
+  const docsFollow = run.statusOf("docs") === "pending" || run.statusOf("docs") === "running";
+  const isNamed = ({ id }: Finding): boolean => "findings" in brief && brief.findings.includes(id);
+  const writers = writersOf(run.state).filter(
+    (writer) => writer.agent !== agent && (brief.kind !== "review" || !part || writer.part === part),
   );
-  const notes = notesOf(run, brief.kind === "review" ? part : undefined);
-  return { papers, guidance, frozen: mayThaw ? [] : frozen, notes, findings: named };
+  return {
+    papers,
+    guidance,
+    docsFollow,
+    frozen: mayThaw ? [] : frozen,
+    notes: writers.map(({ agent, ref, commit }) => ({ agent, ref, commit })),
+    findings: findings.filter((finding) => isNamed(finding) || isAdvice(finding)),
+  };
 }

@@ -42,9 +42,11 @@ const REMEMBERING: Brief["kind"][] = ["diagnose", "design", "plan", "critique", 
 export async function openingText(briefing: Briefing): Promise<string> {
   const { step, assignment, dossier } = briefing;
   const { kind } = assignment.brief;
+  const commits = await step.repository();
   const repository = await describeRepository(
-    await (await step.repository()).tree(step.run.base),
+    await commits.tree(step.run.base),
     step.run.repository.dir,
+    await commits.tree(assignment.from),
   );
   if (kind === "environment") return paragraphs(repository, await briefText(briefing));
   const commands = kind !== "triage" && commandsOf(step.run.environment);

@@ -1,22 +1,28 @@
 import type { Assignment } from "../../schemas/brief.ts";
-import { componentText } from "../../schemas/papers.ts";
+import type { Finding } from "../../schemas/finding.ts";
+import { covers, inOrder, predecessors } from "../../schemas/plan-rules.ts";
+import type { Component } from "../../schemas/results/plan.ts";
 import { bullets, listSome, paragraphs } from "../../schemas/text.ts";
 import type { Briefing, Wording } from "./briefing.ts";
-import { diffText, failuresText, findingsText, pathsBetween } from "./material.ts";
+import { diffText, failuresText, findingsText, notesText, pathsBetween } from "./material.ts";
 
 const OWN_CHANGE_CHARS = 30_000;
+const ON_EACH = "Say in your notes, for each finding, how you mended it or why it is wrong.";
 
 export const BUILDING: Wording<"accept" | "task" | "repair" | "conflict" | "validate" | "fix" | "simplify" | "docs"> = {
   accept: () => "Write the acceptance tests. The change itself is not made yet, and is someone else's job.",
 
   async task({ onBase }, briefing) {
-    const advice = await findingsText(briefing);
+    const { part } = briefing.assignment;
+    const components = await componentsIn(briefing);
+    const advice = await findingsText(briefing, adviceFor(briefing, components));
     return paragraphs(
       onBase.map(({ name, detail }) => `Before any change, ${name} fails: ${detail}`).join("\n"),
-      advice && `The plan's critics advise:\n${advice}`,
+      advice && `The plan's critics advise this, where it bears on your part:\n${advice}`,
       await earlierWork(briefing),
+      await notesText(briefing),
       frozenText(briefing),
-      await ownComponent(briefing),
+      part && ownComponent(components, part),
     );
   },
 
@@ -47,17 +53,26 @@ export const BUILDING: Wording<"accept" | "task" | "repair" | "conflict" | "vali
       `The change so far, which is in your workspace:\n${await wholeChange(briefing)}`,
       frozenText(briefing),
       await findingsText(briefing),
-      "Resolve each of these findings.",
+      "Resolve each of these findings. Your title and summary are for your own commit, and describe only your edits.",
     ),
 
   simplify: async (_, briefing) =>
     paragraphs(await wholeChange(briefing), frozenText(briefing), "Simplify this change."),
 
   async docs(_, briefing) {
+    const open = await findingsText(
+      briefing,
+      briefing.dossier.findings.filter(({ status }) => status === "open"),
+    );
+    if (isAmending(briefing.assignment) && open)
+      return paragraphs(open, ON_EACH, "Your summary replaces your last, and covers all your edits.");
     const findings = await findingsText(briefing);
-    if (isAmending(briefing.assignment) && findings)
-      return `${findings}\n\nMend these, or say in your summary why one is wrong.`;
-    return paragraphs(await wholeChange(briefing), findings, "Bring the documentation in line with this change.");
+    return paragraphs(
+      await wholeChange(briefing),
+      findings,
+      "Bring the documentation in line with this change.",
+      open && ON_EACH,
+    );
   },
 };
 
@@ -65,22 +80,18 @@ function isAmending({ since, round }: Assignment): boolean {
   return since < round;
 }
 
-function wholeChange({ step, assignment }: Briefing): Promise<string> {
-  return diffText(step, step.run.base, assignment.from, OWN_CHANGE_CHARS);
+async function wholeChange(briefing: Briefing): Promise<string> {
+  const { step, assignment } = briefing;
+  const diff = await diffText(step, step.run.base, assignment.from, {
+    maxChars: OWN_CHANGE_CHARS,
+    tests: assignment.brief.kind !== "docs",
+  });
+  return paragraphs(diff, await notesText(briefing));
 }
 
-async function earlierWork({ step, assignment, dossier }: Briefing): Promise<string> {
-  const paths = (await pathsBetween(step, step.run.base, assignment.from)).filter(
-    (path) => !dossier.frozen.includes(path),
-  );
-  const results = await Promise.all(dossier.notes.map((ref) => step.result(ref, "work")));
-  return paragraphs(
-    paths.length > 0 && `Earlier work of this run is in your workspace, in ${listSome(paths, 40)}.`,
-    bullets(
-      "Its authors decided:",
-      results.flatMap(({ decisions = [] }) => decisions),
-    ),
-  );
+async function earlierWork({ step, assignment }: Briefing): Promise<string> {
+  const paths = await pathsBetween(step, step.run.base, assignment.from);
+  return paths.length ? `Earlier work of this run is in your workspace, in ${listSome(paths, 40)}.` : "";
 }
 
 function frozenText({ dossier: { frozen } }: Briefing): string {
@@ -89,14 +100,25 @@ function frozenText({ dossier: { frozen } }: Briefing): string {
     : "";
 }
 
-async function ownComponent({ step, assignment, dossier }: Briefing): Promise<string> {
-  const { plan } = dossier.papers;
-  const { components = [] } = plan ? await step.result(plan, "plan") : {};
-  const own = components.find(({ id }) => id === assignment.part);
-  if (!own) return "";
+async function componentsIn({ step, dossier: { papers } }: Briefing): Promise<Component[]> {
+  return papers.plan ? inOrder((await step.result(papers.plan, "plan")).components) : [];
+}
+
+function ownComponent(components: Component[], id: string): string {
+  const merged = predecessors(components, id);
+  const others = components.filter((other) => other.id !== id && !merged.includes(other)).map((other) => other.id);
   return paragraphs(
-    `Your part of the plan, and nothing else:\n${componentText(own)}`,
-    components.length > 1 &&
-      "Others build the rest, each in a workspace of their own, so a test that needs their part may fail in yours. `send` reaches one by its component's id.",
+    `Build the plan's component ${id}, and nothing else.`,
+    others.length > 0 &&
+      `Your workspace lacks ${others.join(", ")}, which others build, so a test that needs their code may fail in it. \`send\` reaches them by those ids.`,
+  );
+}
+
+/** Advice on another component's file is not for this one. */
+function adviceFor({ assignment, dossier }: Briefing, components: Component[]): Finding[] {
+  const ownersOf = (file: string): Component[] =>
+    components.filter(({ files }) => files.some((planned) => covers(planned, file)));
+  return dossier.findings.filter(
+    ({ file }) => !file || ownersOf(file).length === 0 || ownersOf(file).some(({ id }) => id === assignment.part),
   );
 }

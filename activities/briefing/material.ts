@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { changedPaths } from "../../infra/git/changes.ts";
+import { changedPaths, MOST_PATHS } from "../../infra/git/changes.ts";
 import { recall } from "../../infra/memory/recall.ts";
 import { isLockfile } from "../../infra/project/manifests.ts";
 import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
@@ -10,6 +10,7 @@ import { GLOBAL_SHELF } from "../../schemas/memory.ts";
 import { decisionText, diagnosisText, planText } from "../../schemas/papers.ts";
 import type { Check } from "../../schemas/project-config.ts";
 import { bullets, clip, listSome, paragraphs } from "../../schemas/text.ts";
+import { isTestCode } from "../checks/diff/source/paths.ts";
 import { excerpt } from "../checks/output/excerpt.ts";
 import type { Step } from "../step.ts";
 import type { Briefing } from "./briefing.ts";
@@ -18,6 +19,9 @@ const EVIDENCE_CHARS = 12_000;
 const DIFF_CHARS = 60_000;
 const MOST_MEMORIES = 5;
 const MEMORY_CHARS = 800;
+const NOTE_CHARS = 3000;
+
+const DOCS_FOLLOW = "The documentation is written in a stage of its own, after the code has been reviewed.";
 
 export type Paper = "research" | "diagnosis" | "design" | "plan" | "criteria";
 
@@ -28,7 +32,7 @@ export async function papersText({ step, dossier }: Briefing, wanted: Paper[]): 
     research: async () => paragraphs(...(await Promise.all(research.map(notes)))),
     diagnosis: async () => diagnosis && diagnosisText(await step.result(diagnosis, "diagnosis")),
     design: async () => design && decisionText(await step.result(design.ref, "design"), design.choice),
-    plan: async () => plan && planText(await step.result(plan, "plan")),
+    plan: async () => plan && paragraphs(planText(await step.result(plan, "plan")), dossier.docsFollow && DOCS_FOLLOW),
     criteria: async () => plan && bullets("Acceptance criteria:", (await step.result(plan, "plan")).criteria),
   };
   const tagged = async (paper: Paper): Promise<string | undefined> => {
@@ -36,6 +40,14 @@ export async function papersText({ step, dossier }: Briefing, wanted: Paper[]): 
     return text && `<${paper}>\n${text}\n</${paper}>`;
   };
   return paragraphs(...(await Promise.all(wanted.map(tagged))));
+}
+
+export async function notesText({ step, dossier }: Briefing, notes = dossier.notes): Promise<string> {
+  const lines = notes.map(async ({ agent, ref }) => {
+    const { summary, notes, decisions = [] } = await step.result(ref, "work");
+    return clip([`${agent}:`, summary, notes, ...decisions].filter(Boolean).join(" "), NOTE_CHARS);
+  });
+  return bullets("What those who have worked on the change say of it:", await Promise.all(lines));
 }
 
 export async function memoryText({ step, assignment }: Briefing, task: string): Promise<string> {
@@ -62,7 +74,7 @@ export async function findingsText({ step, dossier }: Briefing, findings = dossi
     return [
       findingLine(finding) + (recurring ? " (earlier runs had this too)" : ""),
       ...new Set(await Promise.all(details)),
-      claim ? `Said to be ${claim.outcome}: ${claim.note}` : note,
+      claim ? `Said to be ${claim.outcome}: ${claim.note}` : finding.status === "open" && note,
     ]
       .filter(Boolean)
       .join("\n");
@@ -79,10 +91,18 @@ export async function pathsBetween(step: Step, from: string, to: string): Promis
   return (await changedPaths(repository.git, from, to)).map(({ path }) => path);
 }
 
-/** Lockfiles are only named. What does not fit is left to the agent's own git. */
-export async function diffText(step: Step, from: string, to: string, maxChars = DIFF_CHARS): Promise<string> {
+/** Lockfiles are only named, and tests if they are not wanted. What does not fit is left to the agent's own git. */
+export async function diffText(
+  step: Step,
+  from: string,
+  to: string,
+  { maxChars = DIFF_CHARS, tests = true } = {},
+): Promise<string> {
   const paths = await pathsBetween(step, from, to);
-  const without = paths.filter(isLockfile).map((path) => `:(top,literal,exclude)${path}`);
+  const without = paths
+    .filter((path) => isLockfile(path) || (!tests && isTestCode(path)))
+    .slice(0, MOST_PATHS)
+    .map((path) => `:(top,literal,exclude)${path}`);
   const command = ["-c", "core.quotePath=false", "diff-tree", "-p", "-M", "-U5", from, to, "--", ...without];
   const patch = await (await step.repository()).git.text(command);
   const isWhole = patch.length <= maxChars && without.length === 0;
@@ -98,7 +118,7 @@ export function commandsOf(environment: Environment | null): string {
   const line = ({ name, run, required }: Check): string =>
     `- ${name}: \`${run}\`${required === false ? " (advisory: a failure is reported, and blocks nothing)" : ""}`;
   return [
-    ...(setup ? [`Set-up, which Waggle runs for you: \`${setup}\``] : []),
+    ...(setup && setup !== "true" ? [`Set-up, which Waggle runs for you: \`${setup}\``] : []),
     checks.length ? "Checks:" : "There are no checks, so try your change yourself.",
     ...checks.map(line),
   ].join("\n");

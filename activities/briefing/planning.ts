@@ -41,7 +41,7 @@ export const PLANNING: Wording<"environment" | "triage" | "research" | "diagnose
     return paragraphs(
       findings && `The plan was built, and reviewers found its design at fault.\n${findings}`,
       hasWork &&
-        `This work is in your workspace already, and stays. Plan only what has to change from here.\n${await diffText(step, step.run.base, assignment.from, EARLIER_WORK_CHARS)}`,
+        `This work is in your workspace already, and stays. Plan only what has to change from here.\n${await diffText(step, step.run.base, assignment.from, { maxChars: EARLIER_WORK_CHARS })}`,
       bullets("Specialists:", specialists),
       stages.includes("docs")
         ? "A docs stage follows, and does what you list under `documentation`. Leave that out of the components."

@@ -9,15 +9,18 @@ const GUIDES = ["AGENTS.md", "CLAUDE.md"];
 const GUIDE_CHARS = 32_000;
 const MOST_SKILLS = 40;
 
-/** What an agent is told about the repository. Paths are relative to `dir`, where its commands start. */
-export async function describeRepository(tree: Tree, dir: string): Promise<string> {
+/**
+ * What an agent is told about the repository. Paths are relative to `dir`, where its commands start. The instructions
+ * are those of the base, `tree`, which no agent can have changed; the files are those of its `own` commit.
+ */
+export async function describeRepository(tree: Tree, dir: string, own: Tree): Promise<string> {
   const near = (path: string): string => posix.relative(`/${dir}`, `/${path}`);
   const guides = foldersAbove(dir)
     .reverse()
     .flatMap((folder) => GUIDES.map((name) => posix.join(folder, name)).find((path) => tree.has(path)) ?? []);
   const here = dir
-    ? tree.paths.filter((path) => path.startsWith(`${dir}/`)).map((path) => path.slice(dir.length + 1))
-    : tree.paths;
+    ? own.paths.filter((path) => path.startsWith(`${dir}/`)).map((path) => path.slice(dir.length + 1))
+    : own.paths;
   const deeperGuides = here.filter((path) => GUIDES.some((name) => path.endsWith(`/${name}`)));
   const submodules = tree.entries.filter(({ mode }) => mode === SUBMODULE_MODE).map(({ path }) => near(path));
   return paragraphs(

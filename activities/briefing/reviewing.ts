@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { covers } from "../../schemas/plan-rules.ts";
 import { bullets, listSome, paragraphs } from "../../schemas/text.ts";
 import type { Briefing, Wording } from "./briefing.ts";
-import { diffText, findingsText, pathsBetween } from "./material.ts";
+import { diffText, findingsText, notesText, pathsBetween } from "./material.ts";
 
 const CANDIDATES_CHARS = 90_000;
 
@@ -10,7 +10,7 @@ export const REVIEWING: Wording<"judge" | "review"> = {
   async judge({ commits }, { step, assignment }) {
     const candidates = commits.map(
       async (commit, index) =>
-        `Candidate ${index + 1}, commit ${commit}:\n${await diffText(step, assignment.from, commit, CANDIDATES_CHARS / commits.length)}`,
+        `Candidate ${index + 1}, commit ${commit}:\n${await diffText(step, assignment.from, commit, { maxChars: CANDIDATES_CHARS / commits.length })}`,
     );
     return paragraphs(
       ...(await Promise.all(candidates)),
@@ -21,29 +21,28 @@ export const REVIEWING: Wording<"judge" | "review"> = {
   async review({ since, isRepeat, checks }, briefing) {
     const { step, assignment, dossier } = briefing;
     const findings = await findingsText(briefing);
-    const diff = since === assignment.from ? "No file has changed." : await diffText(step, since, assignment.from);
+    const diff =
+      since === assignment.from
+        ? "No file has changed."
+        : await diffText(step, since, assignment.from, { tests: assignment.role !== "docs-reviewer" });
     return paragraphs(
       isRepeat && bullets("The person who gave the task has added:", dossier.guidance),
-      isRepeat ? "Since your last review, in a new sandbox:" : await authorsNotes(briefing),
+      await notesText(
+        briefing,
+        isRepeat ? dossier.notes.filter(({ commit }) => commit === assignment.from) : dossier.notes,
+      ),
+      isRepeat && "What has changed since your last review (your sandbox is a new one):",
       diff,
       !isRepeat && !assignment.part && (await untouched(briefing)),
       checks && `The checks on this commit: ${checks}.`,
       findings &&
         `Weigh what is said of these. Name one in \`upholds\` if it still stands; if you do not, it is closed.\n${findings}`,
       isRepeat
-        ? "Review only that. Raise nothing new about code that you have passed."
+        ? "Review only the new diff and any claims. Your earlier findings that are not listed are being dealt with: do not repeat them."
         : `Review ${assignment.part ? `this build of the component ${assignment.part}. Others build the rest` : "this change"}.`,
     );
   },
 };
-
-async function authorsNotes({ step, dossier }: Briefing): Promise<string> {
-  const results = await Promise.all(dossier.notes.map((ref) => step.result(ref, "work")));
-  return bullets(
-    "Its authors say:",
-    results.map(({ summary, notes }) => [summary, notes].filter(Boolean).join(" ")),
-  );
-}
 
 async function untouched({ step, assignment, dossier }: Briefing): Promise<string> {
   const { base, repository } = step.run;

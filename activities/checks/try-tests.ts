@@ -31,7 +31,7 @@ export async function tryTests(
     kind: "code",
     detail: paragraphs(
       "These tests were written from the task and the criteria alone. They are not in your workspace. Mend the code, or rebut this if a test demands what the criteria do not.",
-      await diffText(step, head, tried, TESTS_CHARS),
+      await diffText(step, head, tried, { maxChars: TESTS_CHARS }),
       await failuresText(step, [check], environment),
     ),
   });

@@ -28,7 +28,7 @@ export async function demo(options: JsonOption): Promise<void> {
   say(`This demo needs no key: its replies are recorded and ${label}.`);
   say(`The servers, the sandbox, the tools and the checks are real.\n\nProject: ${cwd}\nTask: ${task}\n`);
 
-  const planned = await planRun(home, { task, cwd, pipeline: "fast", model: REPLAY_PREFIX + example });
+  const planned = await planRun(home, { task, cwd, pipeline: "standard", yes: true, model: REPLAY_PREFIX + example });
   await withClient(async (client) => {
     const state = await attend(client, await begin(client, planned));
     const [stream, write] = options.json ? [process.stderr, say] : [process.stdout, print];

@@ -1,5 +1,7 @@
 import * as z from "zod";
 
+import { Noticed } from "./work.ts";
+
 const Text = z.string().max(4000);
 
 export const Research = z.object({
@@ -22,6 +24,7 @@ export const Diagnosis = z.object({
   rootCause: z.string().max(400).describe("One sentence that names the place. It goes into the commit."),
   chain: z.array(Text).max(20).describe("The steps from the cause to the symptom."),
   prevention: Text.describe("One measure that would have caught this kind of fault."),
+  noticed: Noticed,
   inconclusive: z.boolean().optional().describe("Five experiments have not found the cause. A person is then asked."),
 });
 export type Diagnosis = z.infer<typeof Diagnosis>;

@@ -27,8 +27,16 @@ export const Plan = z.object({
   components: z.array(Component).max(20),
   risks: z.array(Text).max(20).optional(),
   documentation: z.array(Text).max(20).optional().describe("The documents that have to change, and how."),
-  touches: z.array(z.enum(["auth", "data", "network", "api"])).optional(),
-  domain: z.enum(["clear", "complicated", "complex", "chaotic"]).optional().describe("The Cynefin domain."),
+  touches: z
+    .array(z.enum(["auth", "data", "network", "api"]))
+    .optional()
+    .describe("Any of these can call in a review of threats."),
+  domain: z
+    .enum(["clear", "complicated", "complex", "chaotic"])
+    .optional()
+    .describe(
+      "Cynefin, for whoever approves: the way is known, needs analysis, needs experiments, or cannot be foreseen.",
+    ),
   questions: Questions,
 });
 export type Plan = z.infer<typeof Plan>;

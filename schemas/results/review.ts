@@ -7,13 +7,13 @@ export const Objection = z.object({
   title: z.string().min(1).max(400).describe("The fault, in one line."),
   detail: z.string().max(8000).describe("What triggers it, what goes wrong, and how to mend it."),
   severity: Severity.describe(
-    "critical: loses data or opens a hole. high: wrong in real use, or the task is not done. Those two block delivery. medium: a real flaw with a way round. low: minor.",
+    "critical: loses data or gives access away. high: wrong in real use, or the task is not done. Those two block delivery. medium: a real flaw with a way round. low: minor, yet worth a round of fixing and review.",
   ),
   kind: FindingKind.describe(
-    "code, test and docs go to a fixer. design has the work planned again, and scope stops the run to ask a person: use those only when no local fix will do.",
+    "What has to change. code and test go to a fixer, docs to a writer who changes no code. design has the work planned again, and scope stops the run to ask a person: use those only when no local fix will do.",
   ),
   file: z.string().max(400).optional(),
-  line: z.int().min(0).optional(),
+  line: z.int().min(0).max(10_000_000).optional(),
   upholds: z.string().max(20).optional().describe("The id of an earlier finding, if you raise it again."),
   outsideTask: z.boolean().optional().describe("It was there before this change. It is recorded, and not fixed now."),
 });

@@ -286,5 +286,6 @@ test("the demo needs no key, says that it is recorded, and shows the diff and ho
     env: { ...KEYLESS, TMPDIR: world.folder() },
   });
   expect([code, err]).toEqual([0, expect.stringMatching(/recorded and model-written/)]);
-  expect(out).toMatch(/^diff --git a\/bill\.js[\s\S]*Done and verified[\s\S]*waggle run "/m);
+  expect(out).toMatch(/^diff --git a\/cli\.js[\s\S]*Done and verified[\s\S]*fixed F3[\s\S]*waggle run "/m);
+  expect(err).toMatch(/architect finished[\s\S]*implementer-settle finished[\s\S]*implementer-cli finished/);
 });

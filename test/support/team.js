@@ -108,6 +108,7 @@ export function givenTeam(world, scripts = {}, files = SOUND) {
 }
 
 export const requestsOf = (world, name) => world.requests.filter(({ role, agent }) => role === name || agent === name);
+export const toolsOf = ({ body }) => body.tools.map((tool) => tool.function.name);
 export const rolesIn = (world) => [...new Set(world.requests.map(({ role }) => role))];
 export const stagesOf = (run) => Object.fromEntries(run.stages.map(({ name, status }) => [name, status]));
 export const outcomesOf = (run) => run.findings.map(({ id, status }) => `${id} ${status}`);

@@ -12,6 +12,7 @@ import {
   rolesIn,
   runAs,
   stagesOf,
+  toolsOf,
 } from "../support/team.js";
 import { checkNamed, useWorld } from "../support/world.js";
 
@@ -37,7 +38,7 @@ test("duplicates are merged, a missing file is sent back, and the next round rea
     { id: "F2", severity: "high", status: "fixed", recurring: false },
   ]);
   const [first, second, third] = requestsOf(world, "reviewer");
-  expect(first.tools.map(({ name }) => name)).not.toContain("write");
+  expect(toolsOf(first)).toEqual(["read", "search", "bash", "send", "ask", "submit"]);
   expect(second.news).toContain("ghost.js, which does not exist");
   expect(third.news).toMatch(/\+\/\/ Mended[\s\S]*Said to be fixed/);
   expect(third.news).not.toContain("query.sql");

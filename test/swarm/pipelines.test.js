@@ -17,6 +17,7 @@ import {
   stagesOf,
   subjectsOf,
   testOf,
+  toolsOf,
   triage,
 } from "../support/team.js";
 import { useWorld } from "../support/world.js";
@@ -36,7 +37,7 @@ test("auto is the default: a small task gets one agent, after one call to the sm
     "implementer middling",
     "implementer middling",
   ]);
-  expect(world.requests[0].tools.map(({ name }) => name)).toEqual(["submit"]);
+  expect(toolsOf(world.requests[0])).toEqual(["submit"]);
 });
 
 test("triage's question is put once, and the answer reaches the agents of the pipeline it chose", async () => {

@@ -48,7 +48,7 @@ export function claimAll(run: Run, findings: Finding[], hasChanged: boolean, not
 }
 
 /** What a writer noticed outside its task is kept, and not worked on. */
-export function noteProblems(run: Run, handedIn: HandedIn<"work" | "summary" | "tests" | "resolutions">): void {
+export function noteProblems(run: Run, handedIn: Omit<HandedIn, "result"> & { result: { noticed?: string[] } }): void {
   const titles = handedIn.result.noticed?.filter((title) => title.trim()) ?? [];
   const findings = titles.map(
     (title) => ({ title, detail: "", severity: "low", kind: "code", outsideTask: true }) as const,

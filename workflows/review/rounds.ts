@@ -47,7 +47,7 @@ export function reviewersOf(run: Run, roles: () => string[]): Topic["read"] {
     const toWeigh = (agent: string): Finding[] =>
       claimed.filter((finding) => isFrom(finding, agent) || !all.some((other) => isFrom(finding, other.agent)));
     const checks = run.state.checks
-      .filter((check) => check.commit === head)
+      .filter((check) => check.commit === head && !check.builtIn)
       .map((check) => `${check.name} ${check.status}`);
     const reads = all
       .filter(({ agent }) => commit !== head || toWeigh(agent).length > 0)

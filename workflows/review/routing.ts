@@ -66,7 +66,7 @@ export async function document(run: Run, line: Line, findings: Finding[]): Promi
     ...job,
     brief: { kind: "docs", findings: idsOf(findings) },
   });
-  claimAll(run, findings, hasChanged, result.summary);
+  claimAll(run, findings, hasChanged, result.notes || result.summary);
 }
 
 /** Each round has a fresh fixer. What it says of a finding is a claim, until the next review has weighed it. */

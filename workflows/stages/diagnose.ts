@@ -1,5 +1,6 @@
 import { bullets, paragraphs } from "../../schemas/text.ts";
 import { again, consult } from "../assignments.ts";
+import { noteProblems } from "../review/ledger.ts";
 import type { Run } from "../run.ts";
 
 /** Finds a bug's root cause, with a person's help whenever the experiments have led nowhere. */
@@ -18,5 +19,6 @@ export async function diagnose(run: Run): Promise<void> {
     );
     found = await consult(run, { ...job, brief: again(`A person says: ${hint}\nGo on from there, and submit again.`) });
   }
+  noteProblems(run, found);
   run.update({ papers: { ...run.state.papers, diagnosis: found.ref } });
 }
