@@ -4,7 +4,7 @@ import type { Component, Plan } from "./results/plan.ts";
 type Node = Pick<Component, "id" | "files" | "dependsOn">;
 
 const PLACEHOLDER =
-  /^\W*$|^\W*(tbd|todo|tba|fixme|wip|n\/a|etc|placeholder|implement( it| this)?|do (it|the work)|(same as|see) above|fill( this)? in.*|step \d+)\W*$|^\W*(TODO|TBD)\s*[:-]|\bTBD\b|\bto be (determined|decided)\b/i;
+  /^[^\p{L}\p{N}]*$|^\P{L}*(tbd|todo|tba|fixme|wip|n\/a|etc|placeholder|implement( it| this)?|do (it|the work)|(same as|see) above|fill( this)? in.*|step \d+)\P{L}*$|^\W*(TODO|TBD)\s*[:-]|\bTBD\b|\bto be (determined|decided)\b/iu;
 const SENSITIVE =
   /(^|[^a-z])(auth(n|z|entic\w*|ori[sz]\w*)?|login|passwords?|tokens?|sessions?|permissions?|sql|db|database|migrations?|https?|network|sockets?|api|endpoints?|routes?)([^a-z]|$)/i;
 

@@ -85,6 +85,7 @@ export async function findingsText({ step, dossier }: Briefing, findings = dossi
 }
 
 export async function pathsBetween(step: Step, from: string, to: string): Promise<string[]> {
+  if (from === to) return [];
   const repository = await step.repository();
   await repository.bring(from);
   await repository.bring(to);

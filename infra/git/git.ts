@@ -1,6 +1,6 @@
-import { execa } from "execa";
 import { Refusal } from "../../schemas/failure.ts";
 import type { Variables } from "../../schemas/provider.ts";
+import { launch } from "../system/launcher.ts";
 
 export interface GitOptions {
   input?: string | Uint8Array;
@@ -33,21 +33,16 @@ export class Git {
   }
 
   async bytes(args: string[], { input = "", env }: GitOptions = {}): Promise<Buffer> {
-    const result = await execa("git", [...NOTHING_ELSE_RUNS.flatMap((setting) => ["-c", setting]), ...args], {
+    const { stdout, stderr, error } = await launch({
+      file: "git",
+      args: [...NOTHING_ELSE_RUNS.flatMap((setting) => ["-c", setting]), ...args],
       cwd: this.cwd,
       env: { ...this.env, GIT_TERMINAL_PROMPT: "0", ...env },
-      extendEnv: false,
       input,
-      encoding: "buffer",
-      stripFinalNewline: false,
-      maxBuffer: 2 ** 30,
-      reject: false,
-      cleanup: false,
     });
-    if (!result.failed) return Buffer.from(result.stdout.buffer, result.stdout.byteOffset, result.stdout.length);
-    if (result.code === "ENOENT")
-      throw new Refusal(`Cannot run git in ${this.cwd}. Install git, and check the folder.`);
-    throw new GitError(`git ${args[0]} failed: ${Buffer.from(result.stderr).toString().trim() || result.shortMessage}`);
+    if (!error) return stdout;
+    if (error.code === "ENOENT") throw new Refusal(`Cannot run git in ${this.cwd}. Install git, and check the folder.`);
+    throw new GitError(`git ${args[0]} failed: ${stderr.toString().trim() || error.message}`);
   }
 
   async text(args: string[], options?: GitOptions): Promise<string> {

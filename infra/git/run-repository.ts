@@ -25,6 +25,7 @@ export class RunRepository {
   /** The run's own objects, then the mirror's. */
   readonly objectFolders: [string, string];
   readonly #mirror: string;
+  readonly #brought = new Set<string>();
   readonly #trees = new Map<string, Promise<Tree>>();
 
   private constructor(
@@ -49,7 +50,9 @@ export class RunRepository {
   }
 
   async bring(commit: string): Promise<void> {
-    if (commit !== this.base) await importCommit(this.git, commit, this.bundles);
+    if (commit === this.base || this.#brought.has(commit)) return;
+    await importCommit(this.git, commit, this.bundles);
+    this.#brought.add(commit);
   }
 
   tree(commit: string): Promise<Tree> {
@@ -119,6 +122,7 @@ export class RunRepository {
     const env = identity(this.origin.repository.author, Date.parse(this.origin.createdAt));
     const head = await this.git.text(["commit-tree", tree, "-p", onto], { env, input: message });
     await shareCommit(this.git, head, onto, this.bundles);
+    this.#brought.add(head);
     return { head, work };
   }
 

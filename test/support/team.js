@@ -1,6 +1,6 @@
 // Words for scripting a whole team.
 import { until } from "./processes.js";
-import { SOUND } from "./projects.js";
+import { PLAIN } from "./projects.js";
 import { byTurn, submit, write } from "./script.js";
 
 export const FEATURE = "Add the modules";
@@ -98,7 +98,7 @@ const CONTENT = {
 };
 
 /** A repository, and a team in which every role without a script is content and does the least. */
-export function givenTeam(world, scripts = {}, files = SOUND) {
+export function givenTeam(world, scripts = {}, files = PLAIN) {
   const repo = world.given(files);
   const all = { ...CONTENT, ...scripts };
   world.script(

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { SOUND } from "../support/projects.js";
+import { PLAIN, SOUND } from "../support/projects.js";
 import { bash, byTurn, edit, refusal, submit, write } from "../support/script.js";
 import {
   asked,
@@ -23,7 +23,7 @@ import { checkNamed, useWorld } from "../support/world.js";
 const world = useWorld();
 const build = (code, ...flags) => runAs(world, "standard", code, "--yes", "--skip", "review,docs,learn", ...flags);
 const byComponent = (scripts) => (request) => byTurn(...scripts[componentOf(request)])(request);
-const LIST = { ...SOUND, "list.txt": "first\n1\n2\n3\n4\n5\nlast\n" };
+const LIST = { ...PLAIN, "double.js": "// Doubles.\n", "list.txt": "first\n1\n2\n3\n4\n5\nlast\n" };
 
 test("siblings work at the same time and talk, and a dependant starts from their merged code", async () => {
   const heard = () => requestsOf(world, "implementer-beta").at(-1).text;
@@ -137,10 +137,14 @@ test("the checks eliminate rivals, and a judge picks among the rest", async () =
     rival2: "echo // Two. > alpha.js",
     rival3: "echo // Three. > alpha.js",
   };
-  const repo = givenTeam(world, {
-    implementer: byTurn(({ agent }) => bash(entries[agent.split("-")[0]])),
-    judge: byTurn(result({ winner: 3, reason: "None such." }), result({ winner: 2, reason: "It reads best." })),
-  });
+  const repo = givenTeam(
+    world,
+    {
+      implementer: byTurn(({ agent }) => bash(entries[agent.split("-")[0]])),
+      judge: byTurn(result({ winner: 3, reason: "None such." }), result({ winner: 2, reason: "It reads best." })),
+    },
+    SOUND,
+  );
   const run = await runAs(world, "fast", 0, "--compete", "3");
   expect(requestsOf(world, "judge")[0].text).toMatch(/Candidate 1[\s\S]*Two\.[\s\S]*Candidate 2[\s\S]*Three\./);
   expect(requestsOf(world, "judge")[0].text).not.toContain("throw 1");
@@ -160,18 +164,22 @@ test("a contested component has two rivals, and one that is left alone needs no 
 });
 
 test("a failed check goes back to the implementer whose files it names, and so does drift from the plan", async () => {
-  const repo = givenTeam(world, {
-    architect: () => plan([{ id: "alpha", files: ["alpha.js", "test/alpha.test.js"] }, "beta"]),
-    implementer: byComponent({
-      alpha: [
-        write("alpha.js", "// A.\n"),
-        write("test/alpha.test.js", testOf("is one", 'require("../alpha.js").one')),
-        submit(),
-        write("alpha.js", "exports.one = 1;\n"),
-      ],
-      beta: [bash("touch beta.js a.txt b.txt c.txt d.txt"), submit(), bash("rm ?.txt")],
-    }),
-  });
+  const repo = givenTeam(
+    world,
+    {
+      architect: () => plan([{ id: "alpha", files: ["alpha.js", "test/alpha.test.js"] }, "beta"]),
+      implementer: byComponent({
+        alpha: [
+          write("alpha.js", "// A.\n"),
+          write("test/alpha.test.js", testOf("is one", 'require("../alpha.js").one')),
+          submit(),
+          write("alpha.js", "exports.one = 1;\n"),
+        ],
+        beta: [bash("touch beta.js a.txt b.txt c.txt d.txt"), submit(), bash("rm ?.txt")],
+      }),
+    },
+    SOUND,
+  );
   const run = await build(0);
   expect(world.requests.map(({ news }) => news).join()).toContain("4 of 7 changed files were not planned");
   expect(requestsOf(world, "implementer-alpha")[3].news).toMatch(/did not pass the checks[\s\S]*is one/);

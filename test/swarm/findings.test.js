@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { SOUND } from "../support/projects.js";
 import { bash, byTurn, submit, write } from "../support/script.js";
 import {
   finding,
@@ -93,7 +94,7 @@ test("rounds are capped: what blocks stays open, the rest is deferred, and a per
 });
 
 test("a fix that breaks the checks goes back to the implementer, and is no success", async () => {
-  givenTeam(world, { reviewer: once(WRONG), fixer: resolving("fixed", bash("echo 'throw 1;' >> double.js")) });
+  givenTeam(world, { reviewer: once(WRONG), fixer: resolving("fixed", bash("echo 'throw 1;' >> double.js")) }, SOUND);
   const run = await standard(1);
   expect([run.reason.code, run.verified, ...outcomesOf(run)]).toEqual(["checks", false, "F1 open"]);
   expect(requestsOf(world, "implementer").at(-1).news).toContain("did not pass the checks");

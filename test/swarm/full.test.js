@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { SOUND } from "../support/projects.js";
+import { PLAIN, SOUND } from "../support/projects.js";
 import { bash, byTurn, submit, write } from "../support/script.js";
 import {
   componentOf,
@@ -23,24 +23,28 @@ const world = useWorld();
 const ACCEPTANCE = write("test/modules.test.js", testOf("has both", 'require("../alpha.js") && require("../beta.js")'));
 
 test("full runs every stage: blind validation, each component's own review, and a simplification that is dropped", async () => {
-  const repo = givenTeam(world, {
-    architect: () => plan([{ id: "alpha", files: ["alpha.js", "spare.js"] }, "beta"], { touches: ["api"] }),
-    "test-writer": byTurn(ACCEPTANCE),
-    implementer: byTurn((request) => write(`${componentOf(request)}.js`, "exports.value = 'unseen';\n")),
-    reviewer: ({ agent, turn }) =>
-      agent === "reviewer-beta" && turn === 0 ? findings(finding("Beta says too little")) : findings(),
-    validator: byTurn(
-      bash("ls"),
-      write("test/blind.test.js", testOf("alpha is one", 'require("../alpha.js").value === 1')),
-    ),
-    fixer: (request) =>
-      resolving(
-        "fixed",
-        request.agent.includes("beta") ? bash("echo // More. >> beta.js") : write("alpha.js", "exports.value = 1;\n"),
-      )(request),
-    simplifier: byTurn(bash("rm beta.js")),
-    "docs-writer": byTurn(write("README.md", "Two modules.\n")),
-  });
+  const repo = givenTeam(
+    world,
+    {
+      architect: () => plan([{ id: "alpha", files: ["alpha.js", "spare.js"] }, "beta"], { touches: ["api"] }),
+      "test-writer": byTurn(ACCEPTANCE),
+      implementer: byTurn((request) => write(`${componentOf(request)}.js`, "exports.value = 'unseen';\n")),
+      reviewer: ({ agent, turn }) =>
+        agent === "reviewer-beta" && turn === 0 ? findings(finding("Beta says too little")) : findings(),
+      validator: byTurn(
+        bash("ls"),
+        write("test/blind.test.js", testOf("alpha is one", 'require("../alpha.js").value === 1')),
+      ),
+      fixer: (request) =>
+        resolving(
+          "fixed",
+          request.agent.includes("beta") ? bash("echo // More. >> beta.js") : write("alpha.js", "exports.value = 1;\n"),
+        )(request),
+      simplifier: byTurn(bash("rm beta.js")),
+      "docs-writer": byTurn(write("README.md", "Two modules.\n")),
+    },
+    SOUND,
+  );
   const run = await runAs(world, "full", 0, "--yes");
   expect(run.verified).toBe(true);
   expect(run.stages.map(({ name, status }) => `${name} ${status}`)).toEqual(
@@ -81,7 +85,7 @@ test("enterprise asks at every step, and a label has the picked design written a
       simplifier: byTurn(write("alpha.js", "\n")),
       "test-writer": () => submit({ untestable: "Nothing can be observed." }),
     },
-    { ...SOUND, "doc/adr/007-old.md": "# 7. Old\n" },
+    { ...PLAIN, "doc/adr/007-old.md": "# 7. Old\n" },
   );
   const { id, question } = await runAs(
     world,
@@ -120,11 +124,15 @@ test("enterprise asks at every step, and a label has the picked design written a
 });
 
 test("a rebuttal of the validator's tests is weighed by the reviewers", async () => {
-  givenTeam(world, {
-    validator: byTurn(write("test/blind.test.js", testOf("asks too much", "false"))),
-    fixer: resolving("rebutted"),
-    reviewer: inOrder(findings()),
-  });
+  givenTeam(
+    world,
+    {
+      validator: byTurn(write("test/blind.test.js", testOf("asks too much", "false"))),
+      fixer: resolving("rebutted"),
+      reviewer: inOrder(findings()),
+    },
+    SOUND,
+  );
   const run = await runAs(world, "standard", 0, "--yes", "--with", "validate");
   expect([stagesOf(run).validate, ...outcomesOf(run)]).toEqual(["done", "F1 rebutted"]);
   expect(requestsOf(world, "reviewer")[0].text).toContain("Said to be rebutted");

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { BROKEN, config, MEND, SOUND } from "../support/projects.js";
+import { BROKEN, config, MEND, PLAIN, SOUND } from "../support/projects.js";
 import { bash, byTurn, submit, write } from "../support/script.js";
 import {
   diagnosis,
@@ -57,7 +57,7 @@ test("PROJECT.md binds a named pipeline too, and init drafts one", async () => {
   const repo = givenTeam(
     world,
     { triager: inOrder(triage("simple", { inScope: false }), triage("simple")) },
-    { ...SOUND, "README.md": "# Double\n\nDoubles numbers.\n" },
+    { ...PLAIN, "README.md": "# Double\n\nDoubles numbers.\n" },
   );
   await world.text(["init", "--project"]);
   const draft = readFileSync(join(repo.path, "PROJECT.md"), "utf8");
@@ -109,10 +109,14 @@ test("fix: the regression test is frozen, and the cause goes into the commit and
 });
 
 test("an inconclusive diagnosis asks, and acceptance tests that pass on the base are sent back and then fail the run", async () => {
-  givenTeam(world, {
-    diagnostician: inOrder(diagnosis({ inconclusive: true }), diagnosis()),
-    "test-writer": byTurn(REGRESSION),
-  });
+  givenTeam(
+    world,
+    {
+      diagnostician: inOrder(diagnosis({ inconclusive: true }), diagnosis()),
+      "test-writer": byTurn(REGRESSION),
+    },
+    SOUND,
+  );
   const { id, question } = await runAs(world, "fix", 3);
   expect(question.text).toContain("The test is wrong (ruled out: Read it)");
   await world.text(["answer", id, "Try negative numbers"]);
@@ -179,7 +183,7 @@ test("a repository adds a pipeline, a reviewer and a specialist, and overrides a
       firmware: byTurn(write("alpha.js", "// A.\n")),
       "licence-reviewer": () => findings(finding("An old file has no licence", { outsideTask: true })),
     },
-    { ...SOUND, ...roles, "waggle.yaml": config({ run: "true" }, { pipeline: "careful", pipelines }) },
+    { ...PLAIN, ...roles, "waggle.yaml": config({ run: "true" }, { pipeline: "careful", pipelines }) },
   );
   const run = await world.json(["run", FEATURE, "--with", "qa-reviewer", "--skip", "plan-critic"]);
   expect(Object.keys(stagesOf(run))).toEqual(["intake", "plan", "implement", "verify", "review", "deliver"]);

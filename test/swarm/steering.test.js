@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
 import { longSleep, until } from "../support/processes.js";
-import { PLAIN } from "../support/projects.js";
 import { ask, bash, byTurn, held, submit, write } from "../support/script.js";
 import {
   asked,
@@ -23,7 +22,7 @@ const times = (text, request) => request.text.split(text).length - 1;
 
 test("a message sent during an agent's last turn is read before it finishes, once, and by later agents too", async () => {
   const last = held();
-  givenTeam(world, { implementer: byTurn(A, last.reply) }, PLAIN);
+  givenTeam(world, { implementer: byTurn(A, last.reply) });
   const { id } = await runAs(world, "fast", 0, "--detach", "--with", "reviewer");
   await last.asked;
   await world.text(["say", id, "Keep it short"]);
@@ -55,7 +54,7 @@ test("a message sent during an agent's last turn is read before it finishes, onc
 test("a message appears exactly once across a crash of the worker", async () => {
   const [first, second] = [held(), held()];
   let tries = 0;
-  givenTeam(world, { implementer: byTurn(first.reply, () => (tries++ ? submit() : second.reply())) }, PLAIN);
+  givenTeam(world, { implementer: byTurn(first.reply, () => (tries++ ? submit() : second.reply())) });
   const { id } = await runAs(world, "fast", 0, "--detach");
   await first.asked;
   await world.text(["say", id, "Keep it short"]);
@@ -68,7 +67,7 @@ test("a message appears exactly once across a crash of the worker", async () => 
 
 test("the sender is told of a message that can no longer be delivered", async () => {
   const review = held();
-  givenTeam(world, { implementer: byTurn(A), reviewer: byTurn(send("Why a?", "implementer"), review.reply) }, PLAIN);
+  givenTeam(world, { implementer: byTurn(A), reviewer: byTurn(send("Why a?", "implementer"), review.reply) });
   const run = await runAs(world, "fast", 0, "--detach", "--with", "reviewer");
   await review.asked;
   expect(requestsOf(world, "reviewer")[1].news).toContain("implementer has finished");
@@ -81,11 +80,10 @@ test("the sender is told of a message that can no longer be delivered", async ()
 
 test("pause stops every agent at its next turn and hands over, and resume goes on from there", async () => {
   const turns = { alpha: held(), beta: held() };
-  const repo = givenTeam(
-    world,
-    { architect: () => plan(["alpha", "beta"]), implementer: byTurn((request) => turns[componentOf(request)].reply()) },
-    PLAIN,
-  );
+  const repo = givenTeam(world, {
+    architect: () => plan(["alpha", "beta"]),
+    implementer: byTurn((request) => turns[componentOf(request)].reply()),
+  });
   const { id } = await runAs(world, "standard", 0, "--yes", "--detach", "--skip", "review,learn");
   await asked(world, "implementer", 2);
   const pausing = world.json(["pause", id]);
@@ -107,7 +105,7 @@ test("pause stops every agent at its next turn and hands over, and resume goes o
 });
 
 test("a run that is paused at a question asks it again, and can be cancelled while paused", async () => {
-  givenTeam(world, {}, PLAIN);
+  givenTeam(world);
   const { id } = await runAs(world, "standard", 3);
   expect((await world.json(["pause", id])).status).toBe("paused");
   expect((await world.json(["resume", id], 3)).question.kind).toBe("approval");
@@ -121,7 +119,7 @@ test("the questions of two agents are put one at a time, and each gets its own a
     ({ agent }) => ask(`What of ${agent}?`),
     (request) => write(`${componentOf(request)}.js`, `// ${request.news}\n`),
   );
-  const repo = givenTeam(world, { architect: () => plan(["alpha", "beta"]), implementer }, PLAIN);
+  const repo = givenTeam(world, { architect: () => plan(["alpha", "beta"]), implementer });
   let run = await runAs(world, "standard", 3, "--yes", "--skip", "review,learn");
   for (const code of [3, 0]) {
     await world.text(["answer", run.id, run.question.text.toUpperCase()]);
@@ -134,7 +132,7 @@ test("the questions of two agents are put one at a time, and each gets its own a
 test("abort on a run's channel cancels its commands, and the work of each component is kept", async () => {
   const sleep = longSleep();
   const implementer = byTurn((request) => write(`${componentOf(request)}.js`, "// A module.\n"), bash(sleep.command));
-  const repo = givenTeam(world, { architect: () => plan(["alpha", "beta"]), implementer }, PLAIN);
+  const repo = givenTeam(world, { architect: () => plan(["alpha", "beta"]), implementer });
   const { id } = await runAs(world, "standard", 0, "--yes", "--detach");
   await asked(world, "implementer", 4);
   await until("the command", sleep.running);
