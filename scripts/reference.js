@@ -54,8 +54,14 @@ function keysOf(schema, path = "") {
 }
 
 const schemas = { waggle: z.toJSONSchema(ProjectConfig), config: z.toJSONSchema(HomeConfig) };
-const keySection = ([name, schema]) =>
-  `## ${name}.yaml\n\nJSON Schema: [${name}.schema.json](${name}.schema.json)\n\n${table(["Key", "Meaning"], keysOf(schema))}`;
+// The keys are listed before the schema gains the short form of a pipeline, which is its stages alone.
+const keys = Object.fromEntries(Object.entries(schemas).map(([name, schema]) => [name, keysOf(schema)]));
+const { pipelines } = schemas.waggle.properties;
+pipelines.additionalProperties = {
+  anyOf: [pipelines.additionalProperties.properties.stages, pipelines.additionalProperties],
+};
+const keySection = ([name]) =>
+  `## ${name}.yaml\n\nJSON Schema: [${name}.schema.json](${name}.schema.json)\n\n${table(["Key", "Meaning"], keys[name])}`;
 const page = (...parts) => `${parts.join("\n\n")}\n`;
 
 const files = {
