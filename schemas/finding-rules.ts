@@ -6,6 +6,7 @@ import { oneLine } from "./text.ts";
 const SEVERITIES: Finding["severity"][] = ["low", "medium", "high", "critical"];
 const MOST_SOURCES = 4;
 const NEARBY_LINES = 3;
+const OUTSIDE = "Outside the task.";
 
 type Place = Pick<Objection, "title" | "file" | "line">;
 
@@ -52,9 +53,7 @@ export function findingLine({ id, severity, title, file, line }: Pick<Finding, "
 
 function findingOf(objection: Objection, id: string, topic: string, source: Finding["sources"][number]): Finding {
   const { title, severity, kind, file, line, outsideTask } = objection;
-  const standing = outsideTask
-    ? ({ status: "deferred", note: "Outside the task." } as const)
-    : ({ status: "open" } as const);
+  const standing = outsideTask ? ({ status: "deferred", note: OUTSIDE } as const) : ({ status: "open" } as const);
   return {
     id,
     title,
@@ -74,7 +73,7 @@ function raisedAgain(known: Finding, fresh: Finding): Finding {
   const isNew = ({ ref, index }: Finding["sources"][number]): boolean =>
     !known.sources.some((source) => source.ref === ref && source.index === index);
   const sources = [...known.sources, ...fresh.sources.filter(isNew)].slice(-MOST_SOURCES);
-  const isSettled = known.status === "deferred" && !isWorse && known.topic === fresh.topic;
+  const isSettled = known.status === "deferred" && known.note !== OUTSIDE && !isWorse && known.topic === fresh.topic;
   if (fresh.status === "deferred" || isSettled) return { ...known, sources };
   const severity = isWorse ? fresh.severity : known.severity;
   const note =

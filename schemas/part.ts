@@ -31,5 +31,7 @@ export const Build = z.object({
   parts: z.array(Part),
   /** The work may be there already, from an earlier plan or a person. */
   mayBeEmpty: z.boolean(),
+  /** The parts that are in the run's head. */
+  merged: z.array(z.string()),
 });
 export type Build = z.infer<typeof Build>;

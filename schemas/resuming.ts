@@ -4,7 +4,7 @@ import { NOT_REACHED } from "./pipeline-rules.ts";
 import type { RunState, Settings } from "./run-state.ts";
 import type { Committed } from "./work.ts";
 
-const REWORKED: StageName[] = ["implement", "verify", "review", "docs", "learn"];
+const REWORKED: StageName[] = ["implement", "verify", "validate", "review", "docs", "learn"];
 
 /** The state that a stopped run goes on from. Finished stages stay finished, but there will be more to deliver. */
 export function resumed(state: RunState, settings: Settings): RunState {
@@ -28,16 +28,16 @@ export function resumed(state: RunState, settings: Settings): RunState {
 export function withOwnCommits(state: RunState, own: Committed, paths: string[]): RunState {
   const { build, findings, unplanned } = state;
   const claim = { outcome: "fixed", note: "A person has changed the branch by hand." } as const;
-  const afresh = (part: Part): Part =>
-    part.progress === "done" && !part.setback
-      ? { ...part, start: own.head, ...own }
-      : { ...part, start: undefined, head: undefined, progress: "pending" };
+  const afresh = (part: Part): Part => {
+    if (part.progress !== "done") return { ...part, start: undefined, head: undefined, progress: "pending" };
+    return build?.merged.includes(part.id) ? { ...part, start: own.head, ...own } : part;
+  };
   return {
     ...state,
     ...own,
     pinned: own.head,
     stages: reopened(state, ["verify"]),
-    build: build && { foundation: own, parts: build.parts.map(afresh), mayBeEmpty: true },
+    build: build && { ...build, foundation: own, parts: build.parts.map(afresh), mayBeEmpty: true },
     findings: findings.map((finding) =>
       finding.status === "open" && finding.topic !== "plan" ? { ...finding, claim } : finding,
     ),

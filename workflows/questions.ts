@@ -56,8 +56,7 @@ export class Questions {
   async ask(question: Omit<Question, "id">): Promise<Answer> {
     const answer = await this.put(question);
     if (answer.choice !== "reject") return answer;
-    if (Object.values(this.run.state.agents).filter(({ finished }) => !finished).length > 1)
-      this.run.update({ isPausing: true });
+    this.run.update({ isPausing: true });
     throw new RunFailure("rejected", `A person rejected it${answer.text ? `: ${answer.text}` : "."}`);
   }
 

@@ -17,7 +17,7 @@ import { research } from "./stages/research.ts";
 import { review } from "./stages/review.ts";
 import { simplify } from "./stages/simplify.ts";
 import { triage } from "./stages/triage.ts";
-import { validate } from "./stages/validate.ts";
+import { isValidationStale, validate } from "./stages/validate.ts";
 import { passChecks, verify } from "./stages/verify.ts";
 
 const STAGES: Record<StageName, (run: Run) => Promise<StageOutcome> | Promise<void>> = {
@@ -46,9 +46,11 @@ async function runStages(run: Run): Promise<void> {
   closeFindings(run, () => true, "No later stage took it up.");
 }
 
-function nextStage({ state }: Run): StageName | undefined {
-  return state.stages.find(({ name, status }) => name !== "deliver" && (status === "pending" || status === "running"))
-    ?.name;
+function nextStage(run: Run): StageName | undefined {
+  const next = run.state.stages.find(
+    ({ name, status }) => name !== "deliver" && (status === "pending" || status === "running"),
+  );
+  return next?.name ?? (isValidationStale(run) ? "validate" : undefined);
 }
 
 async function runStage(run: Run, name: StageName): Promise<void> {

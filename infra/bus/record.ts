@@ -3,6 +3,7 @@ import { answersTo, isFor, marksOf, postFor } from "../../schemas/mail-rules.ts"
 import type { Message } from "../../schemas/message.ts";
 import { RUN_SENDER } from "../../schemas/names.ts";
 import { hasEnded, type RunState } from "../../schemas/run-state.ts";
+import { componentsOf } from "../../schemas/run-view.ts";
 import { oneLine } from "../../schemas/text.ts";
 import type { Bus } from "./bus.ts";
 
@@ -30,7 +31,9 @@ export async function recordRun(bus: Bus, state: RunState, events: EventBody[]):
 export async function returnUnread(bus: Bus, state: RunState): Promise<Message[]> {
   const agents = Object.values(state.agents);
   const isForUs = (message: Message): boolean =>
-    Boolean(marksOf(message).steers) || agents.some((agent) => message.to && answersTo(agent, message.to));
+    Boolean(marksOf(message).steers) ||
+    componentsOf(state).some(({ id }) => id === message.to) ||
+    agents.some((agent) => message.to && answersTo(agent, message.to));
   let unread: Message[] = [];
   for await (const message of bus.channels.read(state.id)) {
     if (message.from !== RUN_SENDER && isForUs(message)) unread.push(message);

@@ -86,9 +86,11 @@ export class Checkout {
     for (let number = 1; number <= MOST_BRANCH_NAMES; number++) {
       const branch = branchName(run.id) + (number > 1 ? `-${number}` : "");
       const tip = await this.#tipOf(branch);
-      if (tip && (await this.#isAncestor(run.head, tip))) return branch;
+      if (tip === run.head) return branch;
+      const isTheirs = tip !== undefined && !(await this.#wasLastMovedByUs(branch));
+      if (isTheirs && (await this.#isAncestor(run.head, tip))) return branch;
       if (inUse.includes(`branch refs/heads/${branch}`)) continue;
-      if (tip && !(await this.#isAncestor(tip, run.head)) && !(await this.#wasLastMovedByUs(branch))) continue;
+      if (isTheirs && !(await this.#isAncestor(tip, run.head))) continue;
       await this.git.text([
         "update-ref",
         "--create-reflog",
@@ -109,7 +111,8 @@ export class Checkout {
     bundles: BundleStore,
   ): Promise<(Committed & { paths: string[] }) | undefined> {
     const tip = delivered && (await this.#tipOf(delivered.branch));
-    if (!tip || (await this.#isAncestor(tip, head)) || !(await this.#isAncestor(base, tip))) return undefined;
+    if (!tip || tip === delivered?.commit) return undefined;
+    if ((await this.#isAncestor(tip, head)) || !(await this.#isAncestor(base, tip))) return undefined;
     await shareCommit(this.git, tip, base, bundles);
     const since = (await this.git.hasCommit(head)) ? head : base;
     const paths = (await changedPaths(this.git, since, tip)).slice(0, MOST_PATHS).map(({ path }) => path);

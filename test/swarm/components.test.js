@@ -220,3 +220,21 @@ test("a plan goes back three times at most", async () => {
   expect((await build(1)).reason.code).toBe("review");
   expect(requestsOf(world, "architect")).toHaveLength(4);
 });
+
+test("a finished component that could not be merged is still merged after a person's own commit", async () => {
+  const fixer = inOrder(bash("sed -i '/^[<=>]/d' list.txt"), submit({ resolutions: [] }));
+  const implementer = byTurn((request) =>
+    bash(`touch ${componentOf(request)}.js; sed -i s/first/${componentOf(request)}/ list.txt`),
+  );
+  const repo = givenTeam(world, { architect: () => plan(["alpha", "beta"]), implementer, fixer }, LIST);
+  const failed = await build(1, "--max-calls", "6");
+  expect([failed.reason.code, repo.changed(failed)]).toEqual(["budget", ["alpha.js", "list.txt"]]);
+  repo.git("switch", "-q", failed.branch);
+  repo.commit({ "own.txt": "Mine.\n" });
+  repo.git("switch", "-q", "trunk");
+  const run = await world.json(["resume", failed.id, "--max-calls", "20"]);
+  expect([repo.changed(run), requestsOf(world, "implementer").length]).toEqual([
+    ["alpha.js", "beta.js", "list.txt", "own.txt"],
+    4,
+  ]);
+});

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { SOUND } from "../support/projects.js";
-import { bash, byTurn, submit, write } from "../support/script.js";
+import { bash, byTurn, refusal, submit, write } from "../support/script.js";
 import {
   finding,
   findings,
@@ -152,4 +152,26 @@ test("a scope finding goes to a person, who gives orders or accepts the change",
   expect(requestsOf(world, "fixer")[0].text).toContain("A person said: Take the flag out");
   await world.text(["approve", id]);
   expect(outcomesOf(await world.json(["wait", id]))).toEqual(["F1 fixed", "F2 deferred"]);
+});
+
+test("what one reviewer found is kept when another fails, whoever calls it outside the task", async () => {
+  givenTeam(world, {
+    reviewer: () => findings({ ...WRONG, outsideTask: true }),
+    "security-reviewer": () => findings(WRONG),
+    "qa-reviewer": () => refusal(400, "invalid_request_error"),
+  });
+  const run = await runAs(world, "standard", 1, "--yes", "--with", "qa-reviewer");
+  expect([run.reason.code, ...outcomesOf(run)]).toEqual(["model", "F1 open"]);
+});
+
+test("a branch that holds a fixer's unfinished work moves back when the fixer undoes it", async () => {
+  const broken = inOrder(refusal(400, "invalid_request_error"), bash("git checkout -- ."));
+  const repo = givenTeam(world, { reviewer: once(WRONG), fixer: resolving("rebutted", TOUCH, broken) });
+  const failed = await standard(1);
+  expect(repo.delivered(failed, "alpha.js").toString()).toContain("Mended");
+  const run = await world.json(["resume", failed.id]);
+  expect([repo.git("rev-parse", failed.branch), repo.delivered(run, "alpha.js").toString()]).toEqual([
+    run.head,
+    "// A module.\n",
+  ]);
 });

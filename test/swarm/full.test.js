@@ -123,17 +123,20 @@ test("enterprise asks at every step, and a label has the picked design written a
   });
 });
 
-test("a rebuttal of the validator's tests is weighed by the reviewers", async () => {
-  givenTeam(
-    world,
-    {
-      validator: byTurn(write("test/blind.test.js", testOf("asks too much", "false"))),
-      fixer: resolving("rebutted"),
-      reviewer: inOrder(findings()),
-    },
-    SOUND,
-  );
-  const run = await runAs(world, "standard", 0, "--yes", "--with", "validate");
+test("a rebuttal of the validator's tests is weighed by the reviewers, and if it falls they must pass", async () => {
+  const validator = byTurn(write("test/blind.test.js", testOf("asks too much", "false")));
+  const validated = (code) => runAs(world, "fast", code, "--with", "validate,reviewer");
+  givenTeam(world, { validator, fixer: resolving("rebutted") }, SOUND);
+  const run = await validated(0);
   expect([stagesOf(run).validate, ...outcomesOf(run)]).toEqual(["done", "F1 rebutted"]);
   expect(requestsOf(world, "reviewer")[0].text).toContain("Said to be rebutted");
+
+  const fixer = (request) =>
+    (request.agent === "fixer-1" ? resolving("fixed", write("a.txt", "a")) : resolving("rebutted"))(request);
+  givenTeam(
+    world,
+    { validator, fixer, reviewer: inOrder(findings(finding("The test is right", { upholds: "F1" })), findings()) },
+    SOUND,
+  );
+  expect(await validated(1)).toMatchObject({ reason: { code: "review" }, findings: [{ status: "open" }] });
 });

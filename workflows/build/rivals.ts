@@ -41,13 +41,9 @@ async function enter(run: Run, { id, start = "" }: Part, jobs: Job[]): Promise<E
   const failures = await Promise.all(
     jobs.map((job, index) => failureOf(write(run, sideLine(start), job).then(keep(index)))),
   );
-  if (entries.length === 0 || failures.some((reason) => reason && isHalt(reason))) {
-    const head = jobs
-      .map(({ agent = "" }) => run.state.agents[agent]?.commit)
-      .find((commit) => commit && commit !== start);
-    updatePart(run, id, { head: head ?? start });
-    throwAny(failures);
-  }
+  const commits = jobs.map(({ agent = "" }) => run.state.agents[agent]?.commit);
+  updatePart(run, id, { head: commits.find((commit) => commit && commit !== start) ?? start });
+  if (entries.length === 0 || failures.some((reason) => reason && isHalt(reason))) throwAny(failures);
   return entries.filter(Boolean);
 }
 

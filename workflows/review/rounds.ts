@@ -1,5 +1,5 @@
 import type { Finding, ReviewProgress } from "../../schemas/finding.ts";
-import { afterReview } from "../../schemas/finding-rules.ts";
+import { afterReview, entered } from "../../schemas/finding-rules.ts";
 import type { HandedIn } from "../../schemas/role-results.ts";
 import { consult } from "../assignments.ts";
 import { agentFor, type Line } from "../build/lines.ts";
@@ -66,8 +66,25 @@ export function reviewersOf(run: Run, roles: () => string[]): Topic["read"] {
           head,
         );
       });
-    return together(reads);
+    return reportsOf(run, name, reads);
   };
+}
+
+/** If one reviewer is stopped, what the others found is still entered. */
+async function reportsOf(
+  run: Run,
+  topic: string,
+  reads: Promise<HandedIn<"findings">>[],
+): Promise<HandedIn<"findings">[]> {
+  try {
+    return await together(reads);
+  } catch (error) {
+    const finished = (await Promise.allSettled(reads)).flatMap((read) =>
+      read.status === "fulfilled" ? read.value : [],
+    );
+    setFindings(run, entered(run.state.findings, topic, finished));
+    throw error;
+  }
 }
 
 export function progressOf({ state }: Run, topic: string): ReviewProgress {

@@ -14,7 +14,7 @@ const PERSON_SAID = "A person said: ";
 /** Passes on what is not for this review to mend: docs to their stage, scope to a person. True if they gave orders. */
 export async function settleScope(run: Run, { name }: Topic): Promise<boolean> {
   const open = openIn(run, name);
-  if (run.statusOf("docs") === "pending")
+  if (run.statusOf("docs") === "pending" && !run.state.settings.skip.includes("docs-reviewer"))
     amend(
       run,
       open.filter(({ kind }) => kind === "docs"),
@@ -53,6 +53,7 @@ export async function mend(run: Run, topic: Topic, progress: ReviewProgress): Pr
   if (docs.length) await document(run, topic.line, docs);
   if (design.length === 0) return undefined;
   const reopened: StageName[] = ["plan", "implement", "verify", "review"];
+  if (run.statusOf("validate") === "done") reopened.push("validate");
   const stages = run.state.stages.map((stage) =>
     reopened.includes(stage.name) ? { name: stage.name, status: "pending" as const } : stage,
   );

@@ -40,6 +40,7 @@ function freshBuild({ state }: Run): Build {
   return {
     foundation: { head, work },
     parts: plan?.parts ?? [WHOLE_TASK],
+    merged: [],
     mayBeEmpty: plans > 1 || "implementer" in agents,
   };
 }
@@ -72,7 +73,9 @@ async function mergeAll(run: Run, assembly: Assembly): Promise<(Reason | null)[]
     if (!failure) merged.push(part);
     else if (isDone(part)) failures.push(failure);
   }
-  run.update(await assembly.of(merged));
+  const committed = await assembly.of(merged);
+  const { build } = run.state;
+  run.update({ ...committed, build: build && { ...build, merged: merged.map(({ id }) => id) } });
   return failures;
 }
 
