@@ -1,12 +1,12 @@
 import { defineConfig } from "vitest/config";
 import { SlowFirst } from "./test/support/slow-first.js";
 
-// The wide suite needs the package registries, Go, Rust and Maven. The rest needs only Node, git and pip.
-// "--mode wide" runs the first, and "--mode all" both from one queue.
+// "--mode wide" needs the package registries, Go, Rust and Maven, and "--mode install" npm's registry. The rest needs
+// only Node, git and pip. "--mode ci" takes that rest and the wide suite from one queue.
 export default defineConfig(({ mode }) => ({
   test: {
-    include: [mode === "wide" ? "test/wide/*.test.js" : "test/**/*.test.js"],
-    exclude: ["wide", "all"].includes(mode) ? [] : ["test/wide/**"],
+    include: [["wide", "install"].includes(mode) ? `test/${mode}/*.test.js` : "test/**/*.test.js"],
+    exclude: { wide: [], install: [], ci: ["test/install/**"] }[mode] ?? ["test/wide/**", "test/install/**"],
     globalSetup: "test/support/fetch-programs.js",
     reporters: ["default", "./test/support/tally.js"],
     sequence: { sequencer: SlowFirst },

@@ -21,12 +21,13 @@ export interface Role extends RoleDefinition {
   tools: Tool[];
 }
 
-export function roleOf(definition: RoleDefinition): Role {
+export function roleOf(definition: RoleDefinition, moreTools: Tool[] = []): Role {
   const { access, result, prompt } = definition;
   const tools = [
     ...(access === "none" ? [] : [read, search, bash]),
     ...(access === "write" ? [edit, write] : []),
     ...(access === "none" || !isInTheTeam(definition) ? [] : [send, ask]),
+    ...moreTools,
     submit(ROLE_RESULTS[result]),
   ];
   return { ...definition, prompt: paragraphs(prompt, FOR_EVERY_ROLE), tools };

@@ -13,7 +13,7 @@ const findings = z.array(z.string());
 export const Brief = z.discriminatedUnion("kind", [
   kind("environment", { tried: Environment, results: z.array(CheckResult) }),
   kind("triage", {}),
-  kind("research", { angle: z.enum(["code", "tests", "dependencies"]) }),
+  kind("research", { angle: z.enum(["code", "tests", "dependencies", "web"]) }),
   kind("diagnose", {}),
   kind("design", {}),
   /** With findings, there is an earlier plan, and it has been built. */

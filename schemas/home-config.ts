@@ -48,6 +48,12 @@ export const HomeConfig = z.strictObject({
     })
     .partial()
     .optional(),
+  webSearch: z
+    .url({ protocol: /^https?$/ })
+    .optional()
+    .describe(
+      "The `/search` address of a SearXNG server that has its JSON format on. With it, research also searches the web.",
+    ),
   setupTimeout: Duration.optional().describe(`How long set-up may take. Default \`${DEFAULT_SETUP_TIMEOUT}\`.`),
   modelSilence: Duration.optional().describe(
     `A model request that is silent for this long is made again. Default \`${DEFAULT_MODEL_SILENCE}\`.`,

@@ -4,6 +4,8 @@ import { runAgent as runLoop } from "../../agents/loop.ts";
 import type { Model } from "../../agents/models/model.ts";
 import { openModel } from "../../agents/models/open-model.ts";
 import { isInTheTeam, openingOf, type Role, roleOf } from "../../agents/role.ts";
+import type { Tool } from "../../agents/tools/tool.ts";
+import { web } from "../../agents/tools/web.ts";
 import { Superseded } from "../../infra/bus/journal.ts";
 import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import { Elsewhere } from "../../infra/temporal/activity.ts";
@@ -30,7 +32,7 @@ export async function runAgent(
   answer?: Agent["answer"],
 ): Promise<Asked | HandedIn> {
   const { run, bus, worker } = step;
-  const role = roleOf(await step.role(assignment.role));
+  const role = roleOf(await step.role(assignment.role), toolsFor(step, assignment));
   const history = await History.read(bus.journal(run.id, assignment.agent));
   const isFinished = history.round === assignment.round && history.submitted !== undefined && !history.pending.length;
   try {
@@ -41,6 +43,11 @@ export async function runAgent(
     const isMoving = error instanceof Superseded || (worker.handOver.aborted && error === worker.handOver.reason);
     throw isMoving ? new Elsewhere(new RunFailure("internal", "The agent was moved to another worker.")) : error;
   }
+}
+
+function toolsFor({ config, worker }: Step, { brief }: Assignment): Tool[] {
+  const isSearching = brief.kind === "research" && brief.angle === "web";
+  return isSearching && config.webSearch ? [web(config.webSearch, worker.home.env)] : [];
 }
 
 async function work(briefing: Briefing, role: Role, history: History, answer: Agent["answer"]): Promise<Outcome> {

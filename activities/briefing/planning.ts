@@ -12,6 +12,7 @@ const ANGLES: Record<BriefOf<"research">["angle"], string> = {
   code: "the code: its parts, entry points, data flow and conventions",
   tests: "the tests: where they are, how they are written and run, their helpers and fixtures",
   dependencies: "the dependencies: which ones matter, in which versions, and what their installed docs and source say",
+  web: "the web: known faults, advisories and advice for the main dependencies, in the versions used here",
 };
 
 export const PLANNING: Wording<"environment" | "triage" | "research" | "diagnose" | "design" | "plan" | "critique"> = {

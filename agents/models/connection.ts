@@ -12,7 +12,7 @@ const OWN_HEADERS = /^(accept|content-type|user-agent|anthropic-version|x-waggle
 const dispatchers = new Map<string, Dispatcher>();
 
 /** The `fetch` to give an SDK. It sends the endpoint's key and no other credential, and follows no redirect. */
-export function fetchFor({ key }: Endpoint, env: Variables): typeof globalThis.fetch {
+export function fetchFor({ key }: Pick<Endpoint, "key">, env: Variables): typeof globalThis.fetch {
   const dispatcher = dispatcherFor(env);
   return async (url, { method, headers: given, body, signal } = {}) => {
     const headers = [...new Headers(given)].filter(([name]) => OWN_HEADERS.test(name));

@@ -100,10 +100,7 @@ const CONTENT = {
 /** A repository, and a team in which every role without a script is content and does the least. */
 export function givenTeam(world, scripts = {}, files = PLAIN) {
   const repo = world.given(files);
-  const all = { ...CONTENT, ...scripts };
-  world.script(
-    new Proxy(all, { get: (_, role) => all[role] ?? (role.endsWith("reviewer") ? () => findings() : undefined) }),
-  );
+  world.script({ ...CONTENT, ...scripts });
   return repo;
 }
 

@@ -27,6 +27,10 @@ export function useWorld({ fresh = false, online = false } = {}) {
 
 export const checkNamed = (run, name) => run.checks.find((check) => check.name === name);
 
+function doingNothing({ role }) {
+  return role?.endsWith("reviewer") ? () => ({ calls: [{ name: "submit", args: { findings: [] } }] }) : byTurn();
+}
+
 class World {
   #children = [];
   #scripts = {};
@@ -39,7 +43,7 @@ class World {
     this.command = [process.execPath, packagePath("dist/waggle.js")];
     this.#homes = [this.home];
     this.repo = undefined;
-    this.model = await startModelServer((request) => (this.#scripts[request.role] ?? byTurn())(request));
+    this.model = await startModelServer((request) => (this.#scripts[request.role] ?? doingNothing(request))(request));
     writeFileSync(join(this.root, "gitconfig"), "[user]\nname = Test User\nemail = user@example.com\n");
     this.env = {
       ...inheritedEnv(),

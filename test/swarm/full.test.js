@@ -1,4 +1,6 @@
-import { expect, test } from "vitest";
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { expect, onTestFinished, test } from "vitest";
 import { PLAIN, SOUND } from "../support/projects.js";
 import { bash, byTurn, submit, write } from "../support/script.js";
 import {
@@ -11,6 +13,7 @@ import {
   plan,
   requestsOf,
   resolving,
+  result,
   rolesIn,
   runAs,
   stagesOf,
@@ -22,11 +25,26 @@ import { useWorld } from "../support/world.js";
 const world = useWorld();
 const ACCEPTANCE = write("test/modules.test.js", testOf("has both", 'require("../alpha.js") && require("../beta.js")'));
 
+const SEARCHES = { calls: ["node:test & more", "too much"].map((query) => ({ name: "web", args: { query } })) };
+
+async function searchServer() {
+  const server = createServer(({ url }, response) => {
+    const { q, format } = Object.fromEntries(new URL(url, "http://127.0.0.1").searchParams);
+    const results = [{ url: "https://example.com/", title: `About ${q} as ${format}`, content: null }];
+    response.writeHead(q === "too much" ? 429 : 200, { connection: "close" }).end(JSON.stringify({ results }));
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => server.close());
+  return `http://127.0.0.1:${server.address().port}/search`;
+}
+
 test("full runs every stage: blind validation, each component's own review, and a simplification that is dropped", async () => {
   const repo = givenTeam(
     world,
     {
       architect: () => plan([{ id: "alpha", files: ["alpha.js", "spare.js"] }, "beta"], { touches: ["api"] }),
+      explorer: ({ agent, turn }) =>
+        agent === "explorer-web" && turn === 0 ? SEARCHES : result({ notes: `Notes of ${agent}.` }),
       "test-writer": byTurn(ACCEPTANCE),
       implementer: byTurn((request) => write(`${componentOf(request)}.js`, "exports.value = 'unseen';\n")),
       reviewer: ({ agent, turn }) =>
@@ -74,8 +92,10 @@ test("full runs every stage: blind validation, each component's own review, and 
   expect(await world.text(["report", run.id])).toContain("simplifier's work was dropped: it failed test");
 
   world.requests.length = 0;
+  world.configure({ webSearch: await searchServer() });
   await runAs(world, "fast", 0, "--with", "research");
-  expect(rolesIn(world)).toEqual(["implementer"]);
+  expect([...new Set(world.requests.map(({ agent }) => agent))]).toEqual(["explorer-web", "implementer"]);
+  expect(requestsOf(world, "explorer")[1].news).toMatch(/About node:test & more as json[\s\S]*the server answered 429/);
 });
 
 test("enterprise asks at every step, and a label has the picked design written as the next decision record", async () => {
