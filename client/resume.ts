@@ -60,11 +60,10 @@ async function keepGoing(client: Client, state: RunState, limits: RunLimits): Pr
 }
 
 async function takeIn(client: Client, state: RunState): Promise<RunState> {
-  const checkout =
-    state.delivered && (await Checkout.find(state.repository.path, client.home.env).catch(() => undefined));
+  const checkout = await Checkout.find(state.repository.path, client.home.env).catch(() => undefined);
   const own = await checkout?.takeIn(state, bundlesOf(client.bus.blobs, state.id));
   if (!own) return state;
   const { paths, ...committed } = own;
-  client.say(`Your commits on ${state.delivered?.branch} are taken in.`);
+  client.say(`Your commits, up to ${own.head.slice(0, 7)}, are taken in.`);
   return withOwnCommits(state, committed, paths);
 }

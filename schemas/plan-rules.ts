@@ -13,7 +13,8 @@ export function planFaults({ components, questions }: Plan, specialists: string[
   if (components.length === 0) return questions.length ? [] : ["The plan has no components."];
   const ids = components.map(({ id }) => id);
   const faults = components.flatMap(({ id, files, steps, dependsOn, specialist }, index) => [
-    ids.slice(0, index).some((other) => slugOf(other) === slugOf(id)) && `Two components have the id "${slugOf(id)}".`,
+    ids.slice(0, index).some((other) => slugOf(other) === slugOf(id)) &&
+      `Two components have the id "${slugOf(id)}". Only ASCII letters, digits, - and _ tell ids apart.`,
     ...dependsOn.map((other) => !ids.includes(other) && `"${id}" depends on the unknown id "${other}".`),
     files.length === 0 && `"${id}" lists no files.`,
     steps.length === 0 && `"${id}" has no steps.`,

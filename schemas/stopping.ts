@@ -1,4 +1,5 @@
 import type { ReasonCode } from "./failure.ts";
+import { branchName } from "./names.ts";
 import { NOT_REACHED } from "./pipeline-rules.ts";
 import type { Question } from "./question.ts";
 import type { Reason, RunState, RunStatus } from "./run-state.ts";
@@ -20,11 +21,13 @@ export function ending({ stages }: RunState, status: RunStatus, reason: Reason |
 }
 
 /** With a person at the terminal, a spent cap or a stuck agent is a question before it is a failure. */
-export function stallFor({ settings, delivered, step }: RunState, { code, message }: Reason): Question | null {
+export function stallFor({ id, settings, delivered, step }: RunState, { code, message }: Reason): Question | null {
   if (!settings.isAttended || settings.yes || !STALLS.includes(code)) return null;
   const text = paragraphs(
     code === "budget" ? message.replace(/ To go on: .*/, " Going on doubles the limit.") : message,
-    delivered && `The work so far is on ${delivered.branch}. Commits that you add there are taken in.`,
+    delivered
+      ? `The work so far is on ${delivered.branch}. Commits that you add there are taken in.`
+      : `There is no work yet. Commits that you put on a new branch ${branchName(id)} are taken in.`,
     "Go on, give guidance, or stop?",
   );
   return { id: `q${step}`, kind: "stall", text, options: ["approve", "answer", "reject"] };

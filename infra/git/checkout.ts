@@ -107,10 +107,10 @@ export class Checkout {
 
   /** Shares the commits that a person has put on a run's branch since it was delivered, and returns the new head. */
   async takeIn(
-    { base, head, delivered }: RunState,
+    { id, base, head, delivered }: RunState,
     bundles: BundleStore,
   ): Promise<(Committed & { paths: string[] }) | undefined> {
-    const tip = delivered && (await this.#tipOf(delivered.branch));
+    const tip = await this.#tipOf(delivered?.branch ?? branchName(id));
     if (!tip || tip === delivered?.commit) return undefined;
     if ((await this.#isAncestor(tip, head)) || !(await this.#isAncestor(base, tip))) return undefined;
     await shareCommit(this.git, tip, base, bundles);
