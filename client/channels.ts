@@ -4,9 +4,9 @@ import { type Joining, MAX_CAPABILITIES_CHARS, MAX_TTL_SECONDS, type Member } fr
 import { assertDraft, assertName, type Draft, type Message } from "../schemas/message.ts";
 import { RUN_ID, RUN_SENDER } from "../schemas/names.ts";
 import type { Client } from "./client.ts";
-import { keepStackUp } from "./follow.ts";
 import { followUp } from "./guidance.ts";
 import { cancelRun, reprioritizeRun } from "./steering.ts";
+import { watch } from "./watch.ts";
 
 export interface Reading {
   /** Only messages after this `seq`. */
@@ -50,29 +50,16 @@ export async function followChannel(client: Client, channel: string, following: 
   assertChannel(channel);
   const { onMessage, signal } = following;
   let { since = 0 } = following;
-  let wake = (): void => {};
-  const ring = (): void => wake();
-  const stopWatching = client.bus.channels.watch(channel, ring);
-  // Its ticks also find what was sent while the connection was down.
-  const keeper = keepStackUp(client, ring);
-  signal.addEventListener("abort", ring);
-  try {
-    while (!signal.aborted) {
-      const woken = new Promise<void>((resolve) => (wake = resolve));
-      for await (const message of client.bus.channels.read(channel, since)) {
-        if (signal.aborted) return;
-        since = message.seq;
-        if (isWanted(message, following)) onMessage(message);
-      }
-      await woken;
+  const { channels } = client.bus;
+  const look = async (): Promise<true | undefined> => {
+    for await (const message of channels.read(channel, since)) {
+      if (signal.aborted) break;
+      since = message.seq;
+      if (isWanted(message, following)) onMessage(message);
     }
-  } catch (error) {
-    throw keeper.failure ?? error;
-  } finally {
-    stopWatching();
-    keeper.stop();
-    signal.removeEventListener("abort", ring);
-  }
+    return signal.aborted || undefined;
+  };
+  await watch(client, { subscribe: (wake) => channels.watch(channel, wake), look, signal });
 }
 
 export async function joinChannel(

@@ -58,6 +58,8 @@ ${setup ? yaml({ setup }) : "# setup: npm ci"}
 # fix (tried before a model is), affected (a quicker try), timeout and required: false.
 ${checks.length ? yaml({ checks }) : "# None was detected, and without one no run is verified.\n# checks:\n#   - { name: test, run: npm test }"}
 
+# pipeline: auto
+# approvals: [plan]
 # limits: { usd: ${usd}, calls: ${calls}, repairs: ${repairs} }
 # models: { medium: anthropic/claude-sonnet-5-5 }
 `;

@@ -4,7 +4,7 @@ import { componentLine, diagnosisText, planText } from "../schemas/papers.ts";
 import type { Design, Diagnosis } from "../schemas/results/inquiry.ts";
 import type { Component, Plan } from "../schemas/results/plan.ts";
 import type { Summary } from "../schemas/results/work.ts";
-import type { RunState } from "../schemas/run-state.ts";
+import { hasEnded, type RunState } from "../schemas/run-state.ts";
 import { componentsOf, statusOf, writersOf } from "../schemas/run-view.ts";
 import { clipMiddle, paragraphs } from "../schemas/text.ts";
 import type { Client } from "./client.ts";
@@ -53,10 +53,9 @@ export async function findingsOf({ bus }: Client, { findings }: RunState): Promi
 function progressText(state: RunState, component: Component): string {
   const part = componentsOf(state).find(({ id }) => id === component.id);
   const status = part ? statusOf(part) : "pending";
-  const isEmpty = part?.head === part?.start;
   const markOf = (step: number): string => {
-    if (status !== "done") return status === "pending" && state.status === "running" ? "to do" : "blocked";
-    return isEmpty || part?.skippedSteps?.includes(step) ? "skipped" : "done";
+    if (status !== "done") return status === "pending" && !hasEnded(state.status) ? "to do" : "blocked";
+    return part?.skippedSteps?.includes(step) ? "skipped" : "done";
   };
   const steps = component.steps.map((step, index) => `${index + 1}. [${markOf(index + 1)}] ${step}`);
   return [componentLine(component), `Status: ${status}. ${part?.setback?.why ?? ""}`.trim(), ...steps].join("\n");

@@ -5,7 +5,7 @@ import type { HomeConfig } from "../schemas/home-config.ts";
 import { AUTO, isStage, MOST_RIVALS, NEVER_SKIPPED, PIPELINES, STAGE_NAMES } from "../schemas/pipeline-rules.ts";
 import { DEFAULT_LIMITS, ModelId, type Models, type ProjectConfig } from "../schemas/project-config.ts";
 import { REPLAY_PREFIX } from "../schemas/provider.ts";
-import type { Charter } from "../schemas/role.ts";
+import { type Charter, modelsNamedIn } from "../schemas/role.ts";
 import type { Settings } from "../schemas/run-state.ts";
 
 const MOST_LABELS = 100;
@@ -56,7 +56,7 @@ export function settingsFor(choices: RunChoices, { config, project, charter, cwd
     labels: label,
     compete,
     hasProject: Boolean(charter?.project),
-    roleModels: [...new Set(Object.values(charter?.roles ?? {}).flatMap(({ model }) => model ?? []))],
+    roleModels: modelsNamedIn(charter),
   };
   return withLimits(configured, choices, cwd);
 }

@@ -14,6 +14,7 @@ export interface Endpoint extends Provider {
 }
 
 export const REPLAY_PREFIX = "replay/";
+export const TIERS: Tier[] = ["medium", "small", "large"];
 
 const DEFAULT_MODELS: Record<string, Models> = {
   ANTHROPIC_API_KEY: {
@@ -53,7 +54,7 @@ export function modelFor(tier: Tier, chosen: Partial<Models>, config: HomeConfig
 
 /** Refuses a run's models, and those that its own roles name, unless all can be reached with these settings. */
 export function assertAllUsable({ models, roleModels }: Settings, config: HomeConfig, env: Variables): void {
-  const byTier = (["medium", "small", "large"] as const).map((tier) => modelFor(tier, models, config, env));
+  const byTier = TIERS.map((tier) => modelFor(tier, models, config, env));
   const isReplay = byTier[0]?.startsWith(REPLAY_PREFIX);
   for (const model of isReplay ? byTier : [...byTier, ...roleModels]) assertUsable(model, config, env);
 }

@@ -42,3 +42,7 @@ export type Charter = z.infer<typeof Charter>;
 export function specialistsAmong(roles: Charter["roles"]): [string, RoleDefinition][] {
   return Object.entries(roles).filter(([name, { result }]) => result === "work" && name !== IMPLEMENTER);
 }
+
+export function modelsNamedIn(charter: Charter | undefined): string[] {
+  return [...new Set(Object.values(charter?.roles ?? {}).flatMap(({ model }) => model ?? []))];
+}

@@ -1,5 +1,6 @@
 import { probeModel } from "../../agents/models/probe.ts";
 import { Client } from "../../client/client.ts";
+import { readCharter } from "../../infra/config/charter.ts";
 import { readHomeConfig, readProjectConfig } from "../../infra/config/config-files.ts";
 import { Checkout } from "../../infra/git/checkout.ts";
 import { Git } from "../../infra/git/git.ts";
@@ -11,7 +12,8 @@ import { temporalSettings } from "../../infra/temporal/settings.ts";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
 import type { HomeConfig } from "../../schemas/home-config.ts";
 import type { ProjectConfig } from "../../schemas/project-config.ts";
-import { assertUsable, modelFor } from "../../schemas/provider.ts";
+import { assertUsable, modelFor, TIERS } from "../../schemas/provider.ts";
+import { type Charter, modelsNamedIn } from "../../schemas/role.ts";
 import { say } from "../output/print.ts";
 import { tryChecks } from "./try-checks.ts";
 
@@ -33,7 +35,11 @@ export async function* examine(home: Home, cwd: string): AsyncGenerator<Diagnosi
   const configs = yield* part("configuration", async () => {
     makeHome(home);
     return {
-      value: { config: readHomeConfig(home), project: checkout ? readProjectConfig(checkout) : {} },
+      value: {
+        config: readHomeConfig(home),
+        project: checkout ? readProjectConfig(checkout) : {},
+        charter: checkout && readCharter(checkout),
+      },
       detail: "valid",
     };
   });
@@ -41,7 +47,7 @@ export async function* examine(home: Home, cwd: string): AsyncGenerator<Diagnosi
   const client = yield* part("servers", () => tryServers(home));
   try {
     const sandbox = yield* part("sandbox", () => trySandbox(home, configs.config));
-    yield* part("model", () => tryModel(home, configs.config, configs.project));
+    yield* part("model", () => tryModels(home, configs));
     if (checkout && sandbox) yield* tryChecks({ home, sandbox, checkout, ...configs, memos: client?.bus.memos });
   } finally {
     await client?.close();
@@ -108,13 +114,19 @@ async function trySandbox(home: Home, config: HomeConfig): Promise<Seen<Awaited<
   };
 }
 
-async function tryModel({ env }: Home, config: HomeConfig, project: ProjectConfig): Promise<Seen<null>> {
-  const model = env.WAGGLE_MODEL || modelFor("medium", project.models ?? {}, config, env);
-  assertUsable(model, config, env);
-  const doubt = await probeModel(model, config, env);
+async function tryModels(
+  { env }: Home,
+  { config, project, charter }: { config: HomeConfig; project: ProjectConfig; charter?: Charter },
+): Promise<Seen<null>> {
+  const byTier = TIERS.map((tier) => env.WAGGLE_MODEL || modelFor(tier, project.models ?? {}, config, env));
+  const models = [...new Set([...byTier, ...modelsNamedIn(charter)])];
+  for (const model of models) assertUsable(model, config, env);
+  const doubts = (await Promise.all(models.map((model) => probeModel(model, config, env)))).filter(Boolean);
   return {
     value: null,
-    status: doubt ? "warning" : "ok",
-    detail: doubt ?? `${model} is served, and the key is accepted`,
+    status: doubts.length ? "warning" : "ok",
+    detail:
+      [...new Set(doubts)].join(" ") ||
+      `${models.join(", ")} ${models.length > 1 ? "are" : "is"} served, and the key is accepted`,
   };
 }

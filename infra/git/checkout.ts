@@ -72,6 +72,8 @@ export class Checkout {
       "--ignore-submodules=dirty",
       "--",
       ":!:*waggle.yaml",
+      ":!:*PROJECT.md",
+      ":!:*.waggle/roles/*",
     ];
     return Boolean(await this.git.maybe(status));
   }

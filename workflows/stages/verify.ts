@@ -1,16 +1,14 @@
 import type { CheckResult } from "../../schemas/check-result.ts";
 import { blocking, hasFailed } from "../../schemas/check-rules.ts";
-import { isSmall, USUAL_REVIEWERS, withStage } from "../../schemas/pipeline-rules.ts";
 import type { RunState } from "../../schemas/run-state.ts";
-import { bullets, listSome } from "../../schemas/text.ts";
+import { bullets } from "../../schemas/text.ts";
 import { activities } from "../activities.ts";
 import { again, updateAgent } from "../assignments.ts";
 import { mainLine } from "../build/lines.ts";
 import { authorOf, repairUntilPassing } from "../build/repairs.ts";
 import { NO_CHANGE, noChange, write } from "../build/write.ts";
+import { gainReview } from "../review/gain-review.ts";
 import type { Run } from "../run.ts";
-
-const FILES_THAT_NEED_REVIEW = 6;
 
 export async function verify(run: Run): Promise<void> {
   const line = mainLine(run);
@@ -94,28 +92,4 @@ function withAllowances({ state }: Run, checks: CheckResult[]): CheckResult[] {
 function withCommand(run: Run, results: CheckResult[], command: "fix" | "affected"): string[] {
   const having = run.state.environment?.checks.filter((each) => each[command]) ?? [];
   return having.map(({ name }) => name).filter((name) => results.some((result) => result.name === name));
-}
-
-/** A small run whose change has outgrown it is reviewed. So is any change to a high-risk path, whatever was skipped. */
-function gainReview(run: Run): void {
-  const { pipeline, work, survey, settings, stages: before, reviewers } = run.state;
-  const risky = survey?.riskyPaths ?? [];
-  const isLarge =
-    isSmall(pipeline) && (work?.fileCount ?? 0) >= FILES_THAT_NEED_REVIEW && !settings.skip.includes("review");
-  const isReviewed = run.statusOf("review") !== undefined && run.statusOf("review") !== "skipped";
-  const hasCodeReviewer =
-    reviewers.some((name) => USUAL_REVIEWERS.includes(name)) || (reviewers.length > 0 && !isSmall(pipeline));
-  if ((!isLarge && risky.length === 0) || (isReviewed && hasCodeReviewer)) return;
-  const added = USUAL_REVIEWERS.filter((name) => risky.length > 0 || !settings.skip.includes(name));
-  const stages = withStage(
-    before.map(({ name }) => name),
-    "review",
-  ).map(
-    (name) => before.find((stage) => stage.name === name && name !== "review") ?? { name, status: "pending" as const },
-  );
-  const why = risky.length ? `touches a high-risk path (${listSome(risky, 3)})` : `has ${work?.fileCount} files`;
-  run.changeCourse(`The change ${why}, so it is reviewed.`, {
-    stages,
-    reviewers: [...new Set([...reviewers, ...added])],
-  });
 }
