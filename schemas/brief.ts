@@ -77,7 +77,9 @@ export interface Dossier {
   papers: Papers;
   /** What a person has said since they gave the task. */
   guidance: string[];
+  /** The acceptance tests, and whether this agent may change them. */
   frozen: string[];
+  mayThaw: boolean;
   /** The results of those who wrote the change. */
   notes: { agent: string; ref: string; commit?: string }[];
   /** A docs stage is still to come. */

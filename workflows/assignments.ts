@@ -85,10 +85,12 @@ export function updateAgent(run: Run, agent: string, change: Partial<AgentState>
   run.update({ agents: { ...agents, [agent]: { ...agents[agent], ...change } as AgentState } }, ...events);
 }
 
-function dossierFor(run: Run, { agent, brief, part }: Assignment, { mayThaw }: Job): Dossier {
+function dossierFor(run: Run, { agent, brief, part }: Assignment, { mayThaw = false }: Job): Dossier {
   const { papers, guidance, frozen, findings } = run.state;
   const isAdvice = ({ topic, status, kind }: Finding): boolean =>
-    topic === "plan" && status === "deferred" && brief.kind === (kind === "docs" && docsFollow ? "docs" : "task");
+    topic === "plan" &&
+    status === "deferred" &&
+    ["review", kind === "docs" && docsFollow ? "docs" : "task"].includes(brief.kind);
   const docsFollow = run.statusOf("docs") === "pending" || run.statusOf("docs") === "running";
   const isNamed = ({ id }: Finding): boolean => "findings" in brief && brief.findings.includes(id);
   const writers = writersOf(run.state).filter(
@@ -98,7 +100,8 @@ function dossierFor(run: Run, { agent, brief, part }: Assignment, { mayThaw }: J
     papers,
     guidance,
     docsFollow,
-    frozen: mayThaw ? [] : frozen,
+    frozen,
+    mayThaw,
     notes: writers.map(({ agent, ref, commit }) => ({ agent, ref, commit })),
     findings: findings.filter((finding) => isNamed(finding) || isAdvice(finding)),
   };

@@ -33,7 +33,8 @@ const PAPERS: Partial<Record<Brief["kind"], Paper[]>> = {
   design: ["research", "diagnosis"],
   plan: ["research", "diagnosis", "design", "plan"],
   critique: ["diagnosis", "design"],
-  validate: ["criteria"],
+  accept: ["research", "diagnosis", "plan"],
+  validate: ["research", "criteria"],
 };
 const USUAL_PAPERS: Paper[] = ["diagnosis", "design", "plan"];
 const REMEMBERING: Brief["kind"][] = ["diagnose", "design", "plan", "critique", "review"];

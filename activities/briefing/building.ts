@@ -18,7 +18,7 @@ export const BUILDING: Wording<"accept" | "task" | "repair" | "conflict" | "vali
     const advice = await findingsText(briefing, adviceFor(briefing, components));
     return paragraphs(
       onBase.map(({ name, detail }) => `Before any change, ${name} fails: ${detail}`).join("\n"),
-      advice && `The plan's critics advise this, where it bears on your part:\n${advice}`,
+      advice && `The plan's critics advise this. Follow it where it is right and bears on your part:\n${advice}`,
       await earlierWork(briefing),
       await notesText(briefing),
       frozenText(briefing),
@@ -56,8 +56,7 @@ export const BUILDING: Wording<"accept" | "task" | "repair" | "conflict" | "vali
       "Resolve each of these findings. Your title and summary are for your own commit, and describe only your edits.",
     ),
 
-  simplify: async (_, briefing) =>
-    paragraphs(await wholeChange(briefing), frozenText(briefing), "Simplify this change."),
+  simplify: async (_, briefing) => paragraphs(await wholeChange(briefing), "Simplify this change."),
 
   async docs(_, briefing) {
     const open = await findingsText(
@@ -84,7 +83,7 @@ async function wholeChange(briefing: Briefing): Promise<string> {
   const { step, assignment } = briefing;
   const diff = await diffText(step, step.run.base, assignment.from, {
     maxChars: OWN_CHANGE_CHARS,
-    tests: assignment.brief.kind !== "docs",
+    tests: assignment.brief.kind === "fix",
   });
   return paragraphs(diff, await notesText(briefing));
 }
@@ -94,10 +93,12 @@ async function earlierWork({ step, assignment }: Briefing): Promise<string> {
   return paths.length ? `Earlier work of this run is in your workspace, in ${listSome(paths, 40)}.` : "";
 }
 
-function frozenText({ dossier: { frozen } }: Briefing): string {
-  return frozen.length
-    ? `The acceptance tests are frozen, and must pass: ${listSome(frozen, 20)}. A change to them is discarded, unless one is wrong and you declare it in \`removedTests\`.`
-    : "";
+function frozenText({ dossier: { frozen, mayThaw } }: Briefing): string {
+  if (frozen.length === 0) return "";
+  const rule = mayThaw
+    ? "You may change them where a finding calls for it."
+    : "They are frozen, so put further tests in other files. A change to them is discarded, unless one is wrong and you declare it in `removedTests`.";
+  return `The acceptance tests must pass: ${listSome(frozen, 20)}. ${rule}`;
 }
 
 async function componentsIn({ step, dossier: { papers } }: Briefing): Promise<Component[]> {

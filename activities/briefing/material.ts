@@ -100,17 +100,15 @@ export async function diffText(
   { maxChars = DIFF_CHARS, tests = true } = {},
 ): Promise<string> {
   const paths = await pathsBetween(step, from, to);
-  const without = paths
-    .filter((path) => isLockfile(path) || (!tests && isTestCode(path)))
-    .slice(0, MOST_PATHS)
-    .map((path) => `:(top,literal,exclude)${path}`);
+  const omitted = paths.filter((path) => isLockfile(path) || (!tests && isTestCode(path))).slice(0, MOST_PATHS);
+  const without = omitted.map((path) => `:(top,literal,exclude)${path}`);
   const command = ["-c", "core.quotePath=false", "diff-tree", "-p", "-M", "-U5", from, to, "--", ...without];
   const patch = await (await step.repository()).git.text(command);
-  const isWhole = patch.length <= maxChars && without.length === 0;
+  const [what, unseen] =
+    patch.length > maxChars ? ["That is cut short. All the changed files", paths] : ["Also changed", omitted];
   return paragraphs(
     `<diff>\n${clip(patch, maxChars).toWellFormed()}\n</diff>`,
-    !isWhole &&
-      `That is not all. These files changed: ${listSome(paths, 200)}. See more with: git diff ${from} ${to} -- PATH`,
+    unseen.length > 0 && `${what}: ${listSome(unseen, 200)}. See them with: git diff ${from} ${to} -- PATH`,
   );
 }
 

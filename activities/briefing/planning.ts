@@ -47,6 +47,8 @@ export const PLANNING: Wording<"environment" | "triage" | "research" | "diagnose
       stages.includes("docs")
         ? "A docs stage follows, and does what you list under `documentation`. Leave that out of the components."
         : "No docs stage follows, so any documentation is a component's work.",
+      stages.includes("accept") &&
+        "Acceptance tests will be written from your criteria, in files of their own, before any component is built. Plan only such further tests as those would miss.",
       thorough && "Each component has to pass the checks with only its dependencies merged.",
       "Write the plan.",
     );
@@ -58,7 +60,7 @@ export const PLANNING: Wording<"environment" | "triage" | "research" | "diagnose
       `<plan>\n${planText(await briefing.step.result(plan, "plan"))}\n</plan>`,
       findings &&
         `These were raised against its last version. Name one in \`upholds\` if it still stands.\n${findings}`,
-      "Judge this plan. Nothing of it is built yet.",
+      "Judge this plan. Nothing of it is built yet. A critical or high finding, of whatever kind, sends it back. Lesser ones reach the implementers as advice.",
     );
   },
 };

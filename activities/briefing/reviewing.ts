@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { findingLine } from "../../schemas/finding-rules.ts";
 import { covers } from "../../schemas/plan-rules.ts";
 import { bullets, listSome, paragraphs } from "../../schemas/text.ts";
 import type { Briefing, Wording } from "./briefing.ts";
@@ -20,13 +21,18 @@ export const REVIEWING: Wording<"judge" | "review"> = {
 
   async review({ since, isRepeat, checks }, briefing) {
     const { step, assignment, dossier } = briefing;
-    const findings = await findingsText(briefing);
+    const advice = dossier.findings.filter(({ status }) => status === "deferred");
+    const findings = await findingsText(
+      briefing,
+      dossier.findings.filter((finding) => !advice.includes(finding)),
+    );
     const diff =
       since === assignment.from
         ? "No file has changed."
         : await diffText(step, since, assignment.from, { tests: assignment.role !== "docs-reviewer" });
     return paragraphs(
       isRepeat && bullets("The person who gave the task has added:", dossier.guidance),
+      !isRepeat && bullets("The plan's critics had advised:", advice.map(findingLine)),
       await notesText(
         briefing,
         isRepeat ? dossier.notes.filter(({ commit }) => commit === assignment.from) : dossier.notes,
@@ -38,8 +44,8 @@ export const REVIEWING: Wording<"judge" | "review"> = {
       findings &&
         `Weigh what is said of these. Name one in \`upholds\` if it still stands; if you do not, it is closed.\n${findings}`,
       isRepeat
-        ? "Review only the new diff and any claims. Your earlier findings that are not listed are being dealt with: do not repeat them."
-        : `Review ${assignment.part ? `this build of the component ${assignment.part}. Others build the rest` : "this change"}.`,
+        ? "Review only the new diff and any claims. Do not repeat an earlier finding that is not listed here."
+        : `Review ${assignment.part ? `this build of the component ${assignment.part}, and no other part of the plan` : "this change"}.`,
     );
   },
 };
