@@ -1,11 +1,16 @@
+import { randomInt } from "node:crypto";
 import { writeFileSync } from "node:fs";
-import { type AddressInfo, connect, createServer } from "node:net";
+import { connect, createServer } from "node:net";
 import { join } from "node:path";
+import { Refusal } from "../../schemas/failure.ts";
 import type { Home } from "../system/home.ts";
 import { startDetached } from "../system/processes.ts";
 import type { Server } from "./state.ts";
 
 export const LOOPBACK = "127.0.0.1";
+/** Below the ports that the system hands out, one of which could go to another socket before the server binds it. */
+const PORTS = { from: 20_000, to: 32_000 };
+const PORT_TRIES = 50;
 
 export function logOf(home: Home, name: string): string {
   return join(home.stack, `${name}.log`);
@@ -56,12 +61,19 @@ function serverVariables(home: Home): Record<string, string | undefined> {
 }
 
 /** The last port if it is still free, so that whoever is connected can come back. */
-function freePort(preferred = 0): Promise<number> {
-  return new Promise((resolve, reject) => {
-    const server = createServer().on("error", (error) => (preferred ? resolve(freePort()) : reject(error)));
-    server.listen(preferred, LOOPBACK, () => {
-      const { port } = server.address() as AddressInfo;
-      server.close(() => resolve(port));
-    });
+async function freePort(last: number | undefined): Promise<number> {
+  const candidates = Array.from({ length: PORT_TRIES }, () => randomInt(PORTS.from, PORTS.to));
+  for (const port of last ? [last, ...candidates] : candidates) {
+    if (await isFree(port)) return port;
+  }
+  throw new Refusal(
+    `No port from ${PORTS.from} to ${PORTS.to} on ${LOOPBACK} can be listened on. Free one, or name your own servers.`,
+  );
+}
+
+function isFree(port: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const server = createServer().on("error", () => resolve(false));
+    server.listen(port, LOOPBACK, () => server.close(() => resolve(true)));
   });
 }

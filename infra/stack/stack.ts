@@ -76,8 +76,10 @@ async function bringUp(home: Home, options: StackOptions): Promise<Stack> {
     if (options.workers !== "untouched") save(replaceWorkers(home, state, options));
     await awaitServer(home, state, "temporal");
     for (const worker of state.workers.filter(({ process }) => options.workers !== "untouched" || isAlive(process))) {
-      await awaitStart(home, "worker", worker.process, () => isReady(home, worker));
+      await awaitStart(home, "worker", worker.process, () => isReady(home, worker) || !areServersAlive(state));
     }
+    // A server can die after it has begun to listen.
+    await Promise.all([awaitServer(home, state, "nats"), awaitServer(home, state, "temporal")]);
     save({ ready: true });
     return describeStack(state);
   });
@@ -129,10 +131,14 @@ function newState(): StackState {
 
 function isWhole(state: StackState, home: Home, options: StackOptions): boolean {
   const { workers = state.wantedWorkers } = options;
-  if (!state.ready || !isAlive(state.temporal?.process) || !isAlive(state.nats?.process)) return false;
+  if (!state.ready || !areServersAlive(state)) return false;
   if (workers === "untouched") return true;
   const counts = [state.wantedWorkers, state.workers.length, fitWorkers(state, home, options).length];
   return counts.every((count) => count === workers);
+}
+
+function areServersAlive({ temporal, nats }: StackState): boolean {
+  return isAlive(temporal?.process) && isAlive(nats?.process);
 }
 
 function fitWorkers(state: StackState, home: Home, { onlyRevive, startsWork = false }: StackOptions): Worker[] {

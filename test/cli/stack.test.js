@@ -85,3 +85,15 @@ test("a server that dies as it starts gets a second try, and no more", async () 
   writeFileSync(flaky, `#!/bin/sh\nmkdir "$0.tried" && exit 1\nexec '${real}' "$@"`);
   expect(pidsOf(await world.json(["up", "--workers", "1"], 0, { env })).filter(startOf)).toHaveLength(3);
 });
+
+test("a server that dies after it has begun to listen is started again", async () => {
+  const real = await findProgram("temporal", homeOf(world.env), () => {});
+  const flaky = join(world.folder(), "temporal");
+  const listenOnce = `net.createServer(() => process.exit(1)).listen(process.argv.at(-1), "127.0.0.1")`;
+  const port = `$(echo "$@" | sed 's/.*--port \\([0-9]*\\).*/\\1/')`;
+  writeFileSync(flaky, `#!/bin/sh\nmkdir "$0.tried" && exec node -e '${listenOnce}' ${port}\nexec '${real}' "$@"`, {
+    mode: 0o755,
+  });
+  expect(pidsOf(await world.json(["up"], 0, { env: { WAGGLE_TEMPORAL_BIN: flaky } })).filter(startOf)).toHaveLength(3);
+  expect(readFileSync(join(world.home, "stack/worker.log"), "utf8")).not.toContain("Cannot connect");
+});
