@@ -4,6 +4,7 @@ import { readTask } from "../infra/bus/blobs.ts";
 import { Evidence } from "../schemas/check-result.ts";
 import { messageOf, Refusal } from "../schemas/failure.ts";
 import type { EntryOf, JournalEntry } from "../schemas/journal-entry.ts";
+import { agentToken } from "../schemas/names.ts";
 import { RECORDING_FILE, type Recording } from "../schemas/recording.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import { viewOf } from "../schemas/run-view.ts";
@@ -47,8 +48,8 @@ async function contentsOf(client: Client, state: RunState): Promise<Record<strin
     "events.jsonl": jsonLines(events),
   };
   for (const [agent, entries] of journals) {
-    files[`agents/${agent}.jsonl`] = jsonLines(entries);
-    files[`agents/${agent}.txt`] = `${paragraphs(...entries.map(renderEntry))}\n`;
+    files[`agents/${agentToken(agent)}.jsonl`] = jsonLines(entries);
+    files[`agents/${agentToken(agent)}.txt`] = `${paragraphs(...entries.map(renderEntry))}\n`;
   }
   for (const { name, evidence } of state.checks) {
     if (evidence)

@@ -32,6 +32,11 @@ export function branchName(run: string): string {
   return `waggle/${run}`;
 }
 
+/** An agent's id as one part of a subject or a path. It holds a component's id, which a model chose. */
+export function agentToken(agent: string): string {
+  return agent.replace(/[^\w-]/g, (character) => `%${character.charCodeAt(0).toString(16)}`);
+}
+
 /** A resume is a new execution, which may start before the last one has quite closed. */
 export function workflowId(run: { id: string; attempt: number }): string {
   return run.attempt === 1 ? run.id : `${run.id}.${run.attempt}`;

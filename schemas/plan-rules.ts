@@ -14,7 +14,7 @@ export function planFaults({ components, questions }: Plan, specialists: string[
   const ids = components.map(({ id }) => id);
   const faults = components.flatMap(({ id, files, steps, dependsOn, specialist }, index) => [
     ids.slice(0, index).some((other) => slugOf(other) === slugOf(id)) &&
-      `Two components have the id "${slugOf(id)}". Only ASCII letters, digits, - and _ tell ids apart.`,
+      `Two components have the id "${slugOf(id)}". Only visible ASCII characters tell ids apart.`,
     ...dependsOn.map((other) => !ids.includes(other) && `"${id}" depends on the unknown id "${other}".`),
     files.length === 0 && `"${id}" lists no files.`,
     steps.length === 0 && `"${id}" has no steps.`,
@@ -72,9 +72,9 @@ export function isSensitive({ touches, components }: Plan): boolean {
   return Boolean(touches?.length) || components.some(({ title, files }) => SENSITIVE.test([title, ...files].join(" ")));
 }
 
-/** A component's id, as it can stand in an agent's. */
+/** A component's id, as it can stand in an agent's, which travels in headers and is typed in commands. */
 export function slugOf(id: string): string {
-  return id.replace(/[^\w-]/g, "-");
+  return id.replace(/[^!-~]/g, "-");
 }
 
 function shareFile(a: Node, b: Node): boolean {

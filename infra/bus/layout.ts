@@ -1,4 +1,5 @@
 import { nanos, type StreamInfo } from "nats";
+import { agentToken } from "../../schemas/names.ts";
 import { type Connection, isApiError } from "./connection.ts";
 
 /** Raise it with every new stream or bucket, so that servers in use gain it. */
@@ -14,9 +15,11 @@ export const BUCKETS = {
 };
 export const BLOB_STORE = "waggle_blobs";
 
+const ALL_JOURNALS = "waggle.journal.*.*";
+
 export const subjects = {
   events: (run: string): string => `waggle.events.${run}`,
-  journal: (run: string, agent: string): string => `waggle.journal.${run}.${agent}`,
+  journal: (run: string, agent: string): string => `waggle.journal.${run}.${agentToken(agent)}`,
   orders: (pool: string): string => `waggle.orders.${pool}`,
   message: (channelToken: string, id: string): string => `waggle.channel.${channelToken}.${id}`,
 };
@@ -37,7 +40,7 @@ export async function ensureLayout(connection: Connection): Promise<void> {
   if (Number(events?.config.metadata?.layout) >= LAYOUT_VERSION) return;
   for (const bucket of Object.values(BUCKETS)) await streams.views.kv(bucket, { allow_direct: false });
   await streams.views.os(BLOB_STORE);
-  await ensureStream(connection, STREAMS.journals, subjects.journal("*", "*"));
+  await ensureStream(connection, STREAMS.journals, ALL_JOURNALS);
   await ensureStream(connection, STREAMS.channels, subjects.message("*", "*"));
   const { config } = await ensureStream(connection, STREAMS.events, subjects.events("*"));
   await manager.streams.update(STREAMS.events, { metadata: { ...config.metadata, layout: String(LAYOUT_VERSION) } });

@@ -1,3 +1,5 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { PLAIN, SOUND } from "../support/projects.js";
 import { bash, byTurn, edit, refusal, submit, write } from "../support/script.js";
@@ -237,4 +239,26 @@ test("a finished component that could not be merged is still merged after a pers
     ["alpha.js", "beta.js", "list.txt", "own.txt"],
     4,
   ]);
+});
+
+test("components with any id share one budget exactly, and their recording replays", async () => {
+  const ids = ["../api.v2", "ui/*", "a>b"];
+  const files = ids.map((_, index) => `part${index}.js`);
+  const own = ({ agent }) => write(files[ids.findIndex((id) => agent.includes(id))], `// ${agent}\n`);
+  const repo = givenTeam(world, {
+    architect: () => plan(ids.map((id, index) => ({ id, files: [files[index]] }))),
+    implementer: byTurn(own),
+  });
+  const { id, reason } = await build(1, "--max-calls", "4");
+  expect([reason.code, world.requests.length]).toEqual(["budget", 4]);
+  const run = await world.json(["resume", id, "--max-calls", "8"]);
+  expect(world.requests).toHaveLength(8);
+  expect(await world.text(["logs", id, "--agent", "implementer-ui/*"])).toContain("part1.js");
+
+  const folder = world.folder();
+  await world.text(["export", id, "--out", folder]);
+  expect(readdirSync(join(folder, "agents"))).toContain("implementer-%2e%2e%2fapi%2ev2.txt");
+  const other = givenTeam(world);
+  const replayed = await build(0, "--model", `replay/${folder}`);
+  for (const file of files) expect(other.delivered(replayed, file)).toEqual(repo.delivered(run, file));
 });
