@@ -1,10 +1,10 @@
 // What Waggle costs around a model that answers at once, as ratios to what this machine needs for the bare act.
-import { execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
+import { execFile, execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
 import { startModelServer } from "../test/support/model-server.js";
 import { until } from "../test/support/processes.js";
 import { Repository } from "../test/support/repository.js";
@@ -18,7 +18,8 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const root = mkdtempSync(join(tmpdir(), "waggle-bench-"));
 const script = byTurn(
   ...range(TURNS).map((n) => bash(`echo ${n}`)),
-  ...range(TURNS).map((n) => edit(`src/0/${n}.js`, "= 1", "= 2")),
+  // All in one file, as a wider change would call in reviewers.
+  ...range(TURNS).map((n) => edit("src/0/0.js", `= ${n + 1};`, `= ${n + 2};`)),
 );
 const stalling = byTurn(bash("true"), () => new Promise(() => {}));
 const model = await startModelServer((request) => (request.run.startsWith("stall") ? stalling : script)(request));
@@ -45,8 +46,7 @@ const repo = Repository.create(join(root, "repo"), env, {
 
 async function node(...args) {
   const began = Date.now();
-  const [code] = await once(spawn(process.execPath, args, { cwd: repo.path, env, stdio: "ignore" }), "exit");
-  if (code !== 0) throw new Error(`node ${args.join(" ")} exited with ${code}.`);
+  await promisify(execFile)(process.execPath, args, { cwd: repo.path, env });
   return Date.now() - began;
 }
 
