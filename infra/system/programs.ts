@@ -22,7 +22,7 @@ export async function findProgram(
   if (override) return override;
 
   const installed = findOnPath(name, home.env.PATH);
-  if (installed && (await isNewEnough(installed, program.minimum))) return installed;
+  if (installed && (await isNewEnough(installed, program))) return installed;
 
   const folder = join(home.cache, `${program.wheel}-${program.version}-${process.platform}-${process.arch}`);
   if (!existsSync(folder)) {
@@ -36,9 +36,9 @@ export async function findProgram(
   return join(folder, program.path);
 }
 
-async function isNewEnough(path: string, minimum: string): Promise<boolean> {
+async function isNewEnough(path: string, { minimum, versionPattern = /\d+\.\d+\.\d+/ }: Program): Promise<boolean> {
   const { stdout } = await execa(path, ["--version"], { reject: false, timeout: 10_000, stdin: "ignore" });
-  const version = stdout?.match(/\d+\.\d+\.\d+/)?.[0];
+  const version = stdout?.match(versionPattern)?.[0];
   return !!version && version.localeCompare(minimum, "en", { numeric: true }) >= 0;
 }
 
