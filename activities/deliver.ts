@@ -1,16 +1,31 @@
 import { bundlesOf } from "../infra/bus/blobs.ts";
+import { Unreachable } from "../infra/bus/connection.ts";
+import { assertShared } from "../infra/git/bundle.ts";
 import { Checkout } from "../infra/git/checkout.ts";
-import { messageOf, RunFailure } from "../schemas/failure.ts";
-
+import { isOnThisMachine } from "../infra/git/mirror.ts";
+import { Lost, messageOf, RunFailure } from "../schemas/failure.ts";
+import { branchName } from "../schemas/names.ts";
 import type { Step } from "./step.ts";
 
-/** Puts the head on a branch in the user's repository, and returns the branch. */
-export async function deliverBranch({ run, bus, worker }: Step): Promise<string> {
+/** Puts the head on a branch in the user's repository or, if that is out of reach, sees that it can be fetched. */
+export async function deliverBranch(step: Step): Promise<{ branch: string; needsFetch?: boolean }> {
+  const { run, bus, worker } = step;
+  const bundles = bundlesOf(bus.blobs, run.id);
+  await assertShared(run.head, new Set([run.base]), bundles);
+  if (run.repository.upload && !(await isInReach(step))) return { branch: branchName(run.id), needsFetch: true };
   try {
     const checkout = await Checkout.find(run.repository.path, worker.home.env);
-    return await checkout.deliver(run, bundlesOf(bus.blobs, run.id));
+    return { branch: await checkout.deliver(run, bundles) };
   } catch (error) {
+    if (error instanceof Lost || error instanceof Unreachable) throw error;
     const fix = `The work is safe: "waggle fetch ${run.id}" brings it into any clone.`;
     throw new RunFailure("delivery", `Cannot make the branch in ${run.repository.path}: ${messageOf(error)}\n${fix}`);
   }
+}
+
+/** A container may have its host's name and none of its folders, and another user's clone is not the worker's to change. */
+async function isInReach({ run: { repository, base }, worker }: Step): Promise<boolean> {
+  if (!isOnThisMachine(repository)) return false;
+  const checkout = await Checkout.find(repository.path, worker.home.env).catch(() => undefined);
+  return Boolean(await checkout?.git.hasCommit(base));
 }

@@ -2,7 +2,7 @@ import { History } from "../agents/history.ts";
 import { chooseEnvironment, environmentKey } from "../infra/project/choose.ts";
 import { ensureSetup, openSetUp, SetupFailure } from "../infra/workspace/setup.ts";
 import type { Environment } from "../schemas/environment.ts";
-import { RunFailure } from "../schemas/failure.ts";
+import { lostJournal, RunFailure } from "../schemas/failure.ts";
 import { BUILT_IN_CHECKS } from "../schemas/project-config.ts";
 import { EnvironmentResult } from "../schemas/results/environment.ts";
 import { paragraphs } from "../schemas/text.ts";
@@ -38,7 +38,9 @@ export async function prepare(step: Step): Promise<{ environment: Environment; i
 }
 
 export async function readProposal({ bus, run }: Step, agent: string): Promise<Environment> {
-  const { setup, checks } = EnvironmentResult.parse((await History.read(bus.journal(run.id, agent))).submitted);
+  const { submitted } = await History.read(bus.journal(run.id, agent));
+  if (submitted === undefined) throw lostJournal(agent);
+  const { setup, checks } = EnvironmentResult.parse(submitted);
   const taken = [...BUILT_IN_CHECKS];
   const named = checks.map(({ name, run }, index) => {
     taken.push(taken.includes(name) ? `${name}-${index + 1}` : name);
@@ -50,5 +52,6 @@ export async function readProposal({ bus, run }: Step, agent: string): Promise<E
 export async function rememberEnvironment(step: Step): Promise<void> {
   const { run, bus, worker } = step;
   const tree = await (await step.repository()).tree(run.base);
-  await bus.memos.put(await environmentKey(tree, run.repository, worker.home.env), run.environment);
+  if (run.environment)
+    await bus.memos.put(await environmentKey(tree, run.repository, worker.home.env), run.environment);
 }

@@ -6,8 +6,11 @@ import type { Roles } from "../infra/config/roles.ts";
 import { RunRepository } from "../infra/git/run-repository.ts";
 import type { Sandbox } from "../infra/sandbox/sandbox.ts";
 import { maskSecrets } from "../infra/secrets/secrets.ts";
+import type { Holds } from "../infra/system/holds.ts";
 import type { Home } from "../infra/system/home.ts";
+import type { Slots } from "../infra/system/slots.ts";
 import type { Turns } from "../infra/system/turns.ts";
+import type { Telemetry } from "../infra/telemetry/telemetry.ts";
 import type { Attempt } from "../infra/temporal/activity.ts";
 import type { Setup } from "../infra/workspace/setup.ts";
 import type { Site } from "../infra/workspace/site.ts";
@@ -19,15 +22,20 @@ import type { ResultKind, ResultOf } from "../schemas/role-results.ts";
 import type { RunContext } from "../schemas/run-state.ts";
 import { oneLine } from "../schemas/text.ts";
 import type { Usage } from "../schemas/usage.ts";
+import type { Tenures } from "./agent/tenure.ts";
 
 const ACTION_CHARS = 160;
 
 /** What all the activities of one worker share. */
 export interface WorkerParts {
+  id: string;
   home: Home;
   bus: Bus;
   log: Logger;
   turns: Turns;
+  setups: Slots;
+  tenures: Tenures;
+  telemetry: Telemetry;
   /** The built-in ones. */
   roles: Roles;
   /** The worker is stopping, and would like its agents to go on elsewhere. */
@@ -46,6 +54,7 @@ export class Step {
     readonly worker: WorkerParts,
     readonly run: RunContext,
     readonly attempt: Attempt,
+    private readonly holds: Holds,
   ) {
     this.bus = worker.bus;
   }
@@ -66,13 +75,22 @@ export class Step {
 
   repository(): Promise<RunRepository> {
     const { home, turns } = this.worker;
-    this.#repository ??= RunRepository.open(home, this.run, bundlesOf(this.bus.blobs, this.run.id), turns);
+    this.#repository ??= RunRepository.open(
+      { home, turns, holds: this.holds },
+      this.run,
+      bundlesOf(this.bus.blobs, this.run.id),
+    );
     return this.#repository;
   }
 
   /** The same step, with another commit as the head. */
   at(head: string): Step {
-    return new Step(this.worker, { ...this.run, head }, this.attempt);
+    return new Step(this.worker, { ...this.run, head }, this.attempt, this.holds);
+  }
+
+  /** The same step, which only this signal stops. */
+  until(signal: AbortSignal): Step {
+    return new Step(this.worker, this.run, { ...this.attempt, signal }, this.holds);
   }
 
   charter(): Promise<Charter> {
@@ -98,9 +116,10 @@ export class Step {
   }
 
   async site(): Promise<Site> {
-    const { home, turns } = this.worker;
-    const [repository, sandbox] = await Promise.all([this.repository(), this.worker.sandbox(this.config)]);
-    return { home, turns, repository, sandbox, config: this.config, run: this.run, signal: this.attempt.signal };
+    const { worker, holds, config, run } = this;
+    const { home, turns, setups } = worker;
+    const [repository, sandbox] = await Promise.all([this.repository(), worker.sandbox(config)]);
+    return { home, turns, holds, setups, repository, sandbox, config, run, signal: this.attempt.signal };
   }
 
   /** An event with a `key` is stored once, however often the step is tried. */

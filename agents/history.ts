@@ -6,6 +6,12 @@ import type { Journal } from "./agent.ts";
 import type { Message } from "./models/model.ts";
 import { Progress } from "./progress.ts";
 
+interface Reading {
+  /** Sees every entry on the way. */
+  inspect?(entry: JournalEntry): void;
+  lastRound?: number;
+}
+
 /** Where an agent stands: the sum of its journal. */
 export class History {
   messages: Message[] = [];
@@ -30,10 +36,13 @@ export class History {
 
   private constructor(private readonly journal: Journal) {}
 
-  /** `inspect` sees every entry on the way. */
-  static async read(journal: Journal, inspect?: (entry: JournalEntry) => void): Promise<History> {
+  static async read(
+    journal: Journal,
+    { inspect, lastRound = Number.POSITIVE_INFINITY }: Reading = {},
+  ): Promise<History> {
     const history = new History(journal);
     for await (const entry of journal.read()) {
+      if (entry.type === "round" && entry.round > lastRound) break;
       inspect?.(entry);
       history.#apply(entry);
     }

@@ -1,6 +1,6 @@
 import type { Client } from "../client/client.ts";
-import { diffOf } from "../client/diff.ts";
-import { follow } from "../client/follow.ts";
+import { bringHome, diffOf } from "../client/commits.ts";
+import { follow, watchPool } from "../client/follow.ts";
 import { answerRun, cancelRun } from "../client/steering.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import { exitCodeOf } from "./exit-codes.ts";
@@ -17,6 +17,7 @@ export async function attend(client: Client, begun: RunState, after = 0): Promis
   let state = begun;
   for (;;) {
     if (state.status === "running") state = await watch(client, state, seen);
+    state = await bringHome(client, state);
     if (!(await goesOn(client, state))) break;
     state = { ...((await client.bus.runs.get(state.id)) ?? state), status: "running" };
   }
@@ -34,6 +35,9 @@ async function watch(client: Client, state: RunState, seen: { after: number }): 
   const interrupt = (): void => interruption.abort();
   process.once("SIGINT", interrupt);
   const progress = await startProgress(await client.snapshot(state));
+  const stopWatching = watchPool(client, state, (text) =>
+    progress.show({ type: "notice", text, seq: 0, at: "", run: state.id }),
+  );
   try {
     return await follow(client, state.id, {
       after: seen.after,
@@ -45,6 +49,7 @@ async function watch(client: Client, state: RunState, seen: { after: number }): 
       },
     });
   } finally {
+    stopWatching();
     progress.stop();
     process.off("SIGINT", interrupt);
   }

@@ -1,15 +1,13 @@
-import { readFileSync } from "node:fs";
-import { Command, InvalidArgumentError, Option } from "commander";
-import { packagePath } from "../infra/system/home.ts";
+import { Command, InvalidArgumentError } from "commander";
+import { version } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { DEFAULT_POOL } from "../schemas/names.ts";
 import { AUTO, MOST_RIVALS, PIPELINES } from "../schemas/pipeline-rules.ts";
 import { addChannels } from "./channel-commands.ts";
 import { command, RUN, wholeNumber } from "./define.ts";
+import { addFleet } from "./fleet-commands.ts";
 import { addMemory } from "./memory-commands.ts";
 import { addSteering } from "./steering-commands.ts";
-
-const DEFAULT_SLOTS = 32;
 
 const LATEST_RUN = `${RUN} (default: this repository's latest run)`;
 
@@ -22,14 +20,14 @@ const local = () => import("./commands/local.ts");
 export function createProgram(): Command {
   const program = new Command("waggle")
     .description("Turns a task into a verified branch.")
-    .version(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version)
+    .version(version())
     .option("-C <dir>", "work as if started in this folder")
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError("Add --help to see how it is used.")
     .addHelpText("after", '\nExamples:\n  waggle demo\n  waggle run "Fix the off-by-one in paginate()"')
     .hook("preAction", (root) => changeFolder(root.opts().C))
     .exitOverride();
-  for (const add of [addRunning, addInspecting, addSteering, addChannels, addMemory, addLocal]) add(program);
+  for (const add of [addRunning, addInspecting, addSteering, addChannels, addMemory, addLocal, addFleet]) add(program);
   return program;
 }
 
@@ -103,11 +101,6 @@ function addLocal(program: Command): void {
   command(program, "down", "Stop the local stack; open runs go on at its next start", "down").action(async (options) =>
     (await local()).down(options),
   );
-  command(program, "worker", "Run a worker in the foreground", "worker --slots 8", { reports: false })
-    .option("--pool <name>", "the pool to join", DEFAULT_POOL)
-    .option("--slots <count>", "how many steps to run at once", wholeNumber(1, 10_000), DEFAULT_SLOTS)
-    .addOption(new Option("--managed <id>").hideHelp())
-    .action(async (options) => (await import("./commands/worker.ts")).worker(options));
 }
 
 function withLimits(added: Command): Command {

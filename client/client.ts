@@ -1,10 +1,13 @@
+import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import { blobNames, bundlesOf } from "../infra/bus/blobs.ts";
+import { blobNames } from "../infra/bus/blobs.ts";
 import { type Bus, connectBus } from "../infra/bus/bus.ts";
+import { natsSettings } from "../infra/bus/settings.ts";
 import { Checkout } from "../infra/git/checkout.ts";
+import type { CrewOptions } from "../infra/stack/crew.ts";
 import { ensureStack, externalStack, type Stack } from "../infra/stack/stack.ts";
 import type { Home } from "../infra/system/home.ts";
-
+import type { Dispatcher } from "../infra/temporal/dispatcher.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { RUN_ID } from "../schemas/names.ts";
 import type { Order } from "../schemas/order.ts";
@@ -12,13 +15,19 @@ import type { RunState } from "../schemas/run-state.ts";
 import type { RunSnapshot } from "../schemas/run-view.ts";
 import { totalOf } from "../schemas/spend.ts";
 import { listSome } from "../schemas/text.ts";
+import { noWorkerLine } from "../schemas/wording.ts";
 import { freshId, type NewRun } from "./request.ts";
+import { uploadBase } from "./upload.ts";
 
 const PATIENCE_MS = 90_000;
 const CONNECT_TRIES = 4;
 
 /** The one way in, for every front door. */
 export class Client {
+  /** The pools that the user has been told have no worker. */
+  readonly toldEmpty = new Set<string>();
+  #dispatcher: Dispatcher | undefined;
+
   private constructor(
     readonly home: Home,
     readonly stack: Stack,
@@ -28,11 +37,11 @@ export class Client {
   ) {}
 
   /** Starts whatever part of the local stack is down, unless the environment names other servers. */
-  static async connect(home: Home, say: (text: string) => void, { startsWork = false } = {}): Promise<Client> {
+  static async connect(home: Home, say: (text: string) => void, options: CrewOptions = {}): Promise<Client> {
     for (let tries = 1; ; tries++, await sleep(200)) {
-      const stack = await ensureStack(home, { say, startsWork });
+      const stack = await ensureStack(home, { ...options, say });
       try {
-        return new Client(home, stack, await connectBus(stack.nats.url, PATIENCE_MS), say);
+        return new Client(home, stack, await connectBus(natsSettings(stack.nats.url, home.env), PATIENCE_MS), say);
       } catch (error) {
         // A server that was killed a moment ago still looks alive.
         if (tries === CONNECT_TRIES || externalStack(home)) throw error;
@@ -40,12 +49,23 @@ export class Client {
     }
   }
 
-  close(): Promise<void> {
-    return this.bus.close();
+  async close(): Promise<void> {
+    await Promise.all([this.bus.close(), this.#dispatcher?.close()]);
+    this.#dispatcher = undefined;
+  }
+
+  /** Most commands never need Temporal, whose client is slow to load. */
+  async dispatcher(): Promise<Dispatcher> {
+    const [{ Dispatcher }, { temporalSettings }] = await Promise.all([
+      import("../infra/temporal/dispatcher.ts"),
+      import("../infra/temporal/settings.ts"),
+    ]);
+    this.#dispatcher ??= await Dispatcher.connect(temporalSettings(this.stack.temporal.address, this.home.env));
+    return this.#dispatcher;
   }
 
   async start({ state: planned, task, charter }: NewRun): Promise<RunState> {
-    let state = planned;
+    let state = externalStack(this.home) ? { ...planned, repository: await uploadBase(this, planned) } : planned;
     while (await this.bus.runs.get(state.id)) state = { ...state, id: freshId(task) };
     await this.bus.blobs.put(blobNames.task(state.id), Buffer.from(task));
     if (charter)
@@ -80,16 +100,6 @@ export class Client {
     return { state, usage: totalOf(await this.bus.spend.get(state.id)) };
   }
 
-  /** Puts the run's head on a branch of the clone at `cwd`, and returns the branch. */
-  async fetch(state: RunState, cwd: string): Promise<string> {
-    if (state.head === state.base) throw new Refusal(`${state.id} has no work to fetch.`);
-    const checkout = await Checkout.find(cwd, this.home.env);
-    if (!(await checkout.git.hasCommit(state.base))) {
-      throw new Refusal(`This clone lacks the run's base, ${state.base}. Fetch that commit first.`);
-    }
-    return checkout.deliver(state, bundlesOf(this.bus.blobs, state.id));
-  }
-
   /** Has a workflow go on from this state, unless one is doing so. */
   async begin(state: RunState): Promise<RunState> {
     await this.order({ type: "start", state });
@@ -100,23 +110,20 @@ export class Client {
 
   /** Returns whether a worker is there to act on it. */
   async order(order: Order): Promise<boolean> {
-    const receipt = await this.bus.orders.send(order);
-    if (receipt === "taken") return true;
+    const answer = await this.bus.orders.send(order);
+    if (typeof answer !== "string") return true;
     const { pool } = order.state;
-    if (receipt === "no-worker")
-      this.say(`The pool "${pool}" has no worker, so the run waits. Start one: waggle worker --pool ${pool}`);
-    const [{ Dispatcher }, { temporalSettings }] = await Promise.all([
-      import("../infra/temporal/dispatcher.ts"),
-      import("../infra/temporal/settings.ts"),
-    ]);
-    const dispatcher = await Dispatcher.connect(temporalSettings(this.stack.temporal.address, this.home.env));
-    await dispatcher.carryOut(order).finally(() => dispatcher.close());
-    return receipt !== "no-worker";
+    if (answer === "nobody") this.toldEmpty.add(pool);
+    if (answer === "nobody") this.say(noWorkerLine(pool));
+    await (await this.dispatcher()).carryOut(order);
+    return answer !== "nobody";
   }
 
   async #latest(cwd: string): Promise<RunState> {
     const { id, path } = await Checkout.find(cwd, this.home.env);
-    const latest = (await this.list()).find(({ repository }) => repository.id === id);
+    const runs = (await this.list()).filter(({ repository }) => repository.id === id);
+    // On a cluster, other people's clones have the same id.
+    const latest = runs.find(({ repository }) => repository.host === hostname() && repository.path === path) ?? runs[0];
     if (!latest) throw new Refusal(`There is no run for ${path} yet. Start one: waggle run "TASK"`);
     return latest;
   }

@@ -10,7 +10,7 @@ import type { RunState } from "../schemas/run-state.ts";
 import { viewOf } from "../schemas/run-view.ts";
 import { paragraphs } from "../schemas/text.ts";
 import type { Client } from "./client.ts";
-import { diffOf } from "./diff.ts";
+import { diffOf } from "./commits.ts";
 import { reportOf } from "./report.ts";
 import { journalOf, renderEntry } from "./transcript.ts";
 

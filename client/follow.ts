@@ -1,7 +1,10 @@
 import type { RunEvent } from "../schemas/event.ts";
 import type { RunState, RunStatus } from "../schemas/run-state.ts";
+import { noWorkerLine } from "../schemas/wording.ts";
 import type { Client } from "./client.ts";
 import { TICK_MS, watch } from "./watch.ts";
+
+const EMPTY_LOOKS = 4;
 
 export interface Following {
   /** The last event that has been seen already. */
@@ -33,6 +36,25 @@ export function follow(client: Client, id: string, following: Following): Promis
     return isOver || signal?.aborted ? state : undefined;
   };
   return watch(client, { subscribe: (wake) => bus.events.watch(id, wake), look, signal });
+}
+
+/** Tells once each time that a run's pool is left with no worker. Returns the way to stop. */
+export function watchPool({ bus, toldEmpty }: Client, { pool }: RunState, tell: (text: string) => void): () => void {
+  let [emptyLooks, isWatching] = [0, true];
+  const look = async (): Promise<void> => {
+    const isEmpty = await bus.workers.isEmpty(pool);
+    // A worker that is being replaced is away for a moment.
+    emptyLooks = isEmpty ? emptyLooks + 1 : 0;
+    if (!isEmpty) toldEmpty.delete(pool);
+    if (!isWatching || emptyLooks < EMPTY_LOOKS || toldEmpty.has(pool)) return;
+    toldEmpty.add(pool);
+    tell(noWorkerLine(pool));
+  };
+  const timer = setInterval(look, TICK_MS);
+  return () => {
+    isWatching = false;
+    clearInterval(timer);
+  };
 }
 
 export async function lastEventSeq({ bus }: Client, id: string): Promise<number> {

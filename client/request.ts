@@ -7,6 +7,7 @@ import type { Home } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { assertPoolName, DEFAULT_POOL, runId } from "../schemas/names.ts";
 import { AUTO, compose, pipelineNamed } from "../schemas/pipeline-rules.ts";
+import { routeOf } from "../schemas/pool.ts";
 import { assertAllUsable } from "../schemas/provider.ts";
 import type { Charter } from "../schemas/role.ts";
 import { RunState } from "../schemas/run-state.ts";
@@ -47,7 +48,8 @@ export async function planRun(home: Home, request: RunRequest): Promise<NewRun> 
   const settings = settingsFor({ ...request, model }, { project, config, charter, cwd });
   assertRunnable(pipeline, settings, charter);
   // Workers elsewhere have keys of their own.
-  if (!externalStack(home) && pool === DEFAULT_POOL) assertAllUsable(settings, config, home.env);
+  if (!externalStack(home) && routeOf(config, pool, "agents") === DEFAULT_POOL)
+    assertAllUsable(settings, config, home.env);
 
   const state = RunState.parse({
     format: 1,

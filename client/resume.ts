@@ -1,9 +1,11 @@
 import { bundlesOf } from "../infra/bus/blobs.ts";
 import { Checkout } from "../infra/git/checkout.ts";
+import { isOnThisMachine } from "../infra/git/mirror.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { resumed, revised, withOwnCommits } from "../schemas/resuming.ts";
 import { hasStopped, type RunState } from "../schemas/run-state.ts";
 import type { Client } from "./client.ts";
+import { bringHome } from "./commits.ts";
 import { follow } from "./follow.ts";
 import { checkedWords, guide } from "./guidance.ts";
 import { type RunLimits, withLimits } from "./settings.ts";
@@ -60,8 +62,11 @@ async function keepGoing(client: Client, state: RunState, limits: RunLimits): Pr
 }
 
 async function takeIn(client: Client, state: RunState): Promise<RunState> {
+  if (!isOnThisMachine(state.repository)) return state;
   const checkout = await Checkout.find(state.repository.path, client.home.env).catch(() => undefined);
-  const own = await checkout?.takeIn(state, bundlesOf(client.bus.blobs, state.id));
+  // A branch that lags behind the run would look like a person's own work.
+  const atHome = checkout ? await bringHome(client, state) : state;
+  const own = await checkout?.takeIn(atHome, bundlesOf(client.bus.blobs, state.id));
   if (!own) return state;
   const { paths, ...committed } = own;
   client.say(`Your commits, up to ${own.head.slice(0, 7)}, are taken in.`);

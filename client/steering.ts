@@ -59,5 +59,7 @@ async function raisedLimits(client: Client, state: RunState): Promise<RunLimits>
   if (state.reason?.code !== "budget") return {};
   const { usage } = await client.snapshot(state);
   const { usd, calls } = state.settings.limits;
-  return usage.knownUsd >= usd ? { budget: Math.max(usd * 2, usage.knownUsd + usd) } : { maxCalls: calls * 2 };
+  if (usage.knownUsd >= usd) return { budget: Math.max(usd * 2, usage.knownUsd + usd) };
+  // Each agent at work may have held a call's place. With more left than that, it was the fleet's budget that was spent.
+  return usage.calls + Object.keys(state.agents).length >= calls ? { maxCalls: calls * 2 } : {};
 }

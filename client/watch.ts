@@ -1,3 +1,4 @@
+import { Unreachable } from "../infra/bus/connection.ts";
 import { ensureStack } from "../infra/stack/stack.ts";
 import type { Client } from "./client.ts";
 
@@ -21,7 +22,10 @@ export async function watch<T>(client: Client, { subscribe, look, signal }: Watc
   try {
     for (;;) {
       const woken = new Promise<void>((resolve) => (wake = resolve));
-      const found = await look();
+      const found = await look().catch((error) => {
+        if (!(error instanceof Unreachable) || signal?.aborted) throw error;
+        return void client.say("NATS does not answer. Still waiting for it.");
+      });
       if (found !== undefined) return found;
       await woken;
     }

@@ -11,10 +11,23 @@ export interface CommandResult {
   /** Null if the command did not end by itself. */
   exitCode: number | null;
   timedOut: boolean;
+  /** Every process in the sandbox was killed, because together they went over this limit. */
+  excess?: Excess;
   /** Standard output and error, merged. `tail` is empty unless bytes were skipped. */
   head: Buffer;
   tail: Buffer;
   skippedBytes: number;
+}
+
+export interface Excess {
+  of: "processes" | "memory" | "disk";
+  /** Goes after "it", as in "it filled the disk". */
+  text: string;
+}
+
+export function excessNote({ of, text }: Excess): string {
+  const undone = of === "disk" ? " The files are as they were before it, and /tmp and ignored files are gone." : "";
+  return `[Every process in the sandbox was killed, because it ${text}.${undone}]`;
 }
 
 export function outputOf({ head, tail, skippedBytes }: CommandResult): string {

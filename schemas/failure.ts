@@ -11,6 +11,8 @@ export const REASON_CODES = [
   "cancelled",
   "paused",
   "delivery",
+  "disk",
+  "lost",
   "internal",
 ] as const;
 export type ReasonCode = (typeof REASON_CODES)[number];
@@ -25,6 +27,17 @@ export class RunFailure extends Error {
   ) {
     super(message);
   }
+}
+
+/** Something that was stored is gone, as after a power cut. `what` is its name, or its commit. */
+export class Lost extends RunFailure {
+  constructor(readonly what: string) {
+    super("lost", `NATS has lost ${what}. Start the task again.`);
+  }
+}
+
+export function lostJournal(agent: string): Lost {
+  return new Lost(`the end of the journal of ${agent}`);
 }
 
 /** Bad usage, configuration or set-up, which the user can mend. The message gives the cause and the fix. */

@@ -1,10 +1,15 @@
 import * as z from "zod";
-import { Duration } from "./duration.ts";
+import { Age, Duration } from "./duration.ts";
+import { PoolConfig, PoolName } from "./pool.ts";
 import { Limits, Models } from "./project-config.ts";
+import { Size } from "./size.ts";
 
 export const DEFAULT_IDLE_STOP = "30m";
 export const DEFAULT_MODEL_SILENCE = "5m";
 export const DEFAULT_SETUP_TIMEOUT = "20m";
+
+export const DEFAULT_PROCESSES = 1024;
+export const DEFAULT_KEEP = { cacheAge: "7d", cacheSize: "20GB", runAge: "90d", runSize: "10GB" };
 
 export const Provider = z.strictObject({
   format: z.enum(["messages", "responses", "chat"]).describe("The wire format: `messages`, `responses` or `chat`."),
@@ -28,12 +33,37 @@ const ModelFacts = z.strictObject({
   maxOutputTokens: z.int().positive().optional().describe("The longest reply to ask for."),
 });
 
+const SandboxLimits = z.strictObject({
+  memory: Size.describe("The memory that one sandbox may use. Default: half of the machine's."),
+  processes: z
+    .int()
+    .min(32)
+    .describe(`Processes in one sandbox, which may have eight times as many threads. Default ${DEFAULT_PROCESSES}.`),
+});
+
+const Keep = z.strictObject({
+  cacheAge: Age.describe(
+    `Mirrors, checkouts and dependencies go when unused for this long. Default \`${DEFAULT_KEEP.cacheAge}\`.`,
+  ),
+  cacheSize: Size.describe(`Above this size, the least recently used go. Default \`${DEFAULT_KEEP.cacheSize}\`.`),
+  runAge: Age.describe(`A run is deleted this long after its end. Default \`${DEFAULT_KEEP.runAge}\`.`),
+  runSize: Size.describe(`When NATS holds more, the oldest ended runs go. Default \`${DEFAULT_KEEP.runSize}\`.`),
+});
+export type Keep = z.infer<typeof Keep>;
+
 /** `config.yaml` in `WAGGLE_HOME`: it belongs to whoever runs the worker. */
 export const HomeConfig = z.strictObject({
   models: Models.partial().optional(),
   limits: Limits.partial().optional(),
   providers: z.record(z.string(), Provider).optional().describe("Further model providers, by name."),
   prices: z.record(z.string(), ModelFacts).optional().describe("Prices and limits, by `provider/name`."),
+  pools: z.record(PoolName, PoolConfig).optional().describe("Routes, slots and scaling, by pool."),
+  requestsPerMinute: z
+    .record(z.string(), z.number().positive())
+    .optional()
+    .describe("The most requests that the whole fleet makes, by provider. A 429 slows it down in any case."),
+  dailyBudget: z.number().positive().optional().describe("Dollars that the whole fleet may spend in a day (UTC)."),
+  keep: Keep.partial().optional(),
   sandbox: z
     .enum(["auto", "none"])
     .optional()
@@ -42,6 +72,7 @@ export const HomeConfig = z.strictObject({
     .array(z.string().startsWith("/", "expected an absolute path"))
     .optional()
     .describe("Further folders that the sandbox may read, such as a toolchain in an unusual place."),
+  sandboxLimits: SandboxLimits.partial().optional(),
   secrets: z
     .strictObject({
       mode: z.enum(["block", "warn", "off"]).describe("What a secret in the change does to a run. Default `block`."),

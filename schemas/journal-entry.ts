@@ -4,7 +4,12 @@ import { Usage } from "./usage.ts";
 
 export const JournalEntry = z.discriminatedUnion("type", [
   /** A new writer takes over. `attempt` is the run's; `order` ranks the writers within it. */
-  z.object({ type: z.literal("claim"), format: z.literal(1), attempt: z.number(), order: z.array(z.number()) }),
+  z.object({
+    type: z.literal("claim"),
+    attempt: z.number(),
+    order: z.array(z.number()),
+    worker: z.string().optional(),
+  }),
   /** The system prompt and tools are stored because providers refuse a conversation in which they change. */
   z.object({
     type: z.literal("conversation"),

@@ -1,14 +1,16 @@
 import { Refusal } from "./failure.ts";
+import type { StepKind } from "./pool.ts";
 
 export const DEFAULT_POOL = "default";
 export const IMPLEMENTER = "implementer";
 export const RUN_WORKFLOW = "run";
 export const ANSWER_UPDATE = "answer";
 export const STEER_SIGNAL = "steer";
+export const STATE_QUERY = "state";
 /** Who a run's own messages are from, and those of `waggle say`. */
 export const RUN_SENDER = "waggle";
 export const PERSON = "person";
-const POOL_NAME = /^[\w-]{1,64}$/;
+export const POOL_NAME = /^(?!__proto__$)[\w-]{1,64}$/;
 export const RUN_ID = /^[a-z0-9-]{1,64}$/;
 
 const SLUG_CHARS = 32;
@@ -42,8 +44,14 @@ export function workflowId(run: { id: string; attempt: number }): string {
   return run.attempt === 1 ? run.id : `${run.id}.${run.attempt}`;
 }
 
-export function taskQueue(pool: string): string {
-  return `waggle-${pool}`;
+/** Workflows share the queue of the chores. */
+export function taskQueue(pool: string, kind: StepKind = "chores"): string {
+  return kind === "chores" ? `waggle-${pool}` : `waggle-${pool}.${kind}`;
+}
+
+/** For steps that should go to one worker, because its disk is warm. */
+export function ownQueue(worker: string): string {
+  return `waggle@${worker}`;
 }
 
 export function assertPoolName(pool: string): void {

@@ -49,10 +49,16 @@ export type Limits = z.infer<typeof Limits>;
 
 export const ModelId = z.string().regex(/^[^/\s]+\/.+$/, "expected provider/name, such as anthropic/claude-sonnet-5-5");
 
+/** The first that is up is used. */
+const Lineup = z.union(
+  [ModelId, z.array(ModelId).min(1).max(10)],
+  "expected provider/name, such as anthropic/claude-sonnet-5-5, or a list of up to 10",
+);
+
 export const Models = z.strictObject({
-  large: ModelId.describe("The model that designs, plans and diagnoses, as `provider/name`."),
-  medium: ModelId.describe("The model that writes and reviews."),
-  small: ModelId.describe("The model that triages and explores."),
+  large: Lineup.describe("The model that designs, plans and diagnoses, as `provider/name`, or a list with fallbacks."),
+  medium: Lineup.describe("The model that writes and reviews."),
+  small: Lineup.describe("The model that triages and explores."),
 });
 export type Models = z.infer<typeof Models>;
 export type Tier = keyof Models;

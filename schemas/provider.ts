@@ -43,18 +43,18 @@ export function missingKey(endpoint: Endpoint): string | undefined {
   return endpoint.key ? undefined : endpoint.keyVariable;
 }
 
-/** The model of a tier: the run's choice, the worker's, or the one that goes with whichever key is set. */
-export function modelFor(tier: Tier, chosen: Partial<Models>, config: HomeConfig, env: Variables): string {
+/** A tier's model and its fallbacks: the run's choice, the worker's, or the one that goes with whichever key is set. */
+export function modelsFor(tier: Tier, chosen: Partial<Models>, config: HomeConfig, env: Variables): string[] {
   const named = { ...config.models, ...chosen };
   const byKey = Object.entries(DEFAULT_MODELS).find(([variable]) => env[variable]?.trim())?.[1];
   const model = named[tier] ?? byKey?.[tier] ?? Object.values(named)[0];
   if (!model) throw new Refusal('No model key found. Set ANTHROPIC_API_KEY or OPENAI_API_KEY, or try "waggle demo".');
-  return model;
+  return [...new Set([model].flat())];
 }
 
 /** Refuses a run's models, and those that its own roles name, unless all can be reached with these settings. */
 export function assertAllUsable({ models, roleModels }: Settings, config: HomeConfig, env: Variables): void {
-  const byTier = TIERS.map((tier) => modelFor(tier, models, config, env));
+  const byTier = TIERS.flatMap((tier) => modelsFor(tier, models, config, env));
   const isReplay = byTier[0]?.startsWith(REPLAY_PREFIX);
   for (const model of isReplay ? byTier : [...byTier, ...roleModels]) assertUsable(model, config, env);
 }

@@ -1,3 +1,4 @@
+import type { AgentState } from "./brief.ts";
 import type { Part } from "./part.ts";
 import type { Stage, StageName } from "./pipeline.ts";
 import { NOT_REACHED } from "./pipeline-rules.ts";
@@ -58,6 +59,27 @@ export function revised(state: RunState, wish: string): RunState {
     stages: reopened(state, REWORKED),
     reviews: notMending(reviews),
   };
+}
+
+/**
+ * The run is again as it was `then`, because what came of it since is `lost` in part. What a person has said stays.
+ * Agents keep their rounds, so each takes up its journal wherever that ends, and is paid only for what is missing.
+ */
+export function wentBack(now: RunState, then: RunState, lost: string[]): RunState {
+  const again = (agent: AgentState): AgentState => {
+    const before = then.agents[agent.agent];
+    if (before?.finished && before.round === agent.round) return before;
+    const unfinished = { ...agent, finished: false, commit: undefined, ref: before?.ref };
+    return mentionsAny(unfinished, lost) ? { ...unfinished, from: "" } : unfinished;
+  };
+  const { step, settings, guidance, priority, isPausing } = now;
+  const agents = Object.fromEntries(Object.values(now.agents).map((agent) => [agent.agent, again(agent)]));
+  return { ...then, step, settings, guidance, priority, isPausing, agents };
+}
+
+export function mentionsAny(value: unknown, names: string[]): boolean {
+  const json = JSON.stringify(value);
+  return names.some((name) => json.includes(name));
 }
 
 function reopened({ stages, settings }: RunState, names: StageName[]): Stage[] {

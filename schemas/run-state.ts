@@ -14,9 +14,12 @@ import { Survey, Work } from "./work.ts";
 const Names = z.array(z.string()).default([]);
 
 export const Repository = z.object({
-  /** The same for every worktree of one clone. */
+  /** The same for every worktree of one clone and, on a cluster, for every clone of one remote. */
   id: z.string(),
   path: z.string(),
+  /** On a cluster: the machine that `path` is on, and the name of the stored `Upload` for workers on others. */
+  host: z.string().optional(),
+  upload: z.string().optional(),
   /** The folder that the run was started in, relative to `path`. Empty for the root. */
   dir: z.string(),
   author: z.object({ name: z.string(), email: z.string() }),
@@ -111,7 +114,8 @@ export const RunState = RunContext.extend({
   /** The agents' reasons for removing tests, and the evidence of the removals that a person has allowed. */
   removalReasons: z.array(z.string()),
   allowedRemovals: Names,
-  delivered: z.object({ branch: z.string(), commit: z.string() }).nullable(),
+  /** With `needsFetch`, no worker could reach the user's clone, and the branch is made there by a client. */
+  delivered: z.object({ branch: z.string(), commit: z.string(), needsFetch: z.boolean().optional() }).nullable(),
 });
 export type RunState = z.infer<typeof RunState>;
 
@@ -122,4 +126,9 @@ export function hasEnded(status: RunStatus): boolean {
 /** It has no workflow, and only a resume would move it: it has ended, is paused, or has stalled. */
 export function hasStopped({ status, question }: Pick<RunState, "status" | "question">): boolean {
   return hasEnded(status) || status === "paused" || question?.kind === "stall";
+}
+
+/** A workflow that Temporal has partly lost counts some steps again, but its end is still the last word. */
+export function isLater(state: RunState, than: RunState): boolean {
+  return state.step > than.step || (state.attempt === than.attempt && hasStopped(state) && !hasStopped(than));
 }

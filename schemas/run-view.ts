@@ -20,6 +20,7 @@ export interface RunView
     | "question"
     | "pipeline"
     | "priority"
+    | "pool"
     | "base"
     | "head"
     | "stages"
@@ -77,6 +78,7 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
     children: [],
     usage: { calls, inputTokens, cachedTokens, outputTokens, usd: usdOf(usage) },
     priority: state.priority,
+    pool: state.pool,
     title,
     repository: state.repository.path,
     createdAt,

@@ -20,6 +20,10 @@ export function verdictLine({ status, reason, checks, head }: RunState): string 
   return `Done, but NOT VERIFIED: ${hasCommands ? "none of the repository's checks passed" : "no checks were found to run"}.`;
 }
 
+export function noWorkerLine(pool: string): string {
+  return `The pool "${pool}" has no worker, so the run waits. Start one: waggle worker --pool ${pool}`;
+}
+
 export function spendLine(usage: Usage): string {
   const count = (tokens: number): string => String(tokens).replace(/\B(?=(\d{3})+$)/g, ",");
   const cached = usage.cachedTokens ? ` (${count(usage.cachedTokens)} cached)` : "";
@@ -39,7 +43,8 @@ export function nextSteps({ id, status, reason, question, delivered, checks }: R
   if (status === "running") return [`waggle wait ${id}`];
   if (question) return repliesTo(question, id);
   if (status === "paused") return [`waggle resume ${id}`];
-  if (status === "done") return [`waggle diff ${id}`, `git merge ${delivered?.branch}`];
+  const fetch = delivered?.needsFetch ? [`waggle fetch ${id}`] : [];
+  if (status === "done") return [`waggle diff ${id}`, ...fetch, `git merge ${delivered?.branch}`];
   if (reason?.code === "delivery") return [`waggle fetch ${id}`];
   const couldTolerate = reason?.code === "checks" && checks.some(({ asOnBase, required }) => asOnBase && required);
   const flag = couldTolerate ? " --tolerate-base" : "";

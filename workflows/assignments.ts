@@ -5,7 +5,6 @@ import { gistOf } from "../schemas/papers.ts";
 import type { HandedIn, ResultKind } from "../schemas/role-results.ts";
 import { writersOf } from "../schemas/run-view.ts";
 import { oneLine } from "../schemas/text.ts";
-import { activities } from "./activities.ts";
 import type { Run } from "./run.ts";
 
 /** What a stage wants of an agent. */
@@ -60,7 +59,7 @@ export async function work<Kind extends ResultKind>(run: Run, state: AgentState,
   let answer: { callId: string; text: string } | undefined;
   try {
     for (;;) {
-      const outcome = await activities.runAgent(run.context, assignment, dossierFor(run, assignment, job), answer);
+      const outcome = await run.steps.runAgent(run.context, assignment, dossierFor(run, assignment, job), answer);
       if (!("callId" in outcome)) return outcome as HandedIn<Kind>;
       answer = { callId: outcome.callId, text: await run.person.clarify(outcome.text) };
     }

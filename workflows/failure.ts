@@ -3,7 +3,7 @@ import { REASON_CODES, type ReasonCode, RunFailure } from "../schemas/failure.ts
 import type { Reason } from "../schemas/run-state.ts";
 
 /** These stop every agent, and say nothing against the one that met them. */
-const HALTS: ReasonCode[] = ["cancelled", "rejected", "budget", "paused"];
+const HALTS: ReasonCode[] = ["cancelled", "rejected", "budget", "paused", "lost"];
 
 /** Why a stage ended. A bug in workflow code is thrown on: Temporal then holds the run until a mended worker comes. */
 export function reasonOf(error: unknown): Reason {
@@ -27,7 +27,7 @@ export function isHalt({ code }: Reason): boolean {
 /** Throws the reason that says most: a person's decision first, and a pause last. */
 export function throwAny(reasons: (Reason | null)[]): void {
   const rankOf = ({ code }: Reason): number =>
-    ({ cancelled: 0, rejected: 1, budget: 2, paused: 4 })[code as string] ?? 3;
+    ({ cancelled: 0, rejected: 1, budget: 2, lost: 3, paused: 5 })[code as string] ?? 4;
   const [first] = reasons.filter((reason) => reason !== null).sort((a, b) => rankOf(a) - rankOf(b));
   if (first) throw new RunFailure(first.code, first.message);
 }

@@ -1,6 +1,6 @@
 import { CancellationScope } from "@temporalio/workflow";
 import type { StageName } from "../schemas/pipeline.ts";
-import type { RunState } from "../schemas/run-state.ts";
+import type { Reason, RunState } from "../schemas/run-state.ts";
 import { endingOf, failureOf, reasonOf } from "./failure.ts";
 import { closeFindings } from "./review/ledger.ts";
 import { Run, type StageOutcome } from "./run.ts";
@@ -25,21 +25,29 @@ const STAGES: Record<StageName, (run: Run) => Promise<StageOutcome> | Promise<vo
   ...{ verify, validate, review, simplify, docs, learn, deliver },
 };
 
-/** Runs the stages that are not done yet. Whatever becomes of them, the work is delivered. */
-export async function run(state: RunState): Promise<void> {
+/** Runs the stages that are not done yet. Whatever becomes of them, the work is delivered. Returns the last state. */
+export async function run(state: RunState): Promise<RunState> {
   const run = new Run(state);
-  const reason = await failureOf(runStages(run));
+  let reason = await runAndDeliver(run);
+  while (reason?.code === "lost" && run.goBack()) reason = await runAndDeliver(run);
   await CancellationScope.nonCancellable(async () => {
-    const undelivered = await failureOf(runStage(run, "deliver"));
     if (reason) await failureOf(learnFromFailure(run));
-    await run.end(reason ?? undelivered);
+    await run.end(reason);
   });
+  return run.state;
+}
+
+async function runAndDeliver(run: Run): Promise<Reason | null> {
+  const reason = await failureOf(runStages(run));
+  const undelivered = await CancellationScope.nonCancellable(() => failureOf(runStage(run, "deliver")));
+  return reason ?? undelivered;
 }
 
 /** A stage may add stages or reopen earlier ones. Whatever ran, success needs a checked head and no blocking finding. */
 async function runStages(run: Run): Promise<void> {
   for (let next = nextStage(run); next; next = nextStage(run)) {
     run.assertGoing();
+    run.checkpoints.add(run.state);
     await runStage(run, next);
   }
   await passChecks(run);

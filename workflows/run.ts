@@ -1,22 +1,34 @@
-import { allHandlersFinished, CancellationScope, condition, defineSignal, setHandler } from "@temporalio/workflow";
+import {
+  allHandlersFinished,
+  CancellationScope,
+  condition,
+  defineQuery,
+  defineSignal,
+  setHandler,
+} from "@temporalio/workflow";
+import type { Steps } from "../activities/activities.ts";
 import type { CheckRun } from "../schemas/check-result.ts";
 import type { EventBody } from "../schemas/event.ts";
 import { RunFailure } from "../schemas/failure.ts";
-import { STEER_SIGNAL } from "../schemas/names.ts";
+import { STATE_QUERY, STEER_SIGNAL } from "../schemas/names.ts";
 import type { Steering } from "../schemas/order.ts";
 import type { Pipeline, Stage, StageName, StageStatus } from "../schemas/pipeline.ts";
 import { pipelineNamed } from "../schemas/pipeline-rules.ts";
 import type { Reason, RunContext, RunState } from "../schemas/run-state.ts";
 import { ending, stallFor } from "../schemas/stopping.ts";
-import { activities, record } from "./activities.ts";
+import { Checkpoints } from "./checkpoints.ts";
 import { endingOf } from "./failure.ts";
+import { record } from "./local-activities.ts";
 import { Questions } from "./questions.ts";
+import { stepsOf } from "./steps.ts";
 
 /** A stage that finds nothing to do says why. */
 export type StageOutcome = { skipped: string } | undefined;
 
 /** A run's state, and the few things that every stage does with it. */
 export class Run {
+  readonly steps: Steps;
+  readonly checkpoints = new Checkpoints();
   readonly person: Questions = new Questions(this);
   /** How often each topic's findings have been worked on. A resume starts the count again. */
   readonly mendings = new Map<string, number>();
@@ -26,7 +38,9 @@ export class Run {
   #hasEnded = false;
 
   constructor(public state: RunState) {
+    this.steps = stepsOf({ id: state.id, pool: state.pool }, (what) => this.checkpoints.noteLoss(what));
     this.update({}, { type: "run", status: "running" });
+    setHandler(defineQuery<RunState>(STATE_QUERY), () => this.state);
     setHandler(defineSignal<[Steering]>(STEER_SIGNAL), (steering) => void (this.#hasEnded || this.update(steering)));
   }
 
@@ -76,11 +90,21 @@ export class Run {
   /** The checks on the base. They start at the first call, and run once. */
   baseline(): Promise<CheckRun> {
     this.#baseline ??= (async () => {
-      const baseline = this.state.baseline ?? (await activities.checkBase(this.context));
+      const baseline = this.state.baseline ?? (await this.steps.checkBase(this.context));
       if (!this.#hasEnded) this.update({ baseline });
       return baseline;
     })();
     return this.#baseline;
+  }
+
+  /** Returns whether there was a state to go back to that needs nothing of what NATS has lost. */
+  goBack(): boolean {
+    const earlier = this.checkpoints.goBack(this.state);
+    if (!earlier) return false;
+    this.#baseline = undefined;
+    this.mendings.clear();
+    this.changeCourse("NATS has lost its newest writes, so the run goes back to what is left.", earlier);
+    return true;
   }
 
   assertGoing(): void {

@@ -14,13 +14,14 @@ export class RunBudget implements Budget {
   constructor(
     private readonly step: Step,
     private readonly agent: string,
-    private readonly model: string,
+    private readonly model: () => string,
   ) {}
 
   async reserve(usage: Usage): Promise<void> {
+    const forToday = await this.#refusalForToday();
     let refusal: string | undefined;
     await this.#write(usage, (spend) => {
-      refusal = this.#refusal(spend);
+      refusal = this.#refusal(spend) ?? forToday;
       return !refusal;
     });
     if (refusal) throw new RunFailure("budget", refusal);
@@ -32,18 +33,36 @@ export class RunBudget implements Budget {
     this.#hasSaidUnpriced = true;
     const { calls } = this.step.run.settings.limits;
     await this.step.notice(
-      `The cost of ${this.model} is unknown, so only the limit of ${plural(calls, "call")} bounds this run.`,
+      `The cost of ${this.model()} is unknown, so only the limit of ${plural(calls, "call")} bounds this run.`,
     );
   }
 
   async #write(usage: Usage, isAsking: (spend: Spend) => boolean): Promise<void> {
-    const spend = await this.step.bus.spend.update(this.step.run.id, (stored = {}) => {
+    const { bus, run } = this.step;
+    let newUsd = 0;
+    const spend = await bus.spend.update(run.id, (stored = { agents: {} }) => {
+      const before = stored.agents[this.agent]?.usage ?? NO_USAGE;
+      const having = (asking: boolean): Spend => ({ agents: { ...stored.agents, [this.agent]: { usage, asking } } });
       // An attempt that has been replaced knows less than the one that replaced it.
-      if ((stored[this.agent]?.usage.calls ?? 0) > usage.calls) return stored;
-      const asking = isAsking({ ...stored, [this.agent]: { usage, asking: false } });
-      return { ...stored, [this.agent]: { usage, asking } };
+      const isStale = before.calls > usage.calls;
+      newUsd = isStale ? 0 : usage.knownUsd - before.knownUsd;
+      if (!isStale) return having(isAsking(having(false)));
+      // So does one whose journal has lost its end, and the limits still hold for that.
+      isAsking(stored);
+      return stored;
     });
     this.total = totalOf(spend);
+    if (newUsd > 0) await bus.dailySpend.add(newUsd);
+  }
+
+  async #refusalForToday(): Promise<string | undefined> {
+    const { config, bus, run } = this.step;
+    const spent = config.dailyBudget ? await bus.dailySpend.today() : 0;
+    if (!config.dailyBudget || spent < config.dailyBudget) return undefined;
+    return (
+      `The fleet has spent ${formatUsd(spent)} today, and its daily budget is ${formatUsd(config.dailyBudget)}. ` +
+      `Raise dailyBudget in the workers' config.yaml, or wait for midnight UTC. Then: waggle resume ${run.id}`
+    );
   }
 
   #refusal(spend: Spend): string | undefined {
@@ -52,7 +71,7 @@ export class RunBudget implements Budget {
       settings: { limits },
     } = this.step.run;
     const { calls, knownUsd } = totalOf(spend);
-    const inFlight = Object.values(spend).filter(({ asking }) => asking).length;
+    const inFlight = Object.values(spend.agents).filter(({ asking }) => asking).length;
     if (calls + inFlight >= limits.calls) {
       return `The limit of ${plural(limits.calls, "model call")} is reached. To go on: waggle resume ${id} --max-calls ${limits.calls * 2}`;
     }

@@ -1,48 +1,72 @@
 import type { Agent, Outcome } from "../../agents/agent.ts";
-import { History } from "../../agents/history.ts";
+import type { History } from "../../agents/history.ts";
 import { runAgent as runLoop } from "../../agents/loop.ts";
-import type { Model } from "../../agents/models/model.ts";
-import { openModel } from "../../agents/models/open-model.ts";
+import { type Model, ModelDown } from "../../agents/models/model.ts";
 import { isInTheTeam, openingOf, type Role, roleOf } from "../../agents/role.ts";
 import type { Tool } from "../../agents/tools/tool.ts";
 import { web } from "../../agents/tools/web.ts";
-import { Superseded } from "../../infra/bus/journal.ts";
+import { type Journal, Superseded } from "../../infra/bus/journal.ts";
 import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import { Elsewhere } from "../../infra/temporal/activity.ts";
 import { AgentWorkspace } from "../../infra/workspace/agent-workspace.ts";
 import type { Assignment, Dossier } from "../../schemas/brief.ts";
-import { Refusal, RunFailure } from "../../schemas/failure.ts";
-import { modelFor, REPLAY_PREFIX } from "../../schemas/provider.ts";
+import { RunFailure } from "../../schemas/failure.ts";
+import { REPLAY_PREFIX } from "../../schemas/provider.ts";
 import type { HandedIn } from "../../schemas/role-results.ts";
 import { paragraphs } from "../../schemas/text.ts";
 import { type Briefing, briefText, openingText } from "../briefing/briefing.ts";
 import type { Step } from "../step.ts";
 import { RunBudget } from "./budget.ts";
 import { handIn } from "./hand-in.ts";
+import { Lineup } from "./lineup.ts";
 import { ChannelMailbox } from "./mailbox.ts";
+import { readHistory } from "./read-history.ts";
+import { isAhead, Tenure } from "./tenure.ts";
 import { faultsOf } from "./vet.ts";
 
 type Asked = Extract<Outcome, { type: "question" }>;
 
+/** An attempt's hold on an agent's journal. */
+interface Seat {
+  tenure: Tenure;
+  journal: Journal;
+  history: History;
+}
+
 /** Runs an agent until it submits or asks. For an assignment that is finished, it only returns the result again. */
 export async function runAgent(
-  step: Step,
+  whole: Step,
   assignment: Assignment,
   dossier: Dossier,
   answer?: Agent["answer"],
 ): Promise<Asked | HandedIn> {
-  const { run, bus, worker } = step;
-  const role = roleOf(await step.role(assignment.role), toolsFor(step, assignment));
-  const history = await History.read(bus.journal(run.id, assignment.agent));
-  const isFinished = history.round === assignment.round && history.submitted !== undefined && !history.pending.length;
+  const tenure = new Tenure(whole, assignment.agent);
+  const step = whole.until(tenure.signal);
   try {
-    const outcome = isFinished ? undefined : await work({ step, assignment, dossier }, role, history, answer);
+    const role = roleOf(await step.role(assignment.role), toolsFor(step, assignment));
+    const seat = await takeSeat(step, assignment, tenure);
+    const outcome = isFinished(seat.history, assignment)
+      ? undefined
+      : await work({ step, assignment, dossier }, role, seat, answer);
     if (outcome?.type === "question") return { ...outcome, text: await maskSecrets(outcome.text) };
-    return await handIn(step, assignment, role, history.submitted);
+    return await handIn(step, assignment, role, seat.history.submitted);
   } catch (error) {
-    const isMoving = error instanceof Superseded || (worker.handOver.aborted && error === worker.handOver.reason);
+    const isMoving = error instanceof Superseded || (tenure.handOver.aborted && error === tenure.handOver.reason);
     throw isMoving ? new Elsewhere(new RunFailure("internal", "The agent was moved to another worker.")) : error;
+  } finally {
+    tenure.end();
   }
+}
+
+async function takeSeat(step: Step, assignment: Assignment, tenure: Tenure): Promise<Seat> {
+  const found = await readHistory(step, assignment);
+  const { claim } = found.history;
+  const hasMoved = claim && !isFinished(found.history, assignment) && (await tenure.outwait(claim));
+  return { tenure, ...(hasMoved ? await readHistory(step, assignment) : found) };
+}
+
+function isFinished({ round, submitted, pending }: History, assignment: Assignment): boolean {
+  return round === assignment.round && submitted !== undefined && pending.length === 0;
 }
 
 function toolsFor({ config, worker }: Step, { brief }: Assignment): Tool[] {
@@ -50,19 +74,22 @@ function toolsFor({ config, worker }: Step, { brief }: Assignment): Tool[] {
   return isSearching && config.webSearch ? [web(config.webSearch, worker.home.env)] : [];
 }
 
-async function work(briefing: Briefing, role: Role, history: History, answer: Agent["answer"]): Promise<Outcome> {
+async function work(briefing: Briefing, role: Role, seat: Seat, answer: Agent["answer"]): Promise<Outcome> {
   const { step, assignment } = briefing;
-  const { run, bus, worker } = step;
+  const { run, bus } = step;
+  const { tenure, journal, history } = seat;
+  const gate = { signal: AbortSignal.any([tenure.signal, tenure.handOver]), confirm: () => journal.confirm() };
   const joining =
     isInTheTeam(role) && bus.channels.members.join(run.id, assignment.agent, { capabilities: role.description });
-  const [model] = await Promise.all([chooseModel(step, role), claim(step, history), joining]);
+  const [lineup] = await Promise.all([Lineup.open(step, role, gate), claim(step, seat), joining]);
+  const model = await lineup.choose(history.hasBegun ? history.conversation.model : undefined);
   const isNewRound = history.round < assignment.round;
   const workspace = await openWorkspace(step, assignment, role, isNewRound ? assignment.from : history.files);
-  const budget = new RunBudget(step, assignment.agent, model.id);
+  const budget = new RunBudget(step, assignment.agent, () => history.conversation.model);
   try {
     if (isNewRound) await beginRound(briefing, history, role, model);
     await budget.settle(history.usage);
-    return await runLoop({
+    return await withFallbacks(lineup, {
       role,
       model,
       workspace,
@@ -72,13 +99,23 @@ async function work(briefing: Briefing, role: Role, history: History, answer: Ag
       mailbox: new ChannelMailbox(step, assignment, role, model.id.startsWith(REPLAY_PREFIX)),
       faultsOf: (result) => faultsOf(briefing, role, workspace, result),
       sender: { run: run.id, role: assignment.role, agent: assignment.agent },
-      signal: step.attempt.signal,
-      handOver: worker.handOver,
+      signal: tenure.signal,
+      handOver: tenure.handOver,
       isRestarted: !isNewRound && history.turns > 0,
       announce: (text) => step.announce(assignment.agent, text, budget.total),
     });
   } finally {
     await workspace.close();
+  }
+}
+
+/** The loop starts a new conversation when it finds that its model has changed. */
+async function withFallbacks(lineup: Lineup, agent: Agent): Promise<Outcome> {
+  try {
+    return await runLoop(agent);
+  } catch (error) {
+    if (!(error instanceof ModelDown)) throw error;
+    return withFallbacks(lineup, { ...agent, model: await lineup.fallBack(agent.model, error) });
   }
 }
 
@@ -96,27 +133,12 @@ async function openWorkspace(
   return { dir: step.run.repository.dir, run: refuse, save: refuse, close: async () => {} };
 }
 
-/** A role's own model beats its tier's, except in a replay, which must cost nothing. */
-async function chooseModel(step: Step, { tier, model }: Role): Promise<Model> {
-  const { env } = step.worker.home;
-  try {
-    const byTier = modelFor(tier, step.run.settings.models, step.config, env);
-    return await openModel(byTier.startsWith(REPLAY_PREFIX) ? byTier : (model ?? byTier), step.config, env);
-  } catch (error) {
-    if (!(error instanceof RunFailure || error instanceof Refusal)) throw error;
-    // A command with no key may have brought the worker back, and the next one with a key will replace it.
-    await step.notice(`Waiting for a worker that can use the model. ${error.message}`);
-    throw new Elsewhere(new RunFailure("model", error.message));
-  }
-}
-
 /** Takes over the agent's journal. From here on, an earlier attempt that is still alive cannot write to it. */
-async function claim({ run, attempt }: Step, history: History): Promise<void> {
-  const mine = [run.attempt, ...attempt.order];
+async function claim({ run, attempt, worker }: Step, { tenure, journal, history }: Seat): Promise<void> {
   const theirs = history.claim ? [history.claim.attempt, ...history.claim.order] : [];
-  const lead = theirs.map((rank, index) => rank - (mine[index] ?? 0)).find((difference) => difference !== 0) ?? 0;
-  if (lead > 0) throw new Superseded("A later attempt has the journal.");
-  await history.record({ type: "claim", format: 1, attempt: run.attempt, order: attempt.order });
+  if (isAhead(theirs, tenure.rank)) throw new Superseded("A later attempt has the journal.");
+  await history.record({ type: "claim", attempt: run.attempt, order: attempt.order, worker: worker.id });
+  tenure.guard(journal);
 }
 
 async function beginRound(briefing: Briefing, history: History, role: Role, model: Model): Promise<void> {

@@ -14,7 +14,8 @@ export function judge(
 ): Pick<CheckResult, "status" | "detail"> & Evidence {
   const output = outputOf(result);
   const tests = parseJUnit(reports) ?? parseTestOutput(output);
-  const status = result.timedOut ? "timeout" : result.exitCode === 0 && !tests?.failed.length ? "passed" : "failed";
+  const hasPassed = result.exitCode === 0 && !result.excess && !tests?.failed.length;
+  const status = result.timedOut ? "timeout" : hasPassed ? "passed" : "failed";
   return { status, detail: describe(check, result, tests), output, tests };
 }
 
@@ -22,7 +23,8 @@ export function timeoutOf(check: Check): number {
   return toMs(check.timeout ?? DEFAULT_CHECK_TIMEOUT);
 }
 
-function describe(check: Check, { exitCode, timedOut }: CommandResult, tests: TestReport | null): string {
+function describe(check: Check, { exitCode, timedOut, excess }: CommandResult, tests: TestReport | null): string {
+  if (excess) return `killed, because it ${excess.text}`;
   if (timedOut) return `no end after ${formatMs(timeoutOf(check))}`;
   if (tests?.failed.length) {
     const names = oneLine(listSome(tests.failed, 3), 250);

@@ -3,6 +3,7 @@ import { digest } from "../../infra/system/files.ts";
 import { CheckWorkspace } from "../../infra/workspace/check-workspace.ts";
 import { SetupFailure, setupKey } from "../../infra/workspace/setup.ts";
 import { type CheckResult, CheckRun, type Evidence } from "../../schemas/check-result.ts";
+import { Lost } from "../../schemas/failure.ts";
 import type { Check } from "../../schemas/project-config.ts";
 import { oneLine } from "../../schemas/text.ts";
 import type { Step } from "../step.ts";
@@ -20,7 +21,8 @@ export async function runCommands(step: Step, commit: string, checks: Check[]): 
   const facts = [await setupKey(site, step.setup.command, commit), await site.repository.treeId(commit), checks];
   const [forAll, forThisRun] = [`checks.${digest(facts)}`, `checks.${digest(facts, run.id, run.attempt)}`];
   const known = CheckRun.safeParse((await bus.memos.get(forAll)) ?? (await bus.memos.get(forThisRun))).data;
-  if (known) return { ...known, checks: known.checks.map((check) => ({ ...check, commit })) };
+  const adopted = known && (await adopt(step, known, commit));
+  if (adopted) return adopted;
 
   const found = await execute(step, commit, checks);
   await bus.memos.put(found.checks.every(({ status }) => status === "passed") ? forAll : forThisRun, found);
@@ -31,6 +33,22 @@ export async function storeEvidence({ bus, run }: Step, { output, tests }: Evide
   return bus.blobs.putJson(run.id, { output: await maskSecrets(output), tests });
 }
 
+/** The run gets its own copy of the evidence, as the run that made it may be deleted first, or be gone already. */
+async function adopt({ bus, run }: Step, known: CheckRun, commit: string): Promise<CheckRun | undefined> {
+  const copy = async (name: string): Promise<string> => bus.blobs.putJson(run.id, await bus.blobs.getJson(name));
+  const own = async (check: CheckResult): Promise<CheckResult> => ({
+    ...check,
+    commit,
+    evidence: check.evidence && (await copy(check.evidence)),
+  });
+  try {
+    return { ...known, checks: await Promise.all(known.checks.map(own)) };
+  } catch (error) {
+    if (error instanceof Lost) return undefined;
+    throw error;
+  }
+}
+
 async function execute(step: Step, commit: string, checks: Check[]): Promise<CheckRun> {
   const common = (check: Check) => ({ name: check.name, commit, required: check.required ?? true, builtIn: false });
   const results: CheckResult[] = [];
@@ -39,10 +57,14 @@ async function execute(step: Step, commit: string, checks: Check[]): Promise<Che
   try {
     workspace = await CheckWorkspace.open(await step.site(), step.setup, commit);
     for (const check of checks) {
+      workspace ??= await CheckWorkspace.open(await step.site(), step.setup, commit);
       await step.announce(commit === step.run.base ? "base" : "checks", check.run);
       const ran = await workspace.check(check.run, timeoutOf(check));
       results.push({ ...common(check), ...(await store(step, judge(check, ran))) });
       for (const path of ran.touched) leftovers.add(path);
+      if (!ran.result.excess) continue;
+      await workspace.close();
+      workspace = undefined;
     }
     return { checks: results, leftovers: [...leftovers].slice(0, MOST_LEFTOVERS) };
   } catch (error) {

@@ -3,6 +3,8 @@ import { readTask } from "../../infra/bus/blobs.ts";
 import { changedPaths, MOST_LISTED, MOST_PATHS } from "../../infra/git/changes.ts";
 import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import type { Assignment, Dossier } from "../../schemas/brief.ts";
+import { lostJournal } from "../../schemas/failure.ts";
+import type { JournalEntry } from "../../schemas/journal-entry.ts";
 import { Implementation } from "../../schemas/results/work.ts";
 import { oneLine, titleOf } from "../../schemas/text.ts";
 import type { Committed } from "../../schemas/work.ts";
@@ -34,7 +36,9 @@ export async function commitWork(step: Step, assignment: Assignment, options: Co
   const { from, onto } = assignment;
   const authorship = new Authorship(step.run.environment?.checks.map((check) => check.run) ?? [], options.leftovers);
   const { history, results } = await readWork(step, assignment, authorship);
-  if (history.round < assignment.round) return null;
+  const hasBegun = history.round === assignment.round;
+  if (options.ref && (!hasBegun || history.submitted === undefined)) throw lostJournal(assignment.agent);
+  if (!hasBegun) return null;
 
   const repository = await step.repository();
   await repository.bring(from);
@@ -71,18 +75,18 @@ export async function commitWork(step: Step, assignment: Assignment, options: Co
 /** The results of the rounds that go into this commit. */
 async function readWork(
   { bus, run }: Step,
-  { agent, since }: Assignment,
+  { agent, since, round: lastRound }: Assignment,
   authorship: Authorship,
 ): Promise<{ history: History; results: Implementation[] }> {
   const results: Implementation[] = [];
   let round = 0;
-  const history = await History.read(bus.journal(run.id, agent), (entry) => {
+  const inspect = (entry: JournalEntry): void => {
     if (entry.type === "round") round = entry.round;
     authorship.see(entry);
     if (entry.type === "result" && entry.submitted && round >= since)
       results.push(Implementation.parse(entry.submitted));
-  });
-  return { history, results };
+  };
+  return { history: await History.read(bus.journal(run.id, agent), { inspect, lastRound }), results };
 }
 
 async function messageFor(

@@ -1,3 +1,4 @@
+import { RunFailure } from "../../schemas/failure.ts";
 import type { Reply } from "../../schemas/reply.ts";
 import type { Effort } from "../../schemas/role.ts";
 import type { Usage } from "../../schemas/usage.ts";
@@ -24,6 +25,10 @@ export interface ModelRequest {
   tools: ToolSpec[];
   messages: Message[];
   signal: AbortSignal;
+  /** Another model can take over, so one that fails gets fewer tries. */
+  hasFallback?: boolean;
+  /** Awaited before each try. If it rejects, so does the request. */
+  beforeTry?(): Promise<void>;
   /** Awaited before each wait to try again. If it rejects, so does the request, with that error. */
   onRetry(retry: Retry): Promise<void>;
 }
@@ -31,6 +36,8 @@ export interface ModelRequest {
 export interface Retry {
   cause: string;
   waitMs: number;
+  /** The provider answered 429. */
+  isRateLimit?: boolean;
   /** Set when the provider charged for a reply that was of no use. */
   usage?: Usage;
 }
@@ -49,4 +56,14 @@ export type Message =
 /** The conversation no longer fits the model's window. */
 export class ContextOverflow extends Error {
   override readonly name = "ContextOverflow";
+}
+
+/** The model cannot be had now, for a reason that another model may not share. */
+export class ModelDown extends RunFailure {
+  constructor(
+    readonly finding: string,
+    message: string,
+  ) {
+    super("model", message);
+  }
 }

@@ -28,6 +28,7 @@ const STATUSES = new Map<unknown, number>([
   ["authentication_error", 401],
   ["permission_error", 403],
   ["not_found_error", 404],
+  ["rate_limit_error", 429],
 ]);
 
 /** Makes sense of an error from any server: a response with this status, or an event inside a stream. */
@@ -37,7 +38,8 @@ export function rejection(body: unknown, status?: number, headers?: Headers): Se
   const words = typeof error.message === "string" ? error.message : whole;
   const detail = [status && `HTTP ${status}`, headers?.get("location"), words].filter(Boolean).join(": ");
   const kind = kindOf(status ?? statusOf(error), whole);
-  return new Setback(kind, detail, kind === "busy" ? retryAfterMs(headers) : 0);
+  if (kind !== "busy") return new Setback(kind, detail);
+  return new Setback(kind, detail, retryAfterMs(headers), (status ?? statusOf(error)) === 429);
 }
 
 function kindOf(status: number, text: string): SetbackKind {

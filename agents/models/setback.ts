@@ -24,6 +24,7 @@ export class Setback extends Error {
     readonly kind: SetbackKind,
     detail = "",
     readonly retryAfterMs = 0,
+    readonly isRateLimit = false,
   ) {
     super(detail);
   }

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { outputOf } from "../../schemas/command.ts";
+import { excessNote, outputOf } from "../../schemas/command.ts";
 import { Count, defineTool } from "./tool.ts";
 
 const DEFAULT_SECONDS = 120;
@@ -22,7 +22,11 @@ export const bash = defineTool({
       result.skippedBytes > 0 && "[Output clipped. For the rest, send it to a file in /tmp and read or search that.]",
       result.timedOut &&
         `[Timed out after ${seconds} s, and was killed with all that it started. Give a longer timeout, up to ${MAX_SECONDS}, or turn off any watch mode.]`,
-      !result.timedOut && result.exitCode !== 0 && `[Exit code ${result.exitCode ?? "unknown: the shell was killed"}]`,
+      result.excess && excessNote(result.excess),
+      !result.timedOut &&
+        !result.excess &&
+        result.exitCode !== 0 &&
+        `[Exit code ${result.exitCode ?? "unknown: the shell was killed"}]`,
     ];
     return [outputOf(result).trimEnd(), ...notes].filter(Boolean).join("\n") || "[No output]";
   },

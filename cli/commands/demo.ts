@@ -2,7 +2,7 @@ import { cp, mkdtemp } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { loadRecording } from "../../agents/models/replay.ts";
-import { diffOf } from "../../client/diff.ts";
+import { diffOf } from "../../client/commits.ts";
 import { planRun } from "../../client/request.ts";
 import { createRepository } from "../../infra/git/checkout.ts";
 import { homeOf, packagePath } from "../../infra/system/home.ts";

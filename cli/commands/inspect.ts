@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import type { Client } from "../../client/client.ts";
-import { diffOf } from "../../client/diff.ts";
+import { diffOf, fetchRun } from "../../client/commits.ts";
 import { exportRun } from "../../client/export.ts";
 import { follow } from "../../client/follow.ts";
 import { reportOf } from "../../client/report.ts";
@@ -56,7 +56,7 @@ export function diff(prefix: Prefix, { json }: JsonOption): Promise<void> {
 
 export function fetch(prefix: Prefix, { json }: JsonOption): Promise<void> {
   return withRun(prefix, async (client, state) => {
-    const branch = await client.fetch(state, process.cwd());
+    const branch = await fetchRun(client, state, process.cwd());
     if (json) printJson({ id: state.id, branch, head: state.head });
     else print(branch);
   });

@@ -1,9 +1,10 @@
 import { draftScope } from "../../client/draft-scope.ts";
 import { init as writeProjectFile } from "../../client/init.ts";
 import { ensureStack, externalStack, stopStack, withoutCredentials } from "../../infra/stack/stack.ts";
-import { readState } from "../../infra/stack/state.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { Refusal } from "../../schemas/failure.ts";
+import { DEFAULT_POOL } from "../../schemas/names.ts";
+import type { Scale } from "../../schemas/pool.ts";
 import { print, printJson, say, table } from "../output/print.ts";
 import type { JsonOption } from "../with-client.ts";
 
@@ -34,15 +35,13 @@ export async function up({ json, workers }: JsonOption & { workers?: number }): 
   if (externalStack(home)) {
     if (workers)
       throw new Refusal(
-        'TEMPORAL_ADDRESS and NATS_URL name your own servers. Start workers for them with "waggle worker".',
+        'TEMPORAL_ADDRESS and NATS_URL name your own servers. Start workers for them with "waggle worker" or "waggle fleet scale".',
       );
     say("TEMPORAL_ADDRESS and NATS_URL name your own servers, so nothing is started.");
   }
-  const stack = await ensureStack(home, {
-    workers: workers ?? (readState(home)?.wantedWorkers || 1),
-    startsWork: true,
-    say,
-  });
+  const scale = ({ [DEFAULT_POOL]: kept }: Record<string, Scale>): Record<string, Scale> =>
+    workers === undefined && (kept?.count || kept?.auto) ? {} : { [DEFAULT_POOL]: { count: workers ?? 1 } };
+  const stack = externalStack(home) ?? (await ensureStack(home, { workers: scale, startsWork: true, say }));
   if (json) return printJson(stack);
   const pid = (id: number | null): string => (id ? `pid ${id}` : "");
   const rows = [

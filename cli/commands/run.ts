@@ -28,7 +28,7 @@ export async function run(argument: string | undefined, options: RunOptions): Pr
     options.file && (await readTaskFile(options.file)),
   );
   const planned = await planRun(homeOf(process.env), { ...attended(options), task, cwd: process.cwd() });
-  const model = planned.state.settings.models.medium;
+  const [model] = [planned.state.settings.models.medium].flat();
   if (model?.startsWith(REPLAY_PREFIX)) await loadRecording(model.slice(REPLAY_PREFIX.length));
   await withClient(async (client) => conclude(client, await begin(client, planned), options), { startsWork: true });
 }

@@ -1,4 +1,5 @@
 import type { Client } from "../../client/client.ts";
+import { bringHome } from "../../client/commits.ts";
 import { follow } from "../../client/follow.ts";
 import { sayToRun } from "../../client/guidance.ts";
 import { answerRun, cancelRun, pauseRun } from "../../client/steering.ts";
@@ -51,7 +52,7 @@ export function cancel(prefix: string, options: JsonOption): Promise<void> {
     if (hasStopped(state) && !hasEnded(state.status) && (await cancelRun(client, state)))
       state = await client.find(state.id, process.cwd());
     if (!hasEnded(state.status)) say("The cancellation is recorded, and takes effect as soon as a worker acts on it.");
-    printRun(await client.snapshot(state), options);
+    printRun(await client.snapshot(await bringHome(client, state)), options);
   });
 }
 

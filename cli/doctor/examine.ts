@@ -7,12 +7,10 @@ import { Git } from "../../infra/git/git.ts";
 import { openSandbox } from "../../infra/sandbox/sandbox.ts";
 import { withoutCredentials } from "../../infra/stack/stack.ts";
 import { type Home, makeHome } from "../../infra/system/home.ts";
-import { Dispatcher } from "../../infra/temporal/dispatcher.ts";
-import { temporalSettings } from "../../infra/temporal/settings.ts";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
 import type { HomeConfig } from "../../schemas/home-config.ts";
 import type { ProjectConfig } from "../../schemas/project-config.ts";
-import { assertUsable, modelFor, TIERS } from "../../schemas/provider.ts";
+import { assertUsable, modelsFor, TIERS } from "../../schemas/provider.ts";
 import { type Charter, modelsNamedIn } from "../../schemas/role.ts";
 import { say } from "../output/print.ts";
 import { tryChecks } from "./try-checks.ts";
@@ -89,7 +87,7 @@ async function tryServers(home: Home): Promise<Seen<Client>> {
   const client = await Client.connect(home, say);
   try {
     const { temporal, nats } = client.stack;
-    await (await Dispatcher.connect(temporalSettings(temporal.address, home.env))).close();
+    await client.dispatcher();
     return {
       value: client,
       detail: `Temporal at ${temporal.address} and NATS at ${withoutCredentials(nats.url)} answer`,
@@ -118,7 +116,7 @@ async function tryModels(
   { env }: Home,
   { config, project, charter }: { config: HomeConfig; project: ProjectConfig; charter?: Charter },
 ): Promise<Seen<null>> {
-  const byTier = TIERS.map((tier) => env.WAGGLE_MODEL || modelFor(tier, project.models ?? {}, config, env));
+  const byTier = TIERS.flatMap((tier) => env.WAGGLE_MODEL || modelsFor(tier, project.models ?? {}, config, env));
   const models = [...new Set([...byTier, ...modelsNamedIn(charter)])];
   for (const model of models) assertUsable(model, config, env);
   const doubts = (await Promise.all(models.map((model) => probeModel(model, config, env)))).filter(Boolean);

@@ -4,6 +4,7 @@ import type { Checkout } from "../../infra/git/checkout.ts";
 import { RunRepository } from "../../infra/git/run-repository.ts";
 import { chooseEnvironment } from "../../infra/project/choose.ts";
 import type { Sandbox } from "../../infra/sandbox/sandbox.ts";
+import { Holds } from "../../infra/system/holds.ts";
 import type { Home } from "../../infra/system/home.ts";
 import { Turns } from "../../infra/system/turns.ts";
 import { CheckWorkspace } from "../../infra/workspace/check-workspace.ts";
@@ -30,9 +31,10 @@ interface Parts {
 
 /** Runs set-up and the checks on HEAD, in the sandbox, as a run would. */
 export async function* tryChecks(parts: Parts): AsyncGenerator<Diagnosis> {
+  const holds = new Holds(parts.home);
   let workspace: CheckWorkspace | undefined;
   try {
-    const site = await siteOf(parts);
+    const site = await siteOf(parts, holds);
     const { base, repository } = site.run;
     const { environment } = await chooseEnvironment(
       await site.repository.tree(base),
@@ -55,6 +57,7 @@ export async function* tryChecks(parts: Parts): AsyncGenerator<Diagnosis> {
     yield { name: "set-up", status: "failed", detail: messageOf(error) + output };
   } finally {
     await workspace?.close();
+    holds.release();
   }
 }
 
@@ -69,15 +72,14 @@ async function tryCheck(workspace: CheckWorkspace, check: Check): Promise<Diagno
   return { ...seen, status: "failed", detail: `${seen.detail}\n${excerpt(output, OUTPUT_CHARS).trim()}\n${FIX}` };
 }
 
-async function siteOf({ home, config, sandbox, checkout }: Parts): Promise<Site> {
+async function siteOf({ home, config, sandbox, checkout }: Parts, holds: Holds): Promise<Site> {
   const run = { id: "doctor", repository: await checkout.describe(), base: await checkout.pin(undefined) };
   const unneeded = (): Promise<never> => Promise.reject(new Error("The base needs no bundle."));
   const turns = new Turns();
   const repository = await RunRepository.open(
-    home,
+    { home, turns, holds },
     { ...run, createdAt: new Date().toISOString() },
-    { put: unneeded, get: unneeded },
-    turns,
+    { put: unneeded, get: unneeded, read: unneeded },
   );
-  return { home, config, sandbox, turns, run, repository, signal: new AbortController().signal };
+  return { home, config, sandbox, turns, holds, run, repository, signal: new AbortController().signal };
 }

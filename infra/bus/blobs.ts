@@ -1,12 +1,14 @@
 import { createHash } from "node:crypto";
 import type { ObjectStore } from "nats";
-import { RunFailure } from "../../schemas/failure.ts";
+import { Lost } from "../../schemas/failure.ts";
 import type { BundleStore } from "../git/bundle.ts";
 import type { Connection } from "./connection.ts";
-import { BLOB_STORE } from "./layout.ts";
-import { parseJson, readStream } from "./stream.ts";
+import { BLOB_STORE, nameOf } from "./layout.ts";
+import { listSubjects, parseJson, purge, readLast, readStream } from "./stream.ts";
 
 const UPLOAD_TIMEOUT_MS = 60_000;
+const STREAM = `OBJ_${BLOB_STORE}`;
+const [CHUNKS, INDEX] = [`$O.${BLOB_STORE}.C.`, `$O.${BLOB_STORE}.M.`];
 
 /** Content of any size. A name stands for one content, so writing it again changes nothing. */
 export class Blobs {
@@ -23,25 +25,58 @@ export class Blobs {
   /** The chunks are read one by one, because the client's own download never ends if the server restarts. */
   async get(name: string): Promise<Buffer> {
     const info = await this.#use((store) => store.info(name));
-    if (!info || info.deleted) throw new RunFailure("internal", `NATS has lost ${name}. Start the task again.`);
+    if (!info || info.deleted) throw new Lost(name.replace(/.*\/bundle\//, ""));
     const chunks: Uint8Array[] = [];
-    for await (const { data } of readStream(this.connection, `OBJ_${BLOB_STORE}`, `$O.${BLOB_STORE}.C.${info.nuid}`)) {
+    for await (const { data } of readStream(this.connection, STREAM, CHUNKS + info.nuid)) {
       if (chunks.push(data) === info.chunks) break;
     }
     if (chunks.length < info.chunks) throw new Error(`NATS has only a part of ${name}.`);
     return Buffer.concat(chunks);
   }
 
-  /** Stores a value under a name made from its content, and returns the name. */
-  async putJson(run: string, value: unknown): Promise<string> {
-    const bytes = Buffer.from(JSON.stringify(value));
-    const name = `${run}/json/${createHash("sha256").update(bytes).digest("hex")}`;
+  async storedAt(name: string): Promise<Date | undefined> {
+    const info = await this.#use((store) => store.info(name));
+    return info && !info.deleted ? new Date(info.mtime) : undefined;
+  }
+
+  /** Stores bytes in a folder under a name made from them, and returns the name. */
+  async add(folder: string, bytes: Uint8Array): Promise<string> {
+    const name = `${folder}/${createHash("sha256").update(bytes).digest("hex")}`;
     await this.put(name, bytes);
     return name;
   }
 
+  putJson(run: string, value: unknown): Promise<string> {
+    return this.add(`${run}/json`, Buffer.from(JSON.stringify(value)));
+  }
+
   async getJson(name: string): Promise<unknown> {
     return parseJson(await this.get(name));
+  }
+
+  async names(): Promise<string[]> {
+    return (await listSubjects(this.connection, STREAM, `${INDEX}*`)).map((each) => nameOf(each.slice(INDEX.length)));
+  }
+
+  /** Unlike the client's own, it leaves no marker. */
+  async remove(name: string): Promise<void> {
+    const info = await this.#use((store) => store.info(name));
+    if (!info) return;
+    const padded = Buffer.from(name).toString("base64").replaceAll("+", "-").replaceAll("/", "_");
+    for (const subject of [INDEX + padded, CHUNKS + info.nuid]) await purge(this.connection, STREAM, subject);
+  }
+
+  /** Removes the chunks of uploads that were cut short before `than`. */
+  async removeFragments(than: Date): Promise<void> {
+    const uploads = new Set(await listSubjects(this.connection, STREAM, `${CHUNKS}*`));
+    if (uploads.size <= (await this.names()).length) return;
+    for await (const { data } of readStream(this.connection, STREAM, `${INDEX}*`)) {
+      uploads.delete(CHUNKS + (parseJson(data) as { nuid: string }).nuid);
+    }
+    for (const subject of uploads) {
+      const last = await readLast(this.connection, STREAM, subject);
+      if (last && Date.parse(last.at) < than.getTime()) await purge(this.connection, STREAM, subject);
+    }
   }
 
   #use<T>(operation: (store: ObjectStore) => Promise<T>): Promise<T> {
@@ -55,12 +90,14 @@ export class Blobs {
 export const blobNames = {
   task: (run: string): string => `${run}/task`,
   bundle: (run: string, commit: string): string => `${run}/bundle/${commit}`,
+  uploads: "_uploads",
 };
 
 export function bundlesOf(blobs: Blobs, run: string): BundleStore {
   return {
     put: (commit, bundle) => blobs.put(blobNames.bundle(run, commit), bundle),
     get: (commit) => blobs.get(blobNames.bundle(run, commit)),
+    read: (name) => blobs.get(name),
   };
 }
 

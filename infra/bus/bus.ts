@@ -1,31 +1,42 @@
 import * as z from "zod";
-import { Refusal } from "../../schemas/failure.ts";
 import { Member } from "../../schemas/member.ts";
 import { MemoryEntry } from "../../schemas/memory.ts";
-import { RunState } from "../../schemas/run-state.ts";
+import { Pace } from "../../schemas/pace.ts";
+import { isLater, RunState } from "../../schemas/run-state.ts";
 import { Spend } from "../../schemas/spend.ts";
+import { WorkerEntry } from "../../schemas/worker.ts";
 import { Blobs } from "./blobs.ts";
 import { Channels } from "./channels.ts";
 import { Connection } from "./connection.ts";
+import { DailySpend } from "./daily-spend.ts";
 import { Events } from "./events.ts";
 import { Journal } from "./journal.ts";
 import { BUCKETS, ensureLayout } from "./layout.ts";
+import { Marks } from "./marks.ts";
 import { Members } from "./members.ts";
 import { Memory } from "./memory.ts";
 import { Orders } from "./orders.ts";
+import { Providers } from "./providers.ts";
+import type { NatsSettings } from "./settings.ts";
 import { Table } from "./table.ts";
+import { Workers } from "./workers.ts";
 
 /** Everything that Waggle keeps in NATS. */
 export interface Bus {
+  connection: Connection;
   runs: Table<RunState>;
   spend: Table<Spend>;
   /** Results that could be worked out again, by a digest of what they depend on. */
-  memos: Table<unknown>;
+  memos: Table<object>;
   blobs: Blobs;
   events: Events;
   orders: Orders;
   channels: Channels;
   memory: Memory;
+  workers: Workers;
+  providers: Providers;
+  dailySpend: DailySpend;
+  marks: Marks;
   journal(run: string, agent: string): Journal;
   /** Stores a run's state, unless a later one is there. */
   saveRun(state: RunState): Promise<void>;
@@ -33,8 +44,8 @@ export interface Bus {
 }
 
 /** `patienceMs` is how long any one operation waits for a server that has gone away. */
-export async function connectBus(url: string, patienceMs: number): Promise<Bus> {
-  const connection = await Connection.open(url, patienceMs);
+export async function connectBus(settings: NatsSettings, patienceMs: number): Promise<Bus> {
+  const connection = await Connection.open(settings, patienceMs);
   const close = (): Promise<void> => connection.nats.close();
   await connection
     .patiently(() => ensureLayout(connection))
@@ -42,28 +53,28 @@ export async function connectBus(url: string, patienceMs: number): Promise<Bus> 
       await close();
       throw error;
     });
-  const runs = await Table.open(connection, BUCKETS.runs, parseRun);
+  const table = <T extends object>(bucket: string, schema: z.ZodType<T>): Promise<Table<T>> =>
+    Table.open(connection, bucket, (value) => schema.parse(value));
+  const runs = await table(BUCKETS.runs, RunState);
   const blobs = new Blobs(connection);
-  const members = new Members(await Table.open(connection, BUCKETS.members, (value) => Member.parse(value)));
   return {
+    connection,
     runs,
-    spend: await Table.open(connection, BUCKETS.spend, (value) => Spend.parse(value)),
-    memos: await Table.open(connection, BUCKETS.memos, (value) => value),
+    spend: await table(BUCKETS.spend, Spend),
+    memos: await table(BUCKETS.memos, z.looseObject({})),
     blobs,
     events: new Events(connection),
     orders: new Orders(connection),
-    channels: new Channels(connection, blobs, members),
-    memory: new Memory(await Table.open(connection, BUCKETS.memory, (value) => MemoryEntry.parse(value))),
+    channels: new Channels(connection, blobs, new Members(await table(BUCKETS.members, Member))),
+    memory: new Memory(await table(BUCKETS.memory, MemoryEntry)),
+    workers: new Workers(connection, await table(BUCKETS.workers, WorkerEntry)),
+    providers: new Providers(await table(BUCKETS.fleet, Pace)),
+    dailySpend: new DailySpend(await table(BUCKETS.fleet, z.object({ usd: z.number() }))),
+    marks: new Marks(await table(BUCKETS.fleet, z.object({ until: z.number() }))),
     journal: (run, agent) => new Journal(connection, blobs, run, agent),
     async saveRun(state) {
-      await runs.update(state.id, (stored) => (stored && stored.step >= state.step ? stored : state));
+      await runs.update(state.id, (stored) => (!stored || isLater(state, stored) ? state : stored));
     },
     close,
   };
-}
-
-function parseRun(value: unknown): RunState {
-  const { id, format } = z.object({ id: z.string(), format: z.number() }).parse(value);
-  if (format > 1) throw new Refusal(`The run ${id} was stored by a newer Waggle. Upgrade this one.`);
-  return RunState.parse(value);
 }

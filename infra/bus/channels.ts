@@ -5,7 +5,7 @@ import type { Blobs } from "./blobs.ts";
 import { type Connection, isApiError } from "./connection.ts";
 import { nameOf, STREAMS, subjects, tokenOf } from "./layout.ts";
 import type { Members } from "./members.ts";
-import { listSubjects, parseJson, readLast, readStream, type Stored } from "./stream.ts";
+import { listSubjects, packRecord, parseRecord, purge, readLast, readStream, type Stored } from "./stream.ts";
 
 const INLINE_BYTES = 512 * 1024;
 const BLOB_FOLDER = "_channels";
@@ -16,7 +16,7 @@ export interface ChannelSummary {
   members: number;
 }
 
-/** Ordered messages, kept for ever. Names and drafts are trusted: `assertName` and `assertDraft` are for the edge. */
+/** Ordered messages. Names and drafts are trusted: `assertName` and `assertDraft` are for the edge. */
 export class Channels {
   constructor(
     private readonly connection: Connection,
@@ -37,7 +37,8 @@ export class Channels {
     } catch (error) {
       if (!isApiError(error, "conflict")) throw error;
     }
-    return Message.parse(await this.#unpack(channel, await readLast(this.connection, STREAMS.channels, subject)));
+    const stored = await readLast(this.connection, STREAMS.channels, subject);
+    return stored ? Message.parse(await this.#unpack(channel, stored)) : this.send(channel, draft, key);
   }
 
   /** Leaves out types of message that only a newer Waggle knows. */
@@ -68,16 +69,21 @@ export class Channels {
     return [...found.values()].sort((a, b) => a.name.localeCompare(b.name));
   }
 
+  async remove(channel: string): Promise<void> {
+    await purge(this.connection, STREAMS.channels, everyMessageOf(channel));
+    await this.members.remove(channel);
+  }
+
   /** Escapes can make a body six times longer in JSON, and so too long for one NATS message. */
   async #pack({ from, to = null, type = "info", body, data = null }: Draft): Promise<string> {
-    const record = { format: 1, from, to, type, body, data };
-    const json = JSON.stringify(record);
+    const record = { from, to, type, body, data };
+    const json = packRecord(record);
     if (Buffer.byteLength(json) <= INLINE_BYTES) return json;
-    return JSON.stringify({ format: 1, blob: await this.blobs.putJson(BLOB_FOLDER, record) });
+    return packRecord({ blob: await this.blobs.putJson(BLOB_FOLDER, record) });
   }
 
   async #unpack(channel: string, { seq, at, data }: Stored): Promise<unknown> {
-    const value = parseJson(data) as { blob?: string };
+    const value = parseRecord(data, `A message on ${channel}`) as { blob?: string };
     const record = value.blob ? ((await this.blobs.getJson(value.blob)) as object) : value;
     return { ...record, seq, at, channel };
   }

@@ -1,33 +1,61 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import {
-  type ConnectionOptions,
   connect,
   ErrorCode,
+  Events,
   type JetStreamClient,
   type JetStreamManager,
   type NatsConnection,
   NatsError,
 } from "nats";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
+import type { NatsSettings } from "./settings.ts";
 
 const PASSING_TROUBLE: string[] = [ErrorCode.Timeout, ErrorCode.NoResponders, ErrorCode.Disconnect];
+const AWAY = /CONNECTION_REFUSED|TIMEOUT|ECONN|ETIMEDOUT|E(HOST|NET)UNREACH|ENOTFOUND|EAI_AGAIN/;
 const RETRY_MS = 100;
+const CLUSTER_REPLICAS = 3;
+
+const NEVER_GIVE_UP = {
+  timeout: 10_000,
+  maxReconnectAttempts: -1,
+  reconnectTimeWait: 250,
+  ignoreAuthErrorAbort: true,
+  pingInterval: 5000,
+  noAsyncTraces: true,
+};
+
+/** The server is away, and may come back. */
+export class Unreachable extends Refusal {}
 
 /** A connection to NATS that waits out a server which is starting or away. */
 export class Connection {
+  isUp = true;
+
   private constructor(
     readonly nats: NatsConnection,
     readonly streams: JetStreamClient,
     readonly manager: JetStreamManager,
+    /** How many copies new streams get. */
+    readonly replicas: number,
     private readonly patienceMs: number,
-  ) {}
+  ) {
+    void this.#track();
+  }
 
-  static async open(url: string, patienceMs: number): Promise<Connection> {
-    const options = optionsOf(url);
-    const nats = await connect(options).catch((error) => {
-      throw new Refusal(`Cannot connect to NATS at ${options.servers}: ${messageOf(error)}. Try "waggle doctor".`);
+  static async open({ options, replicas }: NatsSettings, patienceMs: number): Promise<Connection> {
+    const nats = await connect({ ...options, ...NEVER_GIVE_UP }).catch((error) => {
+      const Kind = AWAY.test(error.code) ? Unreachable : Refusal;
+      throw new Kind(`Cannot connect to NATS at ${options.servers}: ${messageOf(error)}. Try "waggle doctor".`);
     });
-    return new Connection(nats, nats.jetstream(), await nats.jetstreamManager({ checkAPI: false }), patienceMs);
+    const manager = await nats.jetstreamManager({ checkAPI: false });
+    const copies = replicas ?? (nats.info?.cluster ? CLUSTER_REPLICAS : 1);
+    return new Connection(nats, nats.jetstream(), manager, copies, patienceMs);
+  }
+
+  /** A server has a new one each time that it starts. */
+  get serverId(): string {
+    return this.nats.info?.server_id ?? "";
   }
 
   /** `operation` must be safe to repeat: a request that timed out may have been carried out. */
@@ -36,38 +64,38 @@ export class Connection {
       try {
         return await operation();
       } catch (error) {
-        const passing = error instanceof NatsError && (PASSING_TROUBLE.includes(error.code) || isStarting(error));
-        if (!passing || this.nats.isClosed()) throw error;
-        if (Date.now() > deadline) throw new Refusal(`NATS does not answer (${error.message}). Try "waggle doctor".`);
+        if (!isPassing(error) || this.nats.isClosed()) throw error;
+        if (Date.now() > deadline)
+          throw new Unreachable(`NATS does not answer (${error.message}). Try "waggle doctor".`);
       }
+    }
+  }
+
+  async #track(): Promise<void> {
+    for await (const { type } of this.nats.status()) {
+      if (type === Events.Disconnect || type === Events.Reconnect) this.isUp = type === Events.Reconnect;
     }
   }
 }
 
-const API_ERRORS = { noMessage: 10037, streamExists: 10058, noStream: 10059, conflict: 10071 };
+const API_ERRORS = {
+  noPeers: 10005,
+  noMessage: 10037,
+  streamExists: 10058,
+  noStream: 10059,
+  conflict: 10071,
+  notClustered: 10074,
+  // A replicated stream says these of a write that it has not yet agreed on.
+  duplicateUnderWay: 10158,
+  conflictUnderWay: 10164,
+};
 
 export function isApiError(error: unknown, kind: keyof typeof API_ERRORS): boolean {
   return error instanceof NatsError && error.api_error?.err_code === API_ERRORS[kind];
 }
 
-function isStarting(error: NatsError): boolean {
-  return error.api_error?.code === 503;
-}
-
-/** The client drops the credentials and the scheme of a URL, so they are taken out here. */
-function optionsOf(list: string): ConnectionOptions {
-  const addresses = list.split(",").map((each) => (each.includes("://") ? each.trim() : `nats://${each.trim()}`));
-  if (!addresses.every((each) => URL.canParse(each))) throw new Refusal("NATS_URL is not like nats://host:4222.");
-  const urls = addresses.map((each) => new URL(each));
-  const [user, pass] = [urls[0]?.username ?? "", urls[0]?.password ?? ""].map(decodeURIComponent);
-  return {
-    servers: urls.map((url) => url.host),
-    ...(pass ? { user, pass } : user && { token: user }),
-    ...(urls[0]?.protocol === "tls:" && { tls: {} }),
-    timeout: 10_000,
-    maxReconnectAttempts: -1,
-    reconnectTimeWait: 250,
-    pingInterval: 10_000,
-    noAsyncTraces: true,
-  };
+function isPassing(error: unknown): error is NatsError {
+  if (!(error instanceof NatsError)) return false;
+  const isUnderWay = isApiError(error, "duplicateUnderWay") || isApiError(error, "conflictUnderWay");
+  return PASSING_TROUBLE.includes(error.code) || error.api_error?.code === 503 || isUnderWay;
 }

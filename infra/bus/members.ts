@@ -27,6 +27,10 @@ export class Members {
     return members.filter(isCurrent).sort((a, b) => a.joinedAt.localeCompare(b.joinedAt));
   }
 
+  async remove(channel: string): Promise<void> {
+    await this.table.delete(`${tokenOf(channel)}.*`);
+  }
+
   #change(channel: string, name: string, change: (member: Member) => Member): Promise<Member> {
     return this.table.update(`${tokenOf(channel)}.${tokenOf(name)}`, (stored) =>
       change(stored && isCurrent(stored) ? stored : newMember(channel, name)),

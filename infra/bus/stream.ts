@@ -1,4 +1,5 @@
 import type { SeqMsgRequest, StoredMsg } from "nats";
+import { assertFormat, FORMAT } from "../../schemas/format.ts";
 import { type Connection, isApiError } from "./connection.ts";
 
 export interface Stored {
@@ -28,10 +29,20 @@ export async function* readStream(
   }
 }
 
-/** The latest message on a subject, which must have one. */
-export async function readLast(connection: Connection, stream: string, subject: string): Promise<Stored> {
+export async function readLast(connection: Connection, stream: string, subject: string): Promise<Stored | undefined> {
   const { streams } = connection.manager;
-  return storedOf(await connection.patiently(() => streams.getMessage(stream, { last_by_subj: subject })));
+  try {
+    return storedOf(await connection.patiently(() => streams.getMessage(stream, { last_by_subj: subject })));
+  } catch (error) {
+    if (isApiError(error, "noMessage")) return undefined;
+    throw error;
+  }
+}
+
+/** Deletes the messages on a subject, or only those up to `lastSeq`. Returns how many there were. */
+export async function purge(connection: Connection, stream: string, filter: string, lastSeq?: number): Promise<number> {
+  const request = { filter, ...(lastSeq && { seq: lastSeq + 1 }) };
+  return (await connection.patiently(() => connection.manager.streams.purge(stream, request))).purged;
 }
 
 /** The subjects that match `filter` and have a message. */
@@ -43,6 +54,17 @@ export async function listSubjects(connection: Connection, stream: string, filte
 
 export function parseJson(data: Uint8Array): unknown {
   return JSON.parse(new TextDecoder().decode(data));
+}
+
+/** Every stored record says which format it has. */
+export function packRecord(record: object): string {
+  return JSON.stringify({ format: FORMAT, ...record });
+}
+
+export function parseRecord(data: Uint8Array, what: string): unknown {
+  const record = parseJson(data);
+  assertFormat(record, what);
+  return record;
 }
 
 function storedOf({ seq, time, subject, data }: StoredMsg): Stored {

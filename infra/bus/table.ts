@@ -1,9 +1,9 @@
 import type { KV } from "nats";
 import { type Connection, isApiError } from "./connection.ts";
-import { listSubjects, parseJson, readStream } from "./stream.ts";
+import { listSubjects, packRecord, parseRecord, purge, readStream } from "./stream.ts";
 
-/** JSON values by key. */
-export class Table<T> {
+/** Records by key. */
+export class Table<T extends object> {
   private constructor(
     private readonly connection: Connection,
     private readonly bucket: string,
@@ -11,7 +11,11 @@ export class Table<T> {
     private readonly parse: (value: unknown) => T,
   ) {}
 
-  static async open<T>(connection: Connection, bucket: string, parse: (value: unknown) => T): Promise<Table<T>> {
+  static async open<T extends object>(
+    connection: Connection,
+    bucket: string,
+    parse: (value: unknown) => T,
+  ): Promise<Table<T>> {
     return new Table(connection, bucket, await connection.streams.views.kv(bucket, { bindOnly: true }), parse);
   }
 
@@ -20,7 +24,7 @@ export class Table<T> {
   }
 
   async put(key: string, value: T): Promise<void> {
-    await this.connection.patiently(() => this.store.put(key, JSON.stringify(value)));
+    await this.connection.patiently(() => this.store.put(key, packRecord(value)));
   }
 
   /** `change` is called again if someone else wrote first. Returning the same value writes nothing. */
@@ -30,7 +34,7 @@ export class Table<T> {
       const next = change(value);
       if (next === value) return next;
       try {
-        await this.connection.patiently(() => this.store.put(key, JSON.stringify(next), { previousSeq }));
+        await this.connection.patiently(() => this.store.put(key, packRecord(next), { previousSeq }));
         return next;
       } catch (error) {
         if (!isApiError(error, "conflict")) throw error;
@@ -40,9 +44,36 @@ export class Table<T> {
 
   /** Leaves no marker, which every later `values` would have to read. Returns whether the key was there. */
   async delete(key: string): Promise<boolean> {
-    const { streams } = this.connection.manager;
-    const filter = this.#subject(key);
-    return (await this.connection.patiently(() => streams.purge(this.#stream, { filter }))).purged > 0;
+    return (await purge(this.connection, this.#stream, this.#subject(key))) > 0;
+  }
+
+  /** Deletes a record that meets the condition, unless it changes meanwhile. Returns whether the key is gone. */
+  async deleteIf(key: string, condition: (value: T) => boolean): Promise<boolean> {
+    const { value, previousSeq } = await this.#read(key);
+    if (value && condition(value)) await purge(this.connection, this.#stream, this.#subject(key), previousSeq);
+    return !(await this.get(key));
+  }
+
+  async deleteOlder(than: Date, keys = ">"): Promise<void> {
+    let lastSeq = 0;
+    for await (const { seq, at } of readStream(this.connection, this.#stream, this.#subject(keys))) {
+      if (Date.parse(at) >= than.getTime()) break;
+      lastSeq = seq;
+    }
+    if (lastSeq) await purge(this.connection, this.#stream, this.#subject(keys), lastSeq);
+  }
+
+  /** Hands on each record that is written while the connection is up. */
+  overhear(take: (value: T) => void): void {
+    this.connection.nats.subscribe(this.#subject(">"), {
+      callback: (error, { subject, data }) =>
+        void (
+          error ||
+          Promise.resolve()
+            .then(() => take(this.#parse(subject, data)))
+            .catch(() => {})
+        ),
+    });
   }
 
   async count(keys: string): Promise<number> {
@@ -55,7 +86,7 @@ export class Table<T> {
     for await (const { subject, data } of readStream(this.connection, this.#stream, this.#subject(keys))) {
       latest.set(subject, data);
     }
-    return [...latest.values()].filter((data) => data.length).map((data) => this.parse(parseJson(data)));
+    return [...latest].filter(([, data]) => data.length).map(([subject, data]) => this.#parse(subject, data));
   }
 
   get #stream(): string {
@@ -66,9 +97,13 @@ export class Table<T> {
     return `$KV.${this.bucket}.${key}`;
   }
 
+  #parse(subject: string, data: Uint8Array): T {
+    return this.parse(parseRecord(data, `The record ${subject.replace("$KV.", "")}`));
+  }
+
   async #read(key: string): Promise<{ value?: T; previousSeq: number }> {
     const entry = await this.connection.patiently(() => this.store.get(key));
-    const value = entry?.operation === "PUT" ? this.parse(parseJson(entry.value)) : undefined;
+    const value = entry?.operation === "PUT" ? this.#parse(this.#subject(key), entry.value) : undefined;
     return { value, previousSeq: entry?.revision ?? 0 };
   }
 }

@@ -4,6 +4,8 @@ import { type Git, objectFormat } from "./git.ts";
 export interface BundleStore {
   put(commit: string, bundle: Buffer): Promise<void>;
   get(commit: string): Promise<Buffer>;
+  /** A part of an upload. */
+  read(name: string): Promise<Buffer>;
 }
 
 /** A git bundle of one commit, from a pack of what it has beyond its parent. */
@@ -15,11 +17,17 @@ export function bundleOf(commit: string, parent: string, pack: Buffer): Buffer {
 /** Brings a commit and its missing parents into a repository. A pack may come from a sandbox, so git checks it. */
 export async function importCommit(git: Git, commit: string, bundles: BundleStore): Promise<void> {
   if (await git.hasCommit(commit)) return;
-  const bundle = await bundles.get(commit);
-  const packStart = bundle.indexOf("\n\n") + 2;
-  const parent = bundle.toString("latin1", 0, packStart).match(/^-(\w+)/m)?.[1];
+  const { parent, pack } = partsOf(await bundles.get(commit));
   if (parent) await importCommit(git, parent, bundles);
-  await git.bytes(["unpack-objects", "-q", "--strict"], { input: bundle.subarray(packStart) });
+  await git.bytes(["unpack-objects", "-q", "--strict"], { input: pack });
+}
+
+/** Throws `Lost` unless a worker that has only the `known` commits could get this one, which then joins them. */
+export async function assertShared(commit: string, known: Set<string>, bundles: BundleStore): Promise<void> {
+  if (known.has(commit)) return;
+  const { parent } = partsOf(await bundles.get(commit));
+  if (parent) await assertShared(parent, known, bundles);
+  known.add(commit);
 }
 
 /** Stores a commit for others, who have its ancestor `known` or can get it. */
@@ -28,4 +36,9 @@ export async function shareCommit(git: Git, commit: string, known: string, bundl
     input: `${commit}\n^${known}\n`,
   });
   await bundles.put(commit, bundleOf(commit, known, pack));
+}
+
+function partsOf(bundle: Buffer): { parent: string | undefined; pack: Buffer } {
+  const packStart = bundle.indexOf("\n\n") + 2;
+  return { parent: bundle.toString("latin1", 0, packStart).match(/^-(\w+)/m)?.[1], pack: bundle.subarray(packStart) };
 }

@@ -1,4 +1,5 @@
 import { realpathSync } from "node:fs";
+import { hostname } from "node:os";
 import { resolve } from "node:path";
 import { Refusal } from "../../schemas/failure.ts";
 import { branchName } from "../../schemas/names.ts";
@@ -10,6 +11,8 @@ import { type BundleStore, importCommit, shareCommit } from "./bundle.ts";
 import { changedPaths, MOST_PATHS, workOf } from "./changes.ts";
 import { Git, GitError, identity, WAGGLE_AUTHOR } from "./git.ts";
 
+import { placeOf, type Remote, remoteOf } from "./remote.ts";
+
 const MOST_BRANCH_NAMES = 50;
 const REFLOG_MESSAGE = "waggle: deliver";
 
@@ -20,6 +23,8 @@ export class Checkout {
     readonly id: string,
     readonly path: string,
     readonly dir: string,
+    /** Looked up only for a cluster. */
+    readonly remote: Remote | undefined,
   ) {}
 
   static async find(cwd: string, env: Variables): Promise<Checkout> {
@@ -32,8 +37,11 @@ export class Checkout {
         );
       });
     const [path = "", gitDir = "", prefix = ""] = where.split("\n");
-    const id = digest(realpathSync(resolve(realpathSync(cwd), gitDir)));
-    return new Checkout(Git.asUser(path, env), id, path, prefix.replace(/\/$/, ""));
+    const [git, clone] = [Git.asUser(path, env), realpathSync(resolve(realpathSync(cwd), gitDir))];
+    const remote = env.NATS_URL ? await remoteOf(git) : undefined;
+    // On a cluster, two machines may have different repositories at one path.
+    const id = env.NATS_URL ? digest((remote && placeOf(remote)) ?? [hostname(), clone]) : digest(clone);
+    return new Checkout(git, id, path, prefix.replace(/\/$/, ""), remote);
   }
 
   async describe(): Promise<Repository> {

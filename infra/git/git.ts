@@ -1,3 +1,4 @@
+import { execa } from "execa";
 import { Refusal } from "../../schemas/failure.ts";
 import type { Variables } from "../../schemas/provider.ts";
 import { launch } from "../system/launcher.ts";
@@ -5,11 +6,17 @@ import { launch } from "../system/launcher.ts";
 export interface GitOptions {
   input?: string | Uint8Array;
   env?: Variables;
+  timeoutMs?: number;
 }
 
 /** Variables that would point git at another repository, as they do inside a hook. */
 const REDIRECTING = /^GIT_(DIR|WORK_TREE|COMMON_DIR|INDEX_FILE|PREFIX|NAMESPACE|(ALTERNATE_)?OBJECT_DIRECTOR(Y|IES))$/;
-const NOTHING_ELSE_RUNS = ["core.hooksPath=/dev/null", "core.fsmonitor=false", "gc.auto=0", "maintenance.auto=false"];
+const NOTHING_ELSE_RUNS = [
+  "core.hooksPath=/dev/null",
+  "core.fsmonitor=false",
+  "gc.auto=0",
+  "maintenance.auto=false",
+].flatMap((setting) => ["-c", setting]);
 
 export class GitError extends Error {
   override readonly name = "GitError";
@@ -23,8 +30,9 @@ export class Git {
   ) {}
 
   /** With the user's settings, for work in their own repository. */
-  static asUser(cwd: string, env: Variables): Git {
-    return new Git(cwd, Object.fromEntries(Object.entries(env).filter(([name]) => !REDIRECTING.test(name))));
+  static asUser(cwd: string, env: Variables, more: Variables = {}): Git {
+    const kept = Object.entries(env).filter(([name]) => !REDIRECTING.test(name));
+    return new Git(cwd, { ...Object.fromEntries(kept), ...more });
   }
 
   /** With nobody's settings, for Waggle's own repositories. */
@@ -32,17 +40,33 @@ export class Git {
     return new Git(gitDir, { PATH, GIT_DIR: ".", GIT_CONFIG_GLOBAL: "/dev/null", GIT_CONFIG_NOSYSTEM: "1", ...more });
   }
 
-  async bytes(args: string[], { input = "", env }: GitOptions = {}): Promise<Buffer> {
+  async bytes(args: string[], { input = "", env, timeoutMs }: GitOptions = {}): Promise<Buffer> {
     const { stdout, stderr, error } = await launch({
       file: "git",
-      args: [...NOTHING_ELSE_RUNS.flatMap((setting) => ["-c", setting]), ...args],
+      args: [...NOTHING_ELSE_RUNS, ...args],
       cwd: this.cwd,
       env: { ...this.env, GIT_TERMINAL_PROMPT: "0", ...env },
       input,
+      timeoutMs,
     });
     if (!error) return stdout;
     if (error.code === "ENOENT") throw new Refusal(`Cannot run git in ${this.cwd}. Install git, and check the folder.`);
-    throw new GitError(`git ${args[0]} failed: ${stderr.toString().trim() || error.message}`);
+    throw new GitError(
+      `git ${args.find((word) => /^[a-z-]+$/.test(word) && word !== "-c")} failed: ${stderr.toString().trim() || error.message}`,
+    );
+  }
+
+  /** For output that may not fit in memory. */
+  async *stream(args: string[], input: string): AsyncGenerator<Uint8Array> {
+    const options = { cwd: this.cwd, env: this.env, extendEnv: false, input, buffer: { stdout: false }, reject: false };
+    const child = execa("git", [...NOTHING_ELSE_RUNS, ...args], options);
+    try {
+      yield* child.stdout;
+      const { failed, stderr } = await child;
+      if (failed) throw new GitError(`git ${args[0]} failed: ${stderr}`);
+    } finally {
+      child.kill();
+    }
   }
 
   async text(args: string[], options?: GitOptions): Promise<string> {

@@ -1,17 +1,23 @@
-import { existsSync } from "node:fs";
-import { mkdir, readFile, rm } from "node:fs/promises";
-import { join } from "node:path";
-import { messageOf, RunFailure } from "../../schemas/failure.ts";
+import { mkdir, rm } from "node:fs/promises";
+import { join, posix } from "node:path";
 import type { RunContext } from "../../schemas/run-state.ts";
 import type { Committed } from "../../schemas/work.ts";
-import { publishFolder, scratchName } from "../system/files.ts";
+import { scratchName } from "../system/files.ts";
+import type { Holds } from "../system/holds.ts";
 import type { Home } from "../system/home.ts";
 import type { Turns } from "../system/turns.ts";
 import { type BundleStore, importCommit, shareCommit } from "./bundle.ts";
 import { type ChangedPath, workOf } from "./changes.ts";
-import { Git, identity, objectFormat } from "./git.ts";
-import { writeGitFolder } from "./git-folder.ts";
+import { Git, identity } from "./git.ts";
+import { Mirror } from "./mirror.ts";
 import { SUBMODULE_MODE, Tree, type TreeEntry } from "./tree.ts";
+
+/** This machine's caches, as one piece of work uses them. */
+export interface Disk {
+  home: Home;
+  turns: Turns;
+  holds: Holds;
+}
 
 type Origin = Pick<RunContext, "id" | "repository" | "base" | "createdAt">;
 
@@ -24,28 +30,30 @@ export class RunRepository {
   readonly base: string;
   /** The run's own objects, then the mirror's. */
   readonly objectFolders: [string, string];
-  readonly #mirror: string;
+  readonly mirror: Mirror;
   readonly #brought = new Set<string>();
   readonly #trees = new Map<string, Promise<Tree>>();
 
   private constructor(
-    private readonly home: Home,
+    home: Home,
     private readonly origin: Origin,
     readonly bundles: BundleStore,
   ) {
     this.base = origin.base;
-    this.#mirror = join(home.work, "mirrors", `${origin.repository.id}-${objectFormat(origin.base)}`);
-    this.objectFolders = [join(home.work, "objects", origin.id), join(this.#mirror, "objects")];
-    this.git = Git.bare(this.#mirror, home.env, {
+    this.mirror = new Mirror(home, origin.repository, origin.base, bundles);
+    this.objectFolders = [join(home.work, "objects", origin.id), join(this.mirror.folder, "objects")];
+    this.git = Git.bare(this.mirror.folder, home.env, {
       GIT_OBJECT_DIRECTORY: this.objectFolders[0],
       GIT_ALTERNATE_OBJECT_DIRECTORIES: JSON.stringify(this.objectFolders[1]),
     });
   }
 
-  static async open(home: Home, origin: Origin, bundles: BundleStore, turns: Turns): Promise<RunRepository> {
+  static async open({ home, turns, holds }: Disk, origin: Origin, bundles: BundleStore): Promise<RunRepository> {
     const repository = new RunRepository(home, origin, bundles);
-    await mkdir(repository.objectFolders[0], { recursive: true });
-    await turns.take(repository.#mirror, () => repository.#mirrorCommit(origin.repository.path, origin.base));
+    const { mirror, objectFolders } = repository;
+    await Promise.all([holds.add(mirror.folder), holds.add(objectFolders[0])]);
+    await mkdir(objectFolders[0], { recursive: true });
+    await turns.take(mirror.folder, () => mirror.add(origin.base));
     return repository;
   }
 
@@ -61,11 +69,6 @@ export class RunRepository {
     return tree;
   }
 
-  /** Where the history is cut off, if the user's clone is shallow. */
-  async shallowCommits(): Promise<string | undefined> {
-    return readFile(join(this.#mirror, "shallow"), "utf8").catch(() => undefined);
-  }
-
   /** The tags in the base's history, in the form of `packed-refs`. Builds take their version from them. */
   tags(): Promise<Buffer> {
     return this.git.bytes(["for-each-ref", "--format=%(objectname) %(refname)", `--merged=${this.base}`, "refs/tags"]);
@@ -73,12 +76,12 @@ export class RunRepository {
 
   /** Writes the base's files and their index, with the submodules that the user has checked out. */
   async checkOutBase(folder: string, index: string): Promise<void> {
-    await this.#checkOut(this.origin.repository.path, this.base, folder, index);
+    await this.#checkOut("", this.base, folder, index);
   }
 
   /** The submodules of the base whose content is at hand. */
   async presentSubmodules(): Promise<string[]> {
-    return presentSubmodules(await this.tree(this.base), this.origin.repository.path).map(({ path }) => path);
+    return (await this.#submodulesOf(await this.tree(this.base), "")).map(({ path }) => path);
   }
 
   /** The tree of `commit`, with these paths as they were before their change. */
@@ -126,44 +129,25 @@ export class RunRepository {
     return { head, work };
   }
 
-  async #checkOut(source: string, commit: string, folder: string, index: string): Promise<void> {
+  /** `path` is where the commit lies in the repository: empty, or the path of a submodule. */
+  async #checkOut(path: string, commit: string, root: string, index: string): Promise<void> {
+    const folder = join(root, path);
     await mkdir(folder, { recursive: true });
     await this.git.text(["read-tree", "-u", "--reset", commit], {
       env: { GIT_INDEX_FILE: index, GIT_WORK_TREE: folder },
     });
-    for (const { path, id } of presentSubmodules(await Tree.of(this.git, commit), source)) {
-      await this.#mirrorCommit(join(source, path), id);
-      await this.#checkOut(join(source, path), id, join(folder, path), `${index}.${scratchName()}`);
+    for (const submodule of await this.#submodulesOf(await Tree.of(this.git, commit), path)) {
+      await this.mirror.add(submodule.id, submodule.path);
+      await this.#checkOut(submodule.path, submodule.id, root, `${index}.${scratchName()}`);
     }
   }
 
-  async #mirrorCommit(source: string, commit: string): Promise<void> {
-    const ref = `refs/bases/${commit}`;
-    if (existsSync(join(this.#mirror, ref))) return;
-    if (!existsSync(this.#mirror))
-      await publishFolder(this.#mirror, async (draft) =>
-        writeGitFolder(draft, commit, { HEAD: "ref: refs/heads/none\n" }),
-      );
-    // The user's settings say which repositories they trust; those that would change the transfer are overruled.
-    const settings = ["protocol.file.allow=always", "protocol.version=2", "fetch.fsckObjects=false"];
-    const fetch = (depth: string): Promise<string> =>
-      Git.asUser(this.#mirror, this.home.env).text([
-        ...settings.flatMap((setting) => ["-c", setting]),
-        ...["--git-dir=.", "fetch", "--quiet", "--no-recurse-submodules", "--no-write-fetch-head", depth],
-        ...[source, `+${commit}:${ref}`],
-      ]);
-    // A partial clone cannot give its history, but it has the files that it has checked out.
-    await fetch("--update-shallow")
-      .catch(() => fetch("--depth=1"))
-      .catch((error) => {
-        throw new RunFailure(
-          "setup",
-          `The worker cannot read the commit ${commit} from ${source}. ${messageOf(error)}`,
-        );
-      });
+  async #submodulesOf({ entries }: Tree, parent: string): Promise<TreeEntry[]> {
+    const present: TreeEntry[] = [];
+    for (const entry of entries.filter(({ mode }) => mode === SUBMODULE_MODE)) {
+      const path = posix.join(parent, entry.path);
+      if (await this.mirror.hasSubmodule(path)) present.push({ ...entry, path });
+    }
+    return present;
   }
-}
-
-function presentSubmodules(tree: Tree, source: string): Tree["entries"] {
-  return tree.entries.filter(({ mode, path }) => mode === SUBMODULE_MODE && existsSync(join(source, path, ".git")));
 }

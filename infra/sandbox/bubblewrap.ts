@@ -5,7 +5,9 @@ import { Refusal } from "../../schemas/failure.ts";
 import { isWithin, realPathOr, removeFolder, scratchName } from "../system/files.ts";
 import type { Home } from "../system/home.ts";
 import { findProgram } from "../system/programs.ts";
-import type { Confinement, Place, Sandbox } from "./sandbox.ts";
+import type { Confinement, Confiner, Place } from "./sandbox.ts";
+
+import { limitsOf } from "./watchdog.ts";
 
 const ISOLATION = "--unshare-all --unshare-user --cap-drop ALL --die-with-parent --new-session --as-pid-1".split(" ");
 const SYSTEM = ["/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32", "/opt", "/nix/store", "/snap"];
@@ -19,7 +21,7 @@ const SAFE_BELOW_ETC = [
 ];
 const NETWORK_IN_ETC = ["resolv.conf", "hosts", "nsswitch.conf", "gai.conf", "pip.conf", "npmrc", "uv"];
 
-export async function openBubblewrap(home: Home, say: (text: string) => void): Promise<Sandbox> {
+export async function openBubblewrap(home: Home, say: (text: string) => void): Promise<Confiner> {
   // An older one that is installed still confines; it only lacks overlays.
   const bwrap = await findProgram("bwrap", home, say).catch((error) => {
     if (home.env.WAGGLE_BWRAP_BIN || !existsSync("/usr/bin/bwrap")) throw error;
@@ -44,7 +46,15 @@ async function firstThatStarts(candidates: string[], home: Home): Promise<{ bwra
     for (const bwrap of candidates.filter(existsSync)) {
       for (const layers of [[lower], []]) {
         const places = [{ source: upper, target: "/probe", writable: true, layers }];
-        const args = argumentsFor({ places, readable: [], hidden: [], network: false, env: {}, scratch });
+        const args = argumentsFor({
+          places,
+          readable: [],
+          hidden: [],
+          network: false,
+          env: {},
+          scratch,
+          limits: limitsOf({}),
+        });
         const probe = await execa(bwrap, [...args, "/bin/sh", "-c", "echo > /probe/file"], {
           reject: false,
           stdin: "ignore",
@@ -64,13 +74,15 @@ async function firstThatStarts(candidates: string[], home: Home): Promise<{ bwra
 }
 
 function argumentsFor(confinement: Confinement): string[] {
-  const { places, readable, hidden, network, scratch } = confinement;
+  const { places, readable, hidden, network, scratch, limits } = confinement;
   const isTmp = ({ target }: Place): boolean => target === "/tmp";
   const mounts = (some: Place[]): string[] => some.flatMap((place) => mount(place, scratch));
   return [
     ...ISOLATION,
     ...(network ? ["--share-net"] : []),
     ...["--hostname", "waggle", "--proc", "/proc", "--dev", "/dev", "--chdir", "/"],
+    // What is written to these stays in memory, where no process is seen to hold it.
+    ...["--size", String(Math.ceil(limits.memoryBytes / 2)), "--tmpfs", "/dev/shm", "--remount-ro", "/dev"],
     ...SYSTEM.filter(existsSync).flatMap(systemFolder),
     ...etc(confinement),
     // A toolchain may be under /tmp, so that comes first.

@@ -3,6 +3,7 @@ import type { HomeConfig } from "../../schemas/home-config.ts";
 import type { Home } from "../system/home.ts";
 import { openBubblewrap } from "./bubblewrap.ts";
 import { openSeatbelt } from "./seatbelt.ts";
+import { type SandboxLimits, Watchdog } from "./watchdog.ts";
 
 export type CommandLine = [string, ...string[]];
 
@@ -12,6 +13,7 @@ export interface Sandbox {
   relocates: boolean;
   /** Whether a place can have `layers`. */
   overlays: boolean;
+  watchdog: Watchdog;
   wrap(command: CommandLine, confinement: Confinement): Promise<CommandLine>;
 }
 
@@ -31,15 +33,22 @@ export interface Confinement {
   /** Never visible, even inside something readable. */
   hidden: string[];
   network: boolean;
+  limits: SandboxLimits;
   env: Record<string, string>;
   /** A folder that is not visible inside, for the sandbox's own files. */
   scratch: string;
 }
 
-const NO_SANDBOX: Sandbox = { kind: "none", relocates: false, overlays: false, wrap: async (command) => command };
+export type Confiner = Omit<Sandbox, "watchdog">;
+
+const NO_SANDBOX: Confiner = { kind: "none", relocates: false, overlays: false, wrap: async (command) => command };
 
 /** Returns a sandbox that has been seen to start, or refuses with the fix. */
 export async function openSandbox(home: Home, config: HomeConfig, say: (text: string) => void): Promise<Sandbox> {
+  return { ...(await openConfiner(home, config, say)), watchdog: new Watchdog() };
+}
+
+async function openConfiner(home: Home, config: HomeConfig, say: (text: string) => void): Promise<Confiner> {
   if (config.sandbox === "none") return NO_SANDBOX;
   try {
     if (process.platform === "linux") return await openBubblewrap(home, say);

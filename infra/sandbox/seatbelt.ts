@@ -3,17 +3,18 @@ import { quote } from "../../schemas/command.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import { realPathOr } from "../system/files.ts";
 import { type Home, userHome } from "../system/home.ts";
-import type { Sandbox } from "./sandbox.ts";
+import type { Confiner } from "./sandbox.ts";
+import { limitsOf } from "./watchdog.ts";
 
 const DEVICES = ["/dev/null", "/dev/stdout", "/dev/stderr", "/dev/fd", "/dev/dtracehelper"];
 
 /** The sandbox of macOS. It cannot move folders, and its loopback is the host's. */
-export async function openSeatbelt(home: Home): Promise<Sandbox> {
+export async function openSeatbelt(home: Home): Promise<Confiner> {
   // The package's public entry keeps one policy for the whole process, and each of our sandboxes has its own.
   const { wrapCommandWithSandboxMacOS } = await import(
     "@anthropic-ai/sandbox-runtime/dist/sandbox/macos-sandbox-utils.js"
   );
-  const sandbox: Sandbox = {
+  const sandbox: Confiner = {
     kind: "seatbelt",
     relocates: false,
     overlays: false,
@@ -38,6 +39,7 @@ export async function openSeatbelt(home: Home): Promise<Sandbox> {
     readable: [],
     hidden: [],
     network: false,
+    limits: limitsOf({}),
     env: {},
     scratch: "",
   });

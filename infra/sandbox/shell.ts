@@ -4,17 +4,26 @@ import { closeSync, constants, fstatSync, openSync, readFileSync, rmSync, writeF
 import { Socket } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import type { CommandOptions, CommandResult } from "../../schemas/command.ts";
+import type { CommandOptions, CommandResult, Excess } from "../../schemas/command.ts";
 import { packagePath } from "../system/home.ts";
+import { firstChildOf } from "../system/processes.ts";
 import { Capture } from "./capture.ts";
-import type { Confinement, Place, Sandbox } from "./sandbox.ts";
+import type { CommandLine, Confinement, Place, Sandbox } from "./sandbox.ts";
 
 const STOP_GRACE_MS = 5000;
+const PURGE_AGAIN_MS = 1000;
 
 interface Running {
   /** The command's pipe exists. */
   opened(): void;
   fail(error: Error): void;
+}
+
+/** Where a sandbox is on the host. All that it can write to is in `folder`. */
+interface Grounds {
+  exchange: Place;
+  cwd: string;
+  folder: string;
 }
 
 /**
@@ -27,6 +36,12 @@ export class Shell {
   readonly #ended: Promise<unknown>;
   #failure: Error | undefined;
   #count = 0;
+  /** Why everything was killed, until a command has told of it. */
+  #excess: Excess | undefined;
+  #purgedAt = 0;
+  /** The supervisor as the host knows it, and whether it has answered, which shows that its walls are up. */
+  #first: number | undefined;
+  #hasSpoken = false;
 
   private constructor(
     private readonly child: ChildProcessWithoutNullStreams,
@@ -37,18 +52,26 @@ export class Shell {
     child.stderr.on("data", (text) => {
       complaint = (complaint + text).slice(-2000);
     });
-    createInterface(child.stdout).on("line", (line) => this.#running.get(Number(line))?.opened());
+    createInterface(child.stdout).on("line", (line) => {
+      this.#hasSpoken = true;
+      this.#running.get(Number(line))?.opened();
+    });
     this.#ended = new Promise((resolve) => child.on("close", resolve).on("error", resolve)).then((cause) => {
       this.#failure = new Error(`The sandbox has ended: ${complaint.trim() || cause}`);
       for (const running of this.#running.values()) running.fail(this.#failure);
     });
   }
 
-  static async start(sandbox: Sandbox, confinement: Confinement, exchange: Place, cwd: string): Promise<Shell> {
+  static async start(sandbox: Sandbox, confinement: Confinement, { exchange, cwd, folder }: Grounds): Promise<Shell> {
+    const { limits } = confinement;
     const supervisor = readFileSync(packagePath("infra/sandbox/supervisor.sh"), "utf8").replace(/^\s*#.*\n/gm, "");
     const inside = sandbox.relocates ? exchange.target : exchange.source;
-    const [file, ...args] = await sandbox.wrap(["bash", "--norc", "-c", supervisor, "waggle", inside], confinement);
-    return new Shell(spawn(file, args, { cwd, env: confinement.env, detached: true }), exchange.source);
+    const command: CommandLine = ["bash", "--norc", "-c", supervisor, "waggle", inside, String(limits.threads)];
+    const [file, ...args] = await sandbox.wrap(command, confinement);
+    const shell = new Shell(spawn(file, args, { cwd, env: confinement.env, detached: true }), exchange.source);
+    const processes = (): string | undefined => (sandbox.kind === "bubblewrap" ? shell.#procFolder() : undefined);
+    void shell.#ended.then(sandbox.watchdog.watch({ limits, folder, processes, killAll: (why) => shell.#purge(why) }));
+    return shell;
   }
 
   /** Returns when the command's shell exits. On a timeout or an abort, all that it started is killed first. */
@@ -62,7 +85,7 @@ export class Shell {
       if (options.input) writeFileSync(file("in"), options.input, { flag: "wx" });
       const result = await this.#supervise(number, file("out"), options, signal);
       signal?.throwIfAborted();
-      return result;
+      return { ...result, excess: this.#takeExcess() };
     } finally {
       this.#running.delete(number);
       for (const ending of ["sh", "in", "out"]) rmSync(file(ending), { force: true });
@@ -75,6 +98,24 @@ export class Shell {
     await this.#ended;
     clearTimeout(impatience);
     for (const pipe of this.#pipes) pipe.destroy();
+  }
+
+  /** It is asked for at every tick, because the sandbox may not have started at the last. */
+  #procFolder(): string | undefined {
+    this.#first ??= firstChildOf(this.child.pid ?? 0);
+    return this.#hasSpoken && this.#first ? `/proc/${this.#first}/root/proc` : undefined;
+  }
+
+  #purge(excess: Excess): void {
+    if (this.#excess && Date.now() < this.#purgedAt + PURGE_AGAIN_MS) return;
+    [this.#excess, this.#purgedAt] = [excess, Date.now()];
+    this.child.stdin.write("purge\n");
+  }
+
+  #takeExcess(): Excess | undefined {
+    const excess = this.#excess;
+    this.#excess = undefined;
+    return excess;
   }
 
   async #supervise(

@@ -4,9 +4,11 @@
 # Command N is the file N.sh in the folder $1, with its input in N.in if there is one. Its output goes to the pipe
 # N.out, after one byte of greeting and before the mark and its exit code. Each command has a pipe of its own, so a
 # server that it leaves running neither holds up its end nor writes into the next one's output.
+# $2 is the most threads that its commands may have. The worker kills them all, with `purge`, well before that.
 # This has to run on bash 3.2, which is what macOS has.
 
 folder=$1
+most_threads=$2
 set -m
 
 start() {
@@ -15,6 +17,11 @@ start() {
   echo "$1"
   exec >"$folder/$1.out" 2>&1
   printf .
+  if [ $$ = 1 ]; then
+    ulimit -u "$most_threads"
+    # If memory runs out all the same, the kernel picks a command and not the worker.
+    echo 1000 >/proc/self/oom_score_adj
+  fi 2>/dev/null
   local input=/dev/null
   [ -f "$folder/$1.in" ] && input=$folder/$1.in
   "$BASH" -c 'eval "set --; $(<"$1")"' bash "$folder/$1.sh" <"$input"
@@ -38,6 +45,10 @@ kill_strays() {
   done
 } 2>/dev/null
 
+kill_all() {
+  if [ $$ = 1 ]; then kill -KILL -1; else for group in "${groups[@]}"; do kill -KILL -- "-$group"; done; fi
+} 2>/dev/null
+
 while read -r verb number mark; do
   case $verb in
     start)
@@ -51,8 +62,9 @@ while read -r verb number mark; do
       [ $$ = 1 ] && kill_strays "${elders[number]}"
       [ -p "$folder/$number.out" ] && printf '%s---' "$mark" 1<>"$folder/$number.out"
       ;;
+    purge) kill_all ;;
   esac
 done
 
-[ $$ = 1 ] || for group in "${groups[@]}"; do kill -KILL -- "-$group" 2>/dev/null; done
+kill_all
 exit 0

@@ -3,7 +3,7 @@ import { DEFAULT_IDLE_STOP } from "../../schemas/home-config.ts";
 import type { Bus } from "../bus/bus.ts";
 import { readHomeConfig } from "../config/config-files.ts";
 import type { Home } from "../system/home.ts";
-import { stopStack } from "./stack.ts";
+import { stopIdleStack } from "./stack.ts";
 import { markUsed, msSinceUsed } from "./state.ts";
 
 const LONGEST_TICK_MS = 30_000;
@@ -22,7 +22,7 @@ export function stopWhenIdle(home: Home, bus: Bus, isManaged: boolean): void {
     const runs = await bus.runs.values();
     const isRecent = (endedAt: string | null): boolean => endedAt !== null && Date.now() - Date.parse(endedAt) < idleMs;
     if (runs.some(({ status, endedAt }) => status === "running" || isRecent(endedAt))) return;
-    if (await stopStack(home, isInUse)) process.exit(0);
+    if (await stopIdleStack(home, isInUse)) process.exit(0);
   };
   const schedule = (): void => void setTimeout(() => tick().then(schedule, schedule), tickMs).unref();
   schedule();

@@ -23,6 +23,7 @@ export async function startTemporal(home: Home, program: string, lastPort: numbe
     ...["--db-filename", join(home.stack, "temporal.db")],
     ...["--sqlite-pragma", "journal_mode=WAL", "--sqlite-pragma", "synchronous=NORMAL"],
     ...["Read", "Write"].flatMap((kind) => ["--dynamic-config-value", `matching.numTaskqueue${kind}Partitions=1`]),
+    ...["--dynamic-config-value", "matching.enableFairness=true"],
   ];
   return { port, process: startDetached(program, args, serverVariables(home), logOf(home, "temporal")) };
 }

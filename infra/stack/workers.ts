@@ -1,7 +1,8 @@
 import { randomBytes } from "node:crypto";
-import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { modelAccess } from "../../schemas/provider.ts";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { hostname } from "node:os";
+import { join, resolve } from "node:path";
+import { modelAccess, type Variables } from "../../schemas/provider.ts";
 import { readHomeConfig } from "../config/config-files.ts";
 import { registryVariables } from "../sandbox/registries.ts";
 import { searchPath } from "../sandbox/toolchains.ts";
@@ -11,13 +12,29 @@ import { startDetached } from "../system/processes.ts";
 import { logOf } from "./servers.ts";
 import type { StackState, Worker } from "./state.ts";
 
+const NAMES_A_FILE = /^(NATS_(CA|CERT|KEY|CREDS|NKEY)|TEMPORAL_(TLS_\w+_PATH|CONFIG_FILE))$/;
+
 /** A worker takes its keys from the command that starts it. They are never written down. */
-export function startWorker(home: Home, state: StackState): Worker {
-  const id = `local-${randomBytes(4).toString("hex")}`;
-  const args = [packagePath("dist/waggle.js"), "worker", "--managed", id];
-  const env = { ...home.env, WAGGLE_HOME: home.root, WAGGLE_CACHE: home.cache };
-  const mark = startDetached(process.execPath, args, env, logOf(home, "worker"));
-  return { id, process: mark, servers: serversOf(state), outfit: outfitOf(home, state), tools: toolsOf(home, state) };
+export function startWorker(home: Home, state: StackState, pool: string): Worker {
+  const id = `${state.nats ? "local" : hostname()}-${randomBytes(4).toString("hex")}`;
+  return { id, pool, ...start(home, state, ["worker", `--pool=${pool}`, `--managed=${id}`], "worker") };
+}
+
+/** It has the keys too, to pass on to the workers that it starts. */
+export function startKeeper(home: Home, state: StackState): Worker {
+  return { id: "keeper", pool: "", ...start(home, state, ["fleet", "keep"], "keeper") };
+}
+
+function start(home: Home, state: StackState, args: string[], log: string): Omit<Worker, "id" | "pool"> {
+  const env = { ...home.env, ...withWholePaths(home.env), WAGGLE_HOME: home.root, WAGGLE_CACHE: home.cache };
+  const mark = startDetached(process.execPath, [packagePath("dist/waggle.js"), ...args], env, logOf(home, log));
+  return { process: mark, servers: serversOf(state), outfit: outfitOf(home, state), tools: toolsOf(home, state) };
+}
+
+/** It starts in another folder. */
+function withWholePaths(env: Variables): Variables {
+  const files = Object.entries(env).filter(([name, value]) => value && NAMES_A_FILE.test(name));
+  return Object.fromEntries(files.map(([name, path = ""]) => [name, resolve(path)]));
 }
 
 /**
@@ -33,12 +50,16 @@ export function usesServers(worker: Worker, state: StackState): boolean {
   return worker.servers === serversOf(state);
 }
 
-export function announceReady(home: Home, id: string): void {
-  writeFileSync(readyFile(home, id), "");
+export function announce(home: Home, id: string, status: "ready" | "draining"): void {
+  writeFileSync(readyFile(home, id), status);
 }
 
-export function isReady(home: Home, { id }: Worker): boolean {
-  return existsSync(readyFile(home, id));
+export function statusOf(home: Home, { id }: Worker): string | undefined {
+  try {
+    return readFileSync(readyFile(home, id), "utf8");
+  } catch {
+    return undefined;
+  }
 }
 
 export function forget(home: Home, { id }: Worker): void {

@@ -3,6 +3,7 @@ import { accessSync, constants, existsSync, realpathSync, statSync } from "node:
 import { mkdir, rename, rm } from "node:fs/promises";
 import { delimiter, dirname, isAbsolute, join, sep } from "node:path";
 import { execa } from "execa";
+import { startOf } from "./processes.ts";
 
 /** Builds a folder under another name and moves it into place, so that nobody ever sees half of it. */
 export async function publishFolder(target: string, build: (draft: string) => Promise<void>): Promise<void> {
@@ -29,14 +30,28 @@ export async function removeFolder(path: string): Promise<void> {
   }
 }
 
+const SCRATCH = /pid(\d+)-([0-9a-f]{4})[0-9a-f]{8}$/;
+let ownStamp: string | undefined;
+
 /** Names its owner, so that what a dead process left can be told from what is in use. */
 export function scratchName(): string {
-  return `pid${process.pid}-${randomBytes(4).toString("hex")}`;
+  ownStamp ??= stampOf(process.pid);
+  return `pid${process.pid}-${ownStamp}${randomBytes(4).toString("hex")}`;
 }
 
-export function scratchOwner(name: string): number | undefined {
-  const pid = name.match(/pid(\d+)-[0-9a-f]{8}$/)?.[1];
-  return pid ? Number(pid) : undefined;
+export function isScratch(name: string): boolean {
+  return SCRATCH.test(name);
+}
+
+export function isAbandoned(name: string): boolean {
+  const [, pid, stamp] = name.match(SCRATCH) ?? [];
+  return pid !== undefined && stampOf(Number(pid)) !== stamp;
+}
+
+/** In a container, a worker has the same process id after every restart. */
+function stampOf(pid: number): string | undefined {
+  const started = startOf(pid);
+  return started && digest(started).slice(0, 4);
 }
 
 export function findOnPath(program: string, path = ""): string | undefined {

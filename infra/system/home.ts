@@ -1,4 +1,4 @@
-import { chmodSync, mkdirSync, readdirSync, realpathSync } from "node:fs";
+import { chmodSync, mkdirSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
@@ -34,8 +34,9 @@ export function homeOf(env: Variables): Home {
 export function makeHome(home: Home): void {
   try {
     for (const folder of [home.stack, home.work]) mkdirSync(folder, { recursive: true, mode: 0o700 });
-    // A folder that has other uses, such as /tmp, keeps its mode.
-    if (readdirSync(home.root).every((name) => /^(config\.yaml|stack|work)/.test(name))) chmodSync(home.root, 0o700);
+    // A folder that has other uses, such as /tmp, keeps its mode, and so does a volume that someone else owns.
+    const isOurs = readdirSync(home.root).every((name) => /^(config\.yaml|stack|work)/.test(name));
+    if (isOurs && statSync(home.root).uid === process.getuid?.()) chmodSync(home.root, 0o700);
   } catch (error) {
     throw new Refusal(`Cannot use ${home.root}: ${messageOf(error)}. Set WAGGLE_HOME to a folder that you own.`);
   }
@@ -43,6 +44,10 @@ export function makeHome(home: Home): void {
 
 export function userHome(env: Variables): string {
   return env.HOME || homedir();
+}
+
+export function version(): string {
+  return JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version;
 }
 
 /** A file that ships with Waggle. */

@@ -10,6 +10,7 @@ export interface Launch {
   cwd: string;
   env: Variables;
   input: string | Uint8Array;
+  timeoutMs?: number;
 }
 
 export interface Exit {
@@ -29,10 +30,17 @@ export function launch(job: Launch): Promise<Exit> {
 }
 
 /** Its source is also the launcher's, so it may use nothing from outside itself. */
-function runProgram(start: typeof execFile, { file, args, cwd, env, input }: Launch): Promise<Exit> {
+function runProgram(
+  start: typeof execFile,
+  { file, args, cwd, env, input, timeoutMs: timeout }: Launch,
+): Promise<Exit> {
   return new Promise((resolve) => {
-    const child = start(file, args, { cwd, env, encoding: "buffer", maxBuffer: 2 ** 30 }, (error, stdout, stderr) =>
-      resolve({ stdout, stderr, error: error ? { code: error.code, message: error.message } : undefined }),
+    const child = start(
+      file,
+      args,
+      { cwd, env, timeout, encoding: "buffer", maxBuffer: 2 ** 30 },
+      (error, stdout, stderr) =>
+        resolve({ stdout, stderr, error: error ? { code: error.code, message: error.message } : undefined }),
     );
     child.stdin?.on("error", () => {}).end(input);
   });

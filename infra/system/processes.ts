@@ -1,5 +1,14 @@
 import { execFileSync, spawn } from "node:child_process";
-import { closeSync, existsSync, openSync, readFileSync, renameSync, statSync } from "node:fs";
+import {
+  closeSync,
+  copyFileSync,
+  existsSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  truncateSync,
+} from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as z from "zod";
@@ -13,13 +22,20 @@ export const ProcessMark = z.object({ pid: z.number(), started: z.string() });
 export type ProcessMark = z.infer<typeof ProcessMark>;
 
 export function startDetached(program: string, args: string[], env: Variables, log: string): ProcessMark {
-  if (existsSync(log) && statSync(log).size > LOG_BYTES) renameSync(log, `${log}.old`);
+  trimLog(log);
   const output = openSync(log, "a", 0o600);
   const child = spawn(program, args, { cwd: dirname(log), env, detached: true, stdio: ["ignore", output, output] });
   closeSync(output);
   child.on("error", () => {}).unref();
   if (child.pid === undefined) throw new Refusal(`Cannot start ${program}. Check that it runs on this machine.`);
   return { pid: child.pid, started: startOf(child.pid) ?? "" };
+}
+
+/** It is emptied and not moved, because processes have it open. */
+export function trimLog(log: string): void {
+  if (!existsSync(log) || statSync(log).size <= LOG_BYTES) return;
+  copyFileSync(log, `${log}.old`);
+  truncateSync(log);
 }
 
 export function isAlive(mark: ProcessMark | null | undefined): boolean {
@@ -69,4 +85,20 @@ function fromPs(pid: number): (string | undefined)[] {
   const line = execFileSync("/bin/ps", ["-o", "stat=,lstart=", "-p", String(pid)], { encoding: "utf8", env: {} });
   const [state, ...started] = line.trim().split(/\s+/);
   return [state, started.join(" ")];
+}
+
+/** Linux only. Some kernels do not list a process's children, and then every process is looked at. */
+export function firstChildOf(parent: number): number | undefined {
+  const isChild = (pid: string): boolean => {
+    try {
+      return new RegExp(`\\) . ${parent} [^)]*$`).test(readFileSync(`/proc/${pid}/stat`, "latin1"));
+    } catch {
+      return false;
+    }
+  };
+  try {
+    return Number.parseInt(readFileSync(`/proc/${parent}/task/${parent}/children`, "latin1"), 10) || undefined;
+  } catch {
+    return Number(readdirSync("/proc").find(isChild)) || undefined;
+  }
 }

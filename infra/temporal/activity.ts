@@ -1,5 +1,8 @@
 import { ApplicationFailure, CancelledFailure, Context } from "@temporalio/activity";
-import { messageOf, Refusal, RunFailure } from "../../schemas/failure.ts";
+import { Lost, messageOf, Refusal, RunFailure } from "../../schemas/failure.ts";
+import { NewerFormat } from "../../schemas/format.ts";
+import { Unreachable } from "../bus/connection.ts";
+import { isDiskFullError } from "../system/disk.ts";
 
 const HEARTBEAT_MS = 500;
 const TRIES_FOR_THE_UNKNOWN = 3;
@@ -9,6 +12,8 @@ export interface Attempt {
   order: number[];
   /** The run was cancelled, the step was given to another worker, or this one has to stop now. */
   signal: AbortSignal;
+  /** Temporal has given up on this try, because it did not hear from it in time. */
+  isReplaced(): boolean;
 }
 
 /** This worker cannot do the step, but another may, or this one later. `failure` stands if none ever does. */
@@ -23,23 +28,39 @@ export class Elsewhere extends Error {
 /** Keeps an activity's heart beating whatever it waits for, and is the one place where an error becomes a retry. */
 export async function runActivity<T>(work: (attempt: Attempt) => Promise<T>): Promise<T> {
   const context = Context.current();
-  const { scheduledTimestampMs, attempt: number } = context.info;
-  const heart = setInterval(() => context.heartbeat(), HEARTBEAT_MS);
+  const { scheduledTimestampMs, attempt: number, heartbeatDetails } = context.info;
+  // Temporal's own count includes the tries whose workers died, which say nothing against the step.
+  const mishaps = Number(heartbeatDetails ?? 0);
+  const heart = setInterval(() => context.heartbeat(mishaps), HEARTBEAT_MS);
+  const isReplaced = (): boolean =>
+    Boolean(context.cancellationDetails?.notFound || context.cancellationDetails?.timedOut);
   try {
-    return await work({ order: [scheduledTimestampMs, number], signal: context.cancellationSignal });
+    return await work({ order: [scheduledTimestampMs, number], signal: context.cancellationSignal, isReplaced });
   } catch (error) {
-    throw asFailure(error, context);
+    throw knownFailure(error, context) ?? mishap(error, context, mishaps + 1);
   } finally {
     clearInterval(heart);
   }
 }
 
-function asFailure(error: unknown, { cancellationSignal, cancellationDetails, info }: Context): Error {
-  if (cancellationDetails?.cancelRequested) return new CancelledFailure("cancelled");
+function knownFailure(error: unknown, { cancellationSignal, cancellationDetails }: Context): Error | undefined {
+  if (cancellationDetails?.cancelRequested && !cancellationDetails.notFound) return new CancelledFailure("cancelled");
+  if (error instanceof Lost) return ApplicationFailure.nonRetryable(error.message, error.code, error.what);
   if (error instanceof RunFailure) return ApplicationFailure.nonRetryable(error.message, error.code);
   if (error instanceof Elsewhere) return ApplicationFailure.retryable(error.message, error.failure.code);
   if (cancellationSignal.aborted) return ApplicationFailure.retryable("The worker has stopped.", "internal");
+  if (error instanceof Unreachable || error instanceof NewerFormat)
+    return ApplicationFailure.retryable(error.message, "setup");
   if (error instanceof Refusal) return ApplicationFailure.nonRetryable(error.message, "setup");
-  const nonRetryable = info.attempt >= TRIES_FOR_THE_UNKNOWN;
-  return ApplicationFailure.create({ message: messageOf(error), type: "internal", nonRetryable });
+  return undefined;
+}
+
+/** A full disk gets its further tries too: the command that filled it may be another run's, and gone by then. */
+function mishap(error: unknown, context: Context, count: number): Error {
+  context.heartbeat(count);
+  const nonRetryable = count >= TRIES_FOR_THE_UNKNOWN;
+  if (!isDiskFullError(error))
+    return ApplicationFailure.create({ message: messageOf(error), type: "internal", nonRetryable });
+  const message = `The disk is full: ${messageOf(error)}\nFree some space on the worker, and resume the run.`;
+  return ApplicationFailure.create({ message, type: "disk", nonRetryable, nextRetryDelay: "2s" });
 }

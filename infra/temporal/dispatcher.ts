@@ -8,12 +8,15 @@ import {
   WorkflowUpdateFailedError,
 } from "@temporalio/client";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
-import { ANSWER_UPDATE, RUN_WORKFLOW, STEER_SIGNAL, taskQueue, workflowId } from "../../schemas/names.ts";
+import { ANSWER_UPDATE, RUN_WORKFLOW, STATE_QUERY, STEER_SIGNAL, taskQueue, workflowId } from "../../schemas/names.ts";
 import type { Order, Steering } from "../../schemas/order.ts";
-import type { RunState } from "../../schemas/run-state.ts";
+import { type Backlog, SLOT_KINDS, type StepKind } from "../../schemas/pool.ts";
+import { RunState } from "../../schemas/run-state.ts";
 import type { TemporalSettings } from "./settings.ts";
 
 const ORDER_TIMEOUT_MS = 60_000;
+const QUESTION_TIMEOUT_MS = 10_000;
+const TASK_TYPES = { workflow: 1, activity: 2 };
 
 /** Carries out orders on Temporal. */
 export class Dispatcher {
@@ -45,7 +48,7 @@ export class Dispatcher {
       await this.#start(order.state);
       const handle = this.#client.workflow.getHandle(workflowId(order.state));
       if (order.type === "cancel") await handle.cancel().catch(unlessEnded);
-      if (order.type === "steer") await this.#steer(handle, order.steering).catch(unlessEnded);
+      if (order.type === "steer") await this.#steer(handle, order.state, order.steering).catch(unlessEnded);
       if (order.type !== "answer") return;
       const { answer } = order;
       await handle
@@ -56,17 +59,69 @@ export class Dispatcher {
     });
   }
 
+  /** The state that a run's workflow has, or had at its end. Nothing if Temporal has no such workflow. */
+  stateOf(run: RunState): Promise<RunState | undefined> {
+    const handle = this.#client.workflow.getHandle(workflowId(run));
+    return this.#briefly(async () => {
+      const { name } = (await handle.describe().catch(unlessEnded))?.status ?? {};
+      if (name === "RUNNING") return RunState.parse(await handle.query(STATE_QUERY));
+      return name === "COMPLETED" ? RunState.parse(await handle.result()) : undefined;
+    });
+  }
+
+  /** What waits for a pool's workers. */
+  async backlogOf(pool: string): Promise<Backlog> {
+    const queues = await Promise.all([
+      ...SLOT_KINDS.map((kind) => this.#waitingIn(pool, kind, "activity")),
+      this.#waitingIn(pool, "chores", "activity"),
+      this.#waitingIn(pool, "chores", "workflow"),
+    ]);
+    const [agents = 0, builds = 0, chores = 0, workflows = 0] = queues.map(({ count }) => count);
+    return { agents, builds, chores: chores + workflows, ageMs: Math.max(...queues.map(({ ageMs }) => ageMs)) };
+  }
+
+  async isUp(timeoutMs: number): Promise<boolean> {
+    const asking = this.#client.withDeadline(Date.now() + timeoutMs, () =>
+      this.#client.workflowService.getSystemInfo({}),
+    );
+    return asking.then(
+      () => true,
+      () => false,
+    );
+  }
+
   close(): Promise<void> {
     return this.connection.close();
   }
 
+  #briefly<T>(ask: () => Promise<T>): Promise<T> {
+    return this.#client.withDeadline(Date.now() + QUESTION_TIMEOUT_MS, ask);
+  }
+
+  async #waitingIn(
+    pool: string,
+    kind: StepKind,
+    type: keyof typeof TASK_TYPES,
+  ): Promise<{ count: number; ageMs: number }> {
+    const { stats } = await this.#briefly(() =>
+      this.#client.workflowService.describeTaskQueue({
+        namespace: this.#client.options.namespace,
+        taskQueue: { name: taskQueue(pool, kind) },
+        taskQueueType: TASK_TYPES[type],
+        reportStats: true,
+      }),
+    );
+    const count = Number(stats?.approximateBacklogCount ?? 0);
+    return { count, ageMs: count && Number(stats?.approximateBacklogAge?.seconds ?? 0) * 1000 };
+  }
+
   /** A run's steps take their priority from its workflow, those that are queued already too. */
-  async #steer(handle: WorkflowHandle, steering: Steering): Promise<void> {
+  async #steer(handle: WorkflowHandle, state: RunState, steering: Steering): Promise<void> {
     if (steering.priority) {
       await this.#client.workflowService.updateWorkflowExecutionOptions({
         namespace: this.#client.options.namespace,
         workflowExecution: { workflowId: handle.workflowId },
-        workflowExecutionOptions: { priority: { priorityKey: steering.priority } },
+        workflowExecutionOptions: { priority: priorityOf({ ...state, priority: steering.priority }) },
         updateMask: { paths: ["priority"] },
       });
     }
@@ -79,7 +134,9 @@ export class Dispatcher {
         workflowId: workflowId(state),
         taskQueue: taskQueue(state.pool),
         args: [state],
-        priority: { priorityKey: state.priority },
+        priority: priorityOf(state),
+        // It bounds the wait for a task that a dying worker took with it.
+        workflowTaskTimeout: "8s",
         workflowIdReusePolicy: "ALLOW_DUPLICATE_FAILED_ONLY",
       });
     } catch (error) {
@@ -88,7 +145,12 @@ export class Dispatcher {
   }
 }
 
+/** Within one priority, repositories take turns. */
+function priorityOf({ priority, repository }: RunState): { priorityKey: number; fairnessKey: string } {
+  return { priorityKey: priority, fairnessKey: repository.id };
+}
+
 /** A run may end while an order is on its way. */
-function unlessEnded(error: unknown): void {
+function unlessEnded(error: unknown): undefined {
   if (!(error instanceof WorkflowNotFoundError)) throw error;
 }

@@ -1,4 +1,4 @@
-import { type CommandOptions, type CommandResult, quote } from "../../schemas/command.ts";
+import { type CommandOptions, type CommandResult, excessNote, quote } from "../../schemas/command.ts";
 import type { Saved, SaveOptions } from "../../schemas/saved.ts";
 import { clipMiddle, listSome, paragraphs } from "../../schemas/text.ts";
 import { changedPaths } from "../git/changes.ts";
@@ -34,31 +34,52 @@ export class AgentWorkspace {
   ) {
     this.dir = site.run.repository.dir;
     this.#files = files;
-    // Manifests that cannot be set up are the agent's to mend, and it needs a workspace to do that.
-    this.#opened = this.#open(files, files).catch(async (error) => {
-      if (!(error instanceof SetupFailure) || files === site.run.base) throw error;
-      await this.#noteManifests(await this.#changedBetween(site.run.base, files));
-      return this.#open(files, site.run.base);
-    });
+    this.#opened = this.#openSomehow(files);
     this.#opened.catch(() => {});
   }
 
   async run(command: string, options: CommandOptions): Promise<CommandResult> {
     const { workspace } = await this.#opened;
-    return workspace.run(command, options, `cd ${quote(workspace.root)}`);
+    const result = await workspace.run(command, options, `cd ${quote(workspace.root)}`);
+    if (result.excess?.of === "disk") await this.#startOver();
+    return result;
   }
 
   async save({ refresh }: SaveOptions): Promise<Saved> {
     const before = this.#files;
     const changed = await this.#snapshot();
     if (!changed) return { notice: TOO_LARGE, isUnsaved: true };
-    const notice = refresh && this.#staleManifests.size ? await this.#refresh() : undefined;
+    const refreshed = refresh && this.#staleManifests.size > 0 && (await this.#refresh());
+    const notice = paragraphs(await this.#untoldExcess(), refreshed) || undefined;
     if (this.#files === before) return { notice };
     return { snapshot: this.#files, changed: changed.slice(0, MOST_CHANGED_PATHS), notice };
   }
 
   async close(): Promise<void> {
     await (await this.#opened.catch(() => undefined))?.workspace.close();
+  }
+
+  /** Manifests that cannot be set up are the agent's to mend, and it needs a workspace to do that. */
+  #openSomehow(files: string): Promise<Opened> {
+    const { base } = this.site.run;
+    return this.#open(files, files).catch(async (error) => {
+      if (!(error instanceof SetupFailure) || files === base) throw error;
+      await this.#noteManifests(await this.#changedBetween(base, files));
+      return this.#open(files, base);
+    });
+  }
+
+  /** Frees the disk, and goes on from the last snapshot. */
+  async #startOver(): Promise<void> {
+    this.#opened = this.close().then(() => this.#openSomehow(this.#files));
+    await this.#opened;
+  }
+
+  async #untoldExcess(): Promise<string | undefined> {
+    const { workspace } = await this.#opened;
+    const { excess } = workspace;
+    workspace.excess = undefined;
+    return excess && excessNote(excess);
   }
 
   async #open(files: string, manifests: string): Promise<Opened> {

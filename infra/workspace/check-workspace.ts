@@ -37,6 +37,7 @@ export class CheckWorkspace {
     this.#isUsed = true;
     await workspace.chore(`${this.#useOurGit}\n${restore}\n: > "$began"`);
     const result = await this.run(command, timeoutMs);
+    if (result.excess) return { result, reports: [], touched: [] };
     const [reports, touched] = await Promise.all([
       this.#list(`git ls-files -z --others -x node_modules -x .venv -- '*.xml' | while IFS= read -r -d '' file; do
         if [ -f "$file" ] && [ ! "$began" -nt "$file" ] && grep -q '<testsuite' -- "$file"; then cat -- "$file"; printf '\\0'; fi

@@ -5,6 +5,7 @@ import { identity, WAGGLE_AUTHOR } from "../git/git.ts";
 import { lendRegistrySettings, registryVariables } from "../sandbox/registries.ts";
 import type { Confinement, Place } from "../sandbox/sandbox.ts";
 import { findToolchains } from "../sandbox/toolchains.ts";
+import { limitsOf } from "../sandbox/watchdog.ts";
 import { realPathOr } from "../system/files.ts";
 import type { Site } from "./site.ts";
 
@@ -114,6 +115,7 @@ export function confine(site: Site, interior: Interior, scratch: string, network
     hidden,
     network,
     scratch,
+    limits: limitsOf(site.config),
     env: {
       ...UNATTENDED,
       ...identity(WAGGLE_AUTHOR),

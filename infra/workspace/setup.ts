@@ -82,11 +82,17 @@ export async function ensureSetup(site: Site, setup: Setup, commit: string): Pro
   for (let key = ""; ; ) {
     // What was set up from an agent's files is never lent to another run.
     key = digest(key, state, state === baseState ? "" : site.run.id);
-    const folder = await layer(site, `setup-${key}`, (draft) => buildLayer(site, setup, commit, draft));
+    const folder = await layer(site, `setup-${key}`, (draft) =>
+      inTurn(site, () => buildLayer(site, setup, commit, draft)),
+    );
     const inputs: Inputs = JSON.parse(await readFile(join(folder, "inputs"), "utf8"));
     [state, baseState] = trees.map((tree) => stateOf(tree, inputs.paths));
     if (state === inputs.state) return folder;
   }
+}
+
+function inTurn<T>({ setups, signal }: Site, work: () => Promise<T>): Promise<T> {
+  return setups ? setups.whenFree(work, signal) : work();
 }
 
 async function buildLayer(site: Site, setup: Setup, commit: string, draft: string): Promise<void> {
@@ -125,7 +131,10 @@ export async function runWithNetwork(workspace: Workspace, command: string): Pro
   const timeoutMs = toMs(workspace.site.config.setupTimeout ?? DEFAULT_SETUP_TIMEOUT);
   const result = await workspace.run(asScript(command), { timeoutMs, keepBytes: KEEP_BYTES });
   if (result.exitCode === 0) return;
-  const how = result.timedOut ? `did not end within ${formatMs(timeoutMs)}` : `exited with ${result.exitCode}`;
+  if (result.excess?.of === "disk") throw new Error(`No space left on device: \`${command}\` ${result.excess.text}.`);
+  const how = result.timedOut
+    ? `did not end within ${formatMs(timeoutMs)}`
+    : (result.excess?.text ?? `exited with ${result.exitCode}`);
   throw new SetupFailure(`\`${command}\` ${how}`, withoutPasswords(result));
 }
 

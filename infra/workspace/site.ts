@@ -1,21 +1,19 @@
 import { existsSync } from "node:fs";
-import { readdir, writeFile } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { HomeConfig } from "../../schemas/home-config.ts";
 import type { RunContext } from "../../schemas/run-state.ts";
-import type { RunRepository } from "../git/run-repository.ts";
+import type { Disk, RunRepository } from "../git/run-repository.ts";
 import type { Sandbox } from "../sandbox/sandbox.ts";
-import { digest, publishFolder, removeFolder, scratchOwner } from "../system/files.ts";
-import type { Home } from "../system/home.ts";
-import { startOf } from "../system/processes.ts";
-import type { Turns } from "../system/turns.ts";
+import { digest, publishFolder } from "../system/files.ts";
+import type { Slots } from "../system/slots.ts";
 
 /** What a workspace is made from: one run, on one machine, for as long as one step lasts. */
-export interface Site {
-  home: Home;
+export interface Site extends Disk {
   config: HomeConfig;
   sandbox: Sandbox;
-  turns: Turns;
+  /** Set-up burns CPU whichever step needs it, so it waits for one of these. */
+  setups?: Slots;
   run: Pick<RunContext, "id" | "repository" | "base">;
   repository: RunRepository;
   signal: AbortSignal;
@@ -24,6 +22,7 @@ export interface Site {
 /** A folder that is built once, and then only read. */
 export async function layer(site: Site, key: string, build: (draft: string) => Promise<void>): Promise<string> {
   const folder = join(site.home.work, "layers", key);
+  await site.holds.add(folder);
   await site.turns.take(folder, async () => existsSync(folder) || publishFolder(folder, build), site.signal);
   return folder;
 }
@@ -39,14 +38,4 @@ export async function baseLayer(site: Site): Promise<string> {
       await writeFile(join(draft, "tags"), await repository.tags());
     },
   );
-}
-
-/** Removes the workspaces and half-built layers of processes that have died. */
-export async function sweep(home: Home): Promise<void> {
-  for (const parent of ["spaces", "layers", "mirrors"].map((name) => join(home.work, name))) {
-    for (const name of await readdir(parent).catch(() => [])) {
-      const owner = scratchOwner(name);
-      if (owner && !startOf(owner)) await removeFolder(join(parent, name));
-    }
-  }
 }

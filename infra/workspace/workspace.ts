@@ -1,9 +1,11 @@
 import { mkdirSync, readFileSync, statSync, utimesSync } from "node:fs";
 import { readdir, rename } from "node:fs/promises";
 import { join } from "node:path";
-import { type CommandOptions, type CommandResult, outputOf, quote } from "../../schemas/command.ts";
+import { type CommandOptions, type CommandResult, type Excess, outputOf, quote } from "../../schemas/command.ts";
 import { writeGitFolder } from "../git/git-folder.ts";
 import { Shell } from "../sandbox/shell.ts";
+import { diskExcess } from "../sandbox/watchdog.ts";
+import { isDiskLow } from "../system/disk.ts";
 import { removeFolder, scratchName } from "../system/files.ts";
 import { confine, type Interior, layOut, pathInside } from "./interior.ts";
 import { baseLayer, type Site } from "./site.ts";
@@ -35,6 +37,8 @@ export class Workspace {
   /** The root of the files, and the snapshots' git folder, as commands see them. */
   readonly root: string;
   readonly snapshotGitDir: string;
+  /** Why its processes were last killed during a chore. */
+  excess: Excess | undefined;
   #shell: Shell | undefined;
 
   private constructor(
@@ -66,9 +70,10 @@ export class Workspace {
   }
 
   /** Runs a command in the folder that the run was started in. `otherwise` runs first if that folder is gone. */
-  run(command: string, options: CommandOptions, otherwise = "exit"): Promise<CommandResult> {
+  async run(command: string, options: CommandOptions, otherwise = "exit"): Promise<CommandResult> {
     const folder = quote(join(this.root, this.site.run.repository.dir));
-    return this.#run(`cd ${folder} || ${otherwise}; ${command}`, options, this.site.signal);
+    const result = await this.#run(`cd ${folder} || ${otherwise}; ${command}`, options, this.site.signal);
+    return { ...result, excess: result.excess ?? (await this.#diskExcess()) };
   }
 
   /**
@@ -77,7 +82,15 @@ export class Workspace {
    */
   async chore(script: string, options: Partial<CommandOptions> = {}): Promise<Buffer> {
     const start = `set -eo pipefail; cd ${quote(this.root)}; export GIT_CONFIG_GLOBAL=/dev/null GIT_CONFIG_NOSYSTEM=1`;
-    const result = await this.#run(`${start}\n${script}`, { ...CHORE, ...options });
+    const attempt = (): Promise<CommandResult> => this.#run(`${start}\n${script}`, { ...CHORE, ...options });
+    let result = await attempt();
+    if (result.excess) {
+      // It was killed together with something that a command had left running.
+      this.excess = result.excess;
+      if (result.excess.of === "disk") throw new Error(`No space left on device: it ${result.excess.text}.`);
+      await this.#run(`rm -f ${quote(this.snapshotGitDir)}/index.lock`, CHORE);
+      result = await attempt();
+    }
     if (result.exitCode !== 0) throw new Error(`A step in the workspace failed: ${outputOf(result).slice(-1000)}`);
     if (result.skippedBytes) throw new OutputTooLarge();
     return result.head;
@@ -94,7 +107,8 @@ export class Workspace {
     const scratch = join(this.folder, scratchName());
     mkdirSync(scratch);
     const confinement = confine(this.site, this.interior, scratch, network);
-    this.#shell = await Shell.start(this.site.sandbox, confinement, this.interior.exchange, this.interior.tmp.source);
+    const { exchange, tmp } = this.interior;
+    this.#shell = await Shell.start(this.site.sandbox, confinement, { exchange, cwd: tmp.source, folder: this.folder });
   }
 
   /** Closes another workspace, and takes over what it had in its temporary folder. */
@@ -121,10 +135,17 @@ export class Workspace {
     return this.#shell.run(command, options, signal);
   }
 
+  /** A command can fill a disk and end between two looks of the watchdog. */
+  async #diskExcess(): Promise<Excess | undefined> {
+    if (!isDiskLow(this.folder)) return undefined;
+    const bytes = await this.site.sandbox.watchdog.blame(this.folder);
+    return bytes ? diskExcess(bytes) : undefined;
+  }
+
   async #writeGitFolders(base: string, outputs: string[]): Promise<void> {
     const { site, interior } = this;
     const index = join(base, "index");
-    const shallow = await site.repository.shallowCommits();
+    const shallow = await site.repository.mirror.shallowCommits();
     const files = {
       index: readFileSync(index),
       "packed-refs": readFileSync(join(base, "tags")),

@@ -2,6 +2,7 @@ import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { connectBus } from "../../infra/bus/bus.ts";
+import { natsSettings } from "../../infra/bus/settings.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { startOf } from "../../infra/system/processes.ts";
 import { findProgram } from "../../infra/system/programs.ts";
@@ -23,7 +24,7 @@ test("commands that race end up with one private stack, which down stops", async
   });
   expect(statSync(world.home).mode & 0o777).toBe(0o700);
   expect(readFileSync(join(world.home, "stack/state.json"), "utf8")).not.toContain(KEY);
-  await expect(connectBus(stack.nats.url.replace(/\w+@/, ""), 0)).rejects.toThrow(/Authorization/i);
+  await expect(connectBus(natsSettings(stack.nats.url.replace(/\w+@/, "")), 0)).rejects.toThrow(/Authorization/i);
 
   const env = { WAGGLE_HOME: world.anotherHome() };
 

@@ -4,6 +4,7 @@ import { addMemory, forgetMemory, searchMemory } from "../../client/memory.ts";
 import { Connection } from "../../infra/bus/connection.ts";
 import { BUCKETS } from "../../infra/bus/layout.ts";
 import { Memory } from "../../infra/bus/memory.ts";
+import { natsSettings } from "../../infra/bus/settings.ts";
 import { Table } from "../../infra/bus/table.ts";
 import { useClient } from "../support/client.js";
 import { useWorld } from "../support/world.js";
@@ -34,7 +35,7 @@ test("secrets are masked, and text that is empty or too long is refused", async 
 });
 
 test("a full shelf drops the oldest entries of runs, and none of a person's", async () => {
-  const connection = await Connection.open(held.client.stack.nats.url, 30_000);
+  const connection = await Connection.open(natsSettings(held.client.stack.nats.url), 30_000);
   onTestFinished(() => connection.nats.close());
   const memory = new Memory(await Table.open(connection, BUCKETS.memory, (value) => value), 3);
   await memory.add("full", { kind: "lesson", text: "mine" });

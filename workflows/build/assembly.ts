@@ -2,7 +2,6 @@ import { CancellationScope } from "@temporalio/workflow";
 import { RunFailure } from "../../schemas/failure.ts";
 import type { Part } from "../../schemas/part.ts";
 import type { Committed } from "../../schemas/work.ts";
-import { activities } from "../activities.ts";
 import type { Run } from "../run.ts";
 import { agentFor, partsOf, sideLine } from "./lines.ts";
 import { write } from "./write.ts";
@@ -34,7 +33,7 @@ export class Assembly {
 
     // It also serves to hand over the work of a run that was cancelled.
     const merged = await CancellationScope.nonCancellable(() =>
-      activities.mergePart(run.context, onto.head, start, head),
+      run.steps.mergePart(run.context, onto.head, start, head),
     );
     if (!("paths" in merged)) return merged;
     if (part.progress !== "done")

@@ -5,7 +5,6 @@ import { IMPLEMENTER } from "../../schemas/names.ts";
 import type { Part } from "../../schemas/part.ts";
 import { covers } from "../../schemas/plan-rules.ts";
 import { plural } from "../../schemas/text.ts";
-import { activities } from "../activities.ts";
 import type { Job } from "../assignments.ts";
 import type { Run } from "../run.ts";
 import { type Line, partsOf } from "./lines.ts";
@@ -48,7 +47,7 @@ export function authorOf(run: Run, line: Line, failed: CheckResult[] = []): Omit
 export async function checkAside(run: Run, head: string, of: string, isLenient: boolean): Promise<CheckResult[]> {
   const { settings, frozen } = run.state;
   const context = { ...run.context, head, settings: { ...settings, tolerateBase: settings.tolerateBase || isLenient } };
-  const { checks } = await activities.checkHead(context, (await run.baseline()).checks, {
+  const { checks } = await run.steps.checkHead(context, (await run.baseline()).checks, {
     of,
     without: isLenient ? frozen : [],
   });

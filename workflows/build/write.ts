@@ -4,7 +4,6 @@ import type { AgentState } from "../../schemas/brief.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import type { HandedIn } from "../../schemas/role-results.ts";
 import { bullets, listSome, paragraphs } from "../../schemas/text.ts";
-import { activities } from "../activities.ts";
 import { assign, finish, type Job, updateAgent, work } from "../assignments.ts";
 import { noteProblems } from "../review/ledger.ts";
 import type { Run } from "../run.ts";
@@ -27,7 +26,7 @@ export async function write<Kind extends WritingKind = "work">(run: Run, line: L
   } finally {
     written = await CancellationScope.nonCancellable(() => commit(run, line, assignment, job, handedIn?.ref));
   }
-  if (!written) throw new RunFailure("internal", `The journal of ${assignment.agent} is lost. Start the task again.`);
+  if (!written) throw new RunFailure("lost", `The journal of ${assignment.agent} is lost. Start the task again.`);
   if (!assignment.finished) await allowThaw(run, written);
   noteProblems(run, handedIn);
   finish(run, handedIn);
@@ -44,7 +43,7 @@ export function noChange(run: Run, who = "The agent"): RunFailure {
 async function commit(run: Run, line: Line, assignment: AgentState, job: Job, ref?: string): Promise<Written | null> {
   const { baseline, papers, frozen } = run.state;
   const options = { leftovers: baseline?.leftovers ?? [], papers, frozen: job.mayThaw ? [] : frozen, ref };
-  const written = await activities.commitWork(run.context, assignment, options);
+  const written = await run.steps.commitWork(run.context, assignment, options);
   if (!written || assignment.finished) return written;
   line.move(written);
   updateAgent(run, assignment.agent, { commit: written.head });

@@ -1,6 +1,5 @@
 import { hasFailed, newlyFailingTests } from "../../schemas/check-rules.ts";
 import { RunFailure } from "../../schemas/failure.ts";
-import { activities } from "../activities.ts";
 import { again } from "../assignments.ts";
 import { mainLine } from "../build/lines.ts";
 import { type Writing, write } from "../build/write.ts";
@@ -38,7 +37,7 @@ export async function accept(run: Run): Promise<StageOutcome> {
 async function faultOf(run: Run, { changed }: Writing<"tests">): Promise<string | undefined> {
   const onBase = (await run.baseline()).checks;
   if (changed.length === 0) return onBase.some(hasFailed) ? undefined : "No test was written, and none fails yet.";
-  const checks = await activities.checkCommands(run.context, onBase, "the acceptance tests");
+  const checks = await run.steps.checkCommands(run.context, onBase, "the acceptance tests");
   if (newlyFailingTests(checks, onBase).some(({ status }) => status === "failed")) return undefined;
   const outcomes = checks.map(({ name, status, detail }) => `${name} ${status}${detail ? `: ${detail}` : ""}`);
   return `The new tests do not fail without the change (${outcomes.join("; ")}).`;

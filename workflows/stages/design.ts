@@ -3,7 +3,6 @@ import { optionsText } from "../../schemas/papers.ts";
 import { DESIGN_LABELS } from "../../schemas/pipeline-rules.ts";
 import type { HandedIn } from "../../schemas/role-results.ts";
 import { oneLine } from "../../schemas/text.ts";
-import { activities } from "../activities.ts";
 import { again, consult } from "../assignments.ts";
 import type { Run } from "../run.ts";
 
@@ -16,7 +15,7 @@ export async function design(run: Run): Promise<void> {
   const { labels } = run.state.settings;
   const isRecord = labels.includes(DESIGN_LABELS.decision);
   if (!isRecord && !labels.includes(DESIGN_LABELS.note)) return;
-  const { path, ...committed } = await activities.writeDecision(run.context, chosen, isRecord);
+  const { path, ...committed } = await run.steps.writeDecision(run.context, chosen, isRecord);
   run.update({ ...committed, unplanned: [...run.state.unplanned, path] });
 }
 

@@ -2,7 +2,6 @@ import type { CheckResult } from "../../schemas/check-result.ts";
 import { hasFailed } from "../../schemas/check-rules.ts";
 import type { Environment } from "../../schemas/environment.ts";
 import { RunFailure } from "../../schemas/failure.ts";
-import { activities } from "../activities.ts";
 import { consult } from "../assignments.ts";
 import type { Run } from "../run.ts";
 
@@ -14,7 +13,7 @@ export async function intake(run: Run): Promise<void> {
   if (run.person.mustApprove("task")) await run.person.approve(`Start this task?\n${run.state.title}`);
   if (run.state.pipeline === "enterprise")
     run.notice("This version of Waggle does not sign evidence, so the run has none.");
-  const { environment, isGuess } = await activities.prepare(run.context);
+  const { environment, isGuess } = await run.steps.prepare(run.context);
   run.update({ environment });
   if (isGuess) await prove(run, environment);
 }
@@ -22,14 +21,14 @@ export async function intake(run: Run): Promise<void> {
 async function prove(run: Run, guess: Environment): Promise<void> {
   let tried = guess;
   for (let tries = 0; ; tries++) {
-    const baseline = await activities.checkBase({ ...run.context, environment: tried });
+    const baseline = await run.steps.checkBase({ ...run.context, environment: tried });
     if (works(tried, baseline.checks)) {
       run.update({ environment: tried, baseline });
-      return activities.rememberEnvironment(run.context);
+      return run.steps.rememberEnvironment(run.context);
     }
     if (tries === ENVIRONMENT_TRIES) throw new RunFailure("setup", noEnvironment(tried, baseline.checks));
     await consult(run, { role: ENVIRONMENT_AGENT, brief: { kind: "environment", tried, results: baseline.checks } });
-    tried = await activities.readProposal(run.context, ENVIRONMENT_AGENT);
+    tried = await run.steps.readProposal(run.context, ENVIRONMENT_AGENT);
   }
 }
 

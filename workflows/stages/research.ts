@@ -1,11 +1,10 @@
 import type { Angle } from "../../activities/research.ts";
-import { activities } from "../activities.ts";
 import { consult } from "../assignments.ts";
 import { together } from "../failure.ts";
 import type { Run } from "../run.ts";
 
 export async function research(run: Run): Promise<void> {
-  const angles = await activities.recallResearch(run.context);
+  const angles = await run.steps.recallResearch(run.context);
   const notes = await together(angles.map(async ({ angle, known }) => known ?? explore(run, angle)));
   run.update({ papers: { ...run.state.papers, research: notes } });
 }
@@ -13,6 +12,6 @@ export async function research(run: Run): Promise<void> {
 async function explore(run: Run, angle: Angle): Promise<string> {
   const job = { role: "explorer", agent: `explorer-${angle}`, key: angle };
   const { ref } = await consult(run, { ...job, brief: { kind: "research", angle } }, run.state.base);
-  await activities.keepResearch(run.context, angle, ref);
+  await run.steps.keepResearch(run.context, angle, ref);
   return ref;
 }

@@ -1,5 +1,4 @@
 import type { HandedIn } from "../../schemas/role-results.ts";
-import { activities } from "../activities.ts";
 import { mainLine, sideLine } from "../build/lines.ts";
 import { write } from "../build/write.ts";
 import { amend, claimAll, openIn, TOPICS } from "../review/ledger.ts";
@@ -27,7 +26,7 @@ export async function validate(run: Run): Promise<StageOutcome> {
 
   const read = async (): Promise<HandedIn<"findings">[]> => {
     const open = openIn(run, TOPICS.validation);
-    const report = await activities.tryTests(run.context, { agent, commit, tests }, (await run.baseline()).checks);
+    const report = await run.steps.tryTests(run.context, { agent, commit, tests }, (await run.baseline()).checks);
     const isPassing = report.result.findings.length === 0;
     const isRebutted =
       !isPassing &&

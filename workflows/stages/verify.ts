@@ -2,7 +2,6 @@ import type { CheckResult } from "../../schemas/check-result.ts";
 import { blocking, hasFailed } from "../../schemas/check-rules.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import { bullets } from "../../schemas/text.ts";
-import { activities } from "../activities.ts";
 import { again, updateAgent } from "../assignments.ts";
 import { mainLine } from "../build/lines.ts";
 import { authorOf, repairUntilPassing } from "../build/repairs.ts";
@@ -33,7 +32,7 @@ export async function passChecks(run: Run): Promise<void> {
 export async function checksOn(run: Run, head: string, of?: string): Promise<Pick<RunState, "checks" | "survey">> {
   const { plan, unplanned } = run.state;
   const intent = plan ? { planned: plan.parts.flatMap(({ files }) => files), exempt: unplanned } : undefined;
-  const { checks, survey } = await activities.checkHead({ ...run.context, head }, (await run.baseline()).checks, {
+  const { checks, survey } = await run.steps.checkHead({ ...run.context, head }, (await run.baseline()).checks, {
     of,
     intent,
   });
@@ -44,7 +43,7 @@ export async function checksOn(run: Run, head: string, of?: string): Promise<Pic
 async function quickAnswer(run: Run, failed: CheckResult[]): Promise<CheckResult[]> {
   const names = withCommand(run, failed, "affected");
   if (names.length === 0 || run.state.settings.tolerateBase) return [];
-  return blocking(await activities.checkAffected(run.context, names));
+  return blocking(await run.steps.checkAffected(run.context, names));
 }
 
 /** The blocking failures on the head, once `fix` commands and a person have had their say. */
@@ -60,7 +59,7 @@ async function applyFixes(run: Run): Promise<void> {
   const fixable = withCommand(run, checks.filter(hasFailed), "fix");
   if (fixable.length === 0) return;
   const failed = checks.filter(({ name }) => fixable.includes(name));
-  const fixed = await activities.applyFixes(run.context, failed, (await run.baseline()).leftovers, head === pinned);
+  const fixed = await run.steps.applyFixes(run.context, failed, (await run.baseline()).leftovers, head === pinned);
   if (!fixed || fixed.head === head) return;
   run.update(fixed);
   const author = Object.values(agents).find(({ commit, onto }) => commit === head && onto !== head && head !== pinned);

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { factsOf } from "../../../agents/models/facts.ts";
-import { endpointOf, modelFor } from "../../../schemas/provider.ts";
+import { endpointOf, modelsFor } from "../../../schemas/provider.ts";
 
 const TOKENS = { input: 10_000, cached: 4000, cacheWritten: 1000, output: 1000 };
 const providers = {
@@ -8,7 +8,7 @@ const providers = {
   second: { format: "messages", baseUrl: "https://api.anthropic.com" },
 };
 const TIERS = ["ANTHROPIC_API_KEY", "OPENAI_API_KEY"].flatMap((key) =>
-  ["large", "medium", "small"].map((tier) => modelFor(tier, {}, {}, { [key]: "set" })),
+  ["large", "medium", "small"].flatMap((tier) => modelsFor(tier, {}, {}, { [key]: "set" })),
 );
 
 function facts(id, configured) {

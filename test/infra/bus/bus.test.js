@@ -1,13 +1,14 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { connectBus } from "../../../infra/bus/bus.ts";
 import { Superseded } from "../../../infra/bus/journal.ts";
+import { natsSettings } from "../../../infra/bus/settings.ts";
 import { useWorld } from "../../support/world.js";
 
 const world = useWorld();
 const message = (text) => ({ type: "message", text });
 let bus;
 beforeAll(async () => {
-  bus = await connectBus((await world.json(["up", "--workers", "0"])).nats.url, 30_000);
+  bus = await connectBus(natsSettings((await world.json(["up", "--workers", "0"])).nats.url), 30_000);
 });
 afterAll(() => bus.close());
 

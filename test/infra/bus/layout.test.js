@@ -2,6 +2,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { connectBus } from "../../../infra/bus/bus.ts";
 import { Connection } from "../../../infra/bus/connection.ts";
 import { ensureLayout } from "../../../infra/bus/layout.ts";
+import { natsSettings } from "../../../infra/bus/settings.ts";
 import { all } from "../../support/client.js";
 import { useWorld } from "../../support/world.js";
 
@@ -9,7 +10,7 @@ const world = useWorld();
 
 test("a server from before channels and memory gains them, keeps what it has, and is then asked only once", async () => {
   const { url } = (await world.json(["up", "--workers", "0"])).nats;
-  const connection = await Connection.open(url, 30_000);
+  const connection = await Connection.open(natsSettings(url), 30_000);
   onTestFinished(() => connection.nats.close());
   const { streams, manager, nats } = connection;
   for (const bucket of ["waggle_runs", "waggle_spend", "waggle_memos"])
@@ -19,7 +20,7 @@ test("a server from before channels and memory gains them, keeps what it has, an
   await manager.streams.add({ name: "WAGGLE_EVENTS", subjects: ["waggle.events.*"], max_msgs: 5000 });
   await streams.publish("waggle.events.old", JSON.stringify({ type: "notice", text: "kept" }));
 
-  const buses = await Promise.all([1, 2, 3].map(() => connectBus(url, 30_000)));
+  const buses = await Promise.all([1, 2, 3].map(() => connectBus(natsSettings(url), 30_000)));
   for (const each of buses) onTestFinished(() => each.close());
   const [bus] = buses;
   await bus.channels.send("new", { from: "ada", body: "hello" });

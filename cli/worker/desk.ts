@@ -1,0 +1,87 @@
+import { hostname } from "node:os";
+import type { WorkerParts } from "../../activities/step.ts";
+import type { Janitor } from "../../activities/upkeep/janitor.ts";
+import { readHomeConfig } from "../../infra/config/config-files.ts";
+import { canReach } from "../../infra/git/fetch.ts";
+import { diskId } from "../../infra/system/disk.ts";
+import { version } from "../../infra/system/home.ts";
+import type { TemporalWorker } from "../../infra/temporal/worker.ts";
+import type { Order } from "../../schemas/order.ts";
+import { routeOf } from "../../schemas/pool.ts";
+import { assertAllUsable } from "../../schemas/provider.ts";
+import type { PoolRequest, WorkerEntry, WorkerReport, WorkerRequest } from "../../schemas/worker.ts";
+
+const PROBE_MS = 2000;
+
+interface Office {
+  parts: WorkerParts;
+  temporal: TemporalWorker;
+  janitor: Janitor;
+  drain(): void;
+}
+
+/** Answers what clients, admins and other workers ask of a worker. */
+export class Desk {
+  private constructor(
+    private readonly office: Office,
+    private readonly entry: WorkerEntry,
+  ) {}
+
+  static async open(office: Office, pool: string, address: string): Promise<Desk> {
+    const { id, home, bus, handOver, telemetry } = office.parts;
+    const about = { pid: process.pid, host: hostname(), version: version(), startedAt: new Date().toISOString() };
+    const desk = new Desk(office, { id, pool, ...about, address, disk: diskId(home.work) });
+    telemetry.watchSlots(() => desk.#report().slots);
+    const [, ...stops] = await Promise.all([
+      bus.workers.join(desk.entry, (question) => desk.#answer(question)),
+      bus.workers.servePool(pool, (question) => desk.#answerForPool(question)),
+      bus.orders.serve(pool, (order) => desk.#carryOut(order)),
+    ]);
+    for (const stop of stops) handOver.addEventListener("abort", stop);
+    return desk;
+  }
+
+  /** Why the worker can take no work, if it cannot. */
+  async fault(): Promise<string | undefined> {
+    const { parts, temporal } = this.office;
+    if (parts.handOver.aborted) return "draining";
+    if (!parts.bus.connection.isUp) return "NATS does not answer";
+    return (await temporal.dispatcher.isUp(PROBE_MS)) ? undefined : "Temporal does not answer";
+  }
+
+  #report(): WorkerReport {
+    const { parts, temporal } = this.office;
+    const { agents, builds, chores } = temporal.capacities;
+    return {
+      ...this.entry,
+      status: parts.handOver.aborted ? "draining" : "ready",
+      slots: { agents: { size: agents.size, used: agents.used }, builds: { size: builds.size, used: builds.used } },
+      steps: agents.used + builds.used + chores.used,
+      agents: parts.tenures.list(),
+    };
+  }
+
+  #answer(question: WorkerRequest): unknown {
+    const { parts, janitor, drain } = this.office;
+    if (question.type === "release") return parts.tenures.release(question.run, question.agent, question.rank);
+    if (question.type === "collect") return janitor.collect();
+    if (question.type === "drain") drain();
+    return this.#report();
+  }
+
+  #answerForPool(question: PoolRequest): unknown {
+    return question.type === "ping" || canReach(this.office.parts.home, question.remote, question.commits);
+  }
+
+  /** A run that this worker could not do is refused before it starts, unless its agents are another pool's. */
+  async #carryOut(order: Order): Promise<void> {
+    const { parts, temporal } = this.office;
+    const { pool, settings } = order.state;
+    const config = order.type === "start" && readHomeConfig(parts.home);
+    if (config && routeOf(config, pool, "agents") === pool) {
+      assertAllUsable(settings, config, parts.home.env);
+      await parts.sandbox(config);
+    }
+    await temporal.dispatcher.carryOut(order);
+  }
+}

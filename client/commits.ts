@@ -1,0 +1,69 @@
+import { bundlesOf } from "../infra/bus/blobs.ts";
+import { Checkout } from "../infra/git/checkout.ts";
+import { fetchCommit } from "../infra/git/fetch.ts";
+import { isOnThisMachine } from "../infra/git/mirror.ts";
+import { RunRepository } from "../infra/git/run-repository.ts";
+import { withHolds } from "../infra/system/holds.ts";
+import { makeHome } from "../infra/system/home.ts";
+import { Turns } from "../infra/system/turns.ts";
+import { messageOf, Refusal } from "../schemas/failure.ts";
+import type { RunState } from "../schemas/run-state.ts";
+import type { Client } from "./client.ts";
+
+/** The change as a patch that `git apply` takes. The user's own diff settings play no part. */
+export async function diffOf(client: Client, state: RunState): Promise<Buffer> {
+  const { base, head } = state;
+  if (head === base) return Buffer.alloc(0);
+  return withRepository(client, state, async (repository) => {
+    await repository.bring(head);
+    return repository.git.bytes(["-c", "core.quotePath=false", "diff-tree", "-p", "-M", "--binary", base, head]);
+  });
+}
+
+/** Puts the run's head on a branch of the clone at `cwd`, and returns the branch. */
+export async function fetchRun(client: Client, state: RunState, cwd: string): Promise<string> {
+  if (state.head === state.base) throw new Refusal(`${state.id} has no work to fetch.`);
+  const checkout = await Checkout.find(cwd, client.home.env);
+  if (!(await checkout.git.hasCommit(state.base))) await bringBase(client, state, checkout);
+  return checkout.deliver(state, bundlesOf(client.bus.blobs, state.id));
+}
+
+/** Makes the branch that no worker could, if the run was started on this machine. Returns the state as it is here. */
+export async function bringHome(client: Client, state: RunState): Promise<RunState> {
+  const { delivered, repository } = state;
+  if (!delivered?.needsFetch || !isOnThisMachine(repository)) return state;
+  try {
+    const branch = await fetchRun(client, { ...state, head: delivered.commit }, repository.path);
+    return { ...state, delivered: { branch, commit: delivered.commit } };
+  } catch (error) {
+    client.say(`Cannot make the branch in ${repository.path}: ${messageOf(error)}`);
+    return state;
+  }
+}
+
+/** The base may be a commit that was never pushed. A clone that has none of its history is another project's. */
+function bringBase(client: Client, state: RunState, checkout: Checkout): Promise<void> {
+  return withRepository(client, state, async ({ git, mirror }) => {
+    const input = await git.text(["rev-list", state.base]);
+    const found = await checkout.git.text(["cat-file", "--batch-check=%(objecttype)"], {
+      input,
+      env: { GIT_NO_LAZY_FETCH: "1" },
+    });
+    if (/^commit$/m.test(found)) await fetchCommit(checkout.git, mirror.folder, state.base, ["--no-tags"]);
+    if (await checkout.git.hasCommit(state.base)) return;
+    throw new Refusal(
+      `This clone lacks the run's base, ${state.base}, and all that leads up to it. Fetch that commit first.`,
+    );
+  });
+}
+
+function withRepository<T>(
+  { home, bus }: Client,
+  state: RunState,
+  work: (repository: RunRepository) => Promise<T>,
+): Promise<T> {
+  makeHome(home);
+  return withHolds(home, async (holds) =>
+    work(await RunRepository.open({ home, holds, turns: new Turns() }, state, bundlesOf(bus.blobs, state.id))),
+  );
+}
