@@ -42,7 +42,7 @@ export async function up({ json, workers }: JsonOption & { workers?: number }): 
   const scale = ({ [DEFAULT_POOL]: kept }: Record<string, Scale>): Record<string, Scale> =>
     workers === undefined && (kept?.count || kept?.auto) ? {} : { [DEFAULT_POOL]: { count: workers ?? 1 } };
   const stack = externalStack(home) ?? (await ensureStack(home, { workers: scale, startsWork: true, say }));
-  if (json) return printJson(stack);
+  if (json) return printJson({ ...stack, workers: stack.workers.map(({ id, pid }) => ({ id, pid })) });
   const pid = (id: number | null): string => (id ? `pid ${id}` : "");
   const rows = [
     ["Temporal", stack.temporal.address, pid(stack.temporal.pid)],

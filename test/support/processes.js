@@ -1,5 +1,5 @@
 import { randomInt } from "node:crypto";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, readlinkSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 
 export async function until(what, condition, timeoutMs = 60_000) {
@@ -15,6 +15,19 @@ export function longSleep() {
   const command = `sleep 900.${randomInt(1e9)}`;
   const running = () => commandLines().includes(command);
   return { command, running };
+}
+
+/** The processes whose arguments, folder or environment name this path. */
+export function processesIn(path) {
+  const isThere = (pid) => {
+    try {
+      const texts = ["cmdline", "environ"].map((name) => readFileSync(`/proc/${pid}/${name}`, "latin1"));
+      return [...texts, readlinkSync(`/proc/${pid}/cwd`)].some((text) => text.includes(path));
+    } catch {
+      return false;
+    }
+  };
+  return readdirSync("/proc").filter((name) => /^\d+$/.test(name) && isThere(name));
 }
 
 function commandLines() {

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { mkdirSync, mkdtempSync, realpathSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, afterEach, beforeAll, beforeEach, expect } from "vitest";
+import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from "vitest";
 import { removeFolder } from "../../infra/system/files.ts";
 import { packagePath } from "../../infra/system/home.ts";
 import { inheritedEnv } from "./environment.js";
@@ -23,6 +23,20 @@ export function useWorld({ fresh = false, online = false } = {}) {
   afterEach(() => world.endTest().finally(() => fresh && world.close()));
   afterAll(() => fresh || world.close());
   return world;
+}
+
+/** For tests that mostly wait, and so run side by side, each in a world of its own. */
+export function waitingTest(name, body, timeoutMs = 300_000) {
+  const inOwnWorld = async () => {
+    const world = new World();
+    await world.open();
+    try {
+      await body(world);
+    } finally {
+      await world.endTest().finally(() => world.close());
+    }
+  };
+  test.concurrent(name, inOwnWorld, timeoutMs);
 }
 
 export const checkNamed = (run, name) => run.checks.find((check) => check.name === name);

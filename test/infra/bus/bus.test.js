@@ -29,8 +29,10 @@ test("of two writers of a journal, only the one that has seen everything can app
 });
 
 test("concurrent updates are all kept", async () => {
-  await Promise.all(Array.from({ length: 10 }, () => bus.memos.update("count", (count = 0) => count + 1)));
-  expect(await bus.memos.get("count")).toBe(10);
+  await Promise.all(
+    Array.from({ length: 10 }, () => bus.memos.update("count", ({ count } = { count: 0 }) => ({ count: count + 1 }))),
+  );
+  expect(await bus.memos.get("count")).toMatchObject({ count: 10 });
 });
 
 test("an event with a key is stored once", async () => {
