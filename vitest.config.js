@@ -1,12 +1,14 @@
 import { defineConfig } from "vitest/config";
 import { SlowFirst } from "./test/support/slow-first.js";
 
-// "--mode wide" needs the package registries, Go, Rust and Maven, and "--mode install" npm's registry. The rest needs
-// only Node, git and pip. "--mode ci" takes that rest and the wide suite from one queue.
+// "--mode wide" needs the package registries, Go, Rust and Maven, "--mode machines" needs ip, unshare and openssl, and
+// "--mode install" npm's registry. The rest needs only Node, git and pip. "--mode ci" takes all but the last from one queue.
+const APART = ["wide", "machines", "install"];
+
 export default defineConfig(({ mode }) => ({
   test: {
-    include: [["wide", "install"].includes(mode) ? `test/${mode}/*.test.js` : "test/**/*.test.js"],
-    exclude: { wide: [], install: [], ci: ["test/install/**"] }[mode] ?? ["test/wide/**", "test/install/**"],
+    include: [APART.includes(mode) ? `test/${mode}/*.test.js` : "test/**/*.test.js"],
+    exclude: (mode === "ci" ? ["install"] : APART.filter((name) => name !== mode)).map((name) => `test/${name}/**`),
     globalSetup: "test/support/fetch-programs.js",
     reporters: ["default", "./test/support/tally.js"],
     sequence: { sequencer: SlowFirst },

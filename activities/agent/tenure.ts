@@ -68,6 +68,8 @@ export class Tenure {
     for (let hasWaited = false; ; hasWaited = true) {
       const answer = await this.step.bus.workers.ask<boolean>(worker, question, ANSWER_MS);
       if (typeof answer === "string" || !answer.value) return hasWaited;
+      if (!hasWaited)
+        this.step.worker.log.info({ run: this.run, agent: this.agent }, `waiting for ${worker} to end its turn`);
       await sleep(ASK_AGAIN_MS, undefined, { signal: this.signal });
       this.handOver.throwIfAborted();
     }

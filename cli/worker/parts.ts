@@ -21,10 +21,12 @@ const CONNECT_PATIENCE_MS = 30_000;
 type Given = Pick<WorkerParts, "id" | "home" | "log" | "telemetry" | "handOver">;
 
 export async function openParts(given: Given, stack: Stack, setups: number): Promise<WorkerParts> {
+  const bus = await awaitBus(given.home, stack);
+  bus.connection.onChange = () => given.log.warn(bus.connection.isUp ? "NATS is back" : "NATS is away");
   return {
     ...given,
     roles: readRoles(),
-    bus: await awaitBus(given.home, stack),
+    bus,
     turns: new Turns(),
     setups: new Slots(setups),
     tenures: new Tenures(),

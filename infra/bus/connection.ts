@@ -31,6 +31,8 @@ export class Unreachable extends Refusal {}
 /** A connection to NATS that waits out a server which is starting or away. */
 export class Connection {
   isUp = true;
+  /** Called when `isUp` has changed. */
+  onChange = (): void => {};
 
   private constructor(
     readonly nats: NatsConnection,
@@ -73,7 +75,9 @@ export class Connection {
 
   async #track(): Promise<void> {
     for await (const { type } of this.nats.status()) {
-      if (type === Events.Disconnect || type === Events.Reconnect) this.isUp = type === Events.Reconnect;
+      if (type !== Events.Disconnect && type !== Events.Reconnect) continue;
+      this.isUp = type === Events.Reconnect;
+      this.onChange();
     }
   }
 }

@@ -1,4 +1,6 @@
 import { readFileSync } from "node:fs";
+import { isIP } from "node:net";
+import { checkServerIdentity, type PeerCertificate } from "node:tls";
 import { type Authenticator, type ConnectionOptions, credsAuthenticator, nkeyAuthenticator } from "nats";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
 import type { Variables } from "../../schemas/provider.ts";
@@ -42,7 +44,18 @@ function tlsOf(urls: URL[], env: Variables): ConnectionOptions {
   if (Boolean(certFile) !== Boolean(keyFile)) throw new Refusal("Set both NATS_CERT and NATS_KEY, or neither.");
   const handshakeFirst = /^(1|true)$/i.test(env.NATS_TLSFIRST ?? "");
   const isWanted = caFile || certFile || handshakeFirst || urls.some(({ protocol }) => protocol === "tls:");
-  return isWanted ? { tls: { caFile, certFile, keyFile, handshakeFirst } } : {};
+  const tls = { caFile, certFile, keyFile, handshakeFirst, checkServerIdentity: identityCheckFor(urls) };
+  return isWanted ? { tls } : {};
+}
+
+/** The client has the certificate of a server that is named by its IP address checked as that of "localhost". */
+function identityCheckFor(urls: URL[]): typeof checkServerIdentity {
+  const hosts = urls.map(({ hostname }) => hostname.replace(/^\[|\]$/g, ""));
+  return (name: string, certificate: PeerCertificate) => {
+    const meant = name === "localhost" ? hosts.filter((host) => isIP(host) || host === name) : [];
+    const faults = (meant.length ? meant : [name]).map((host) => checkServerIdentity(host, certificate));
+    return faults.every(Boolean) ? faults[0] : undefined;
+  };
 }
 
 function fileOf(env: Variables, name: string): string | undefined {

@@ -38,7 +38,8 @@ export class Dispatcher {
       await dispatcher.#client.workflowService.describeNamespace({ namespace });
       return dispatcher;
     } catch (error) {
-      throw new Refusal(`Cannot use Temporal at ${connection.address}: ${messageOf(error)}. Try "waggle doctor".`);
+      const { cause = error } = error as Error;
+      throw new Refusal(`Cannot use Temporal at ${connection.address}: ${messageOf(cause)}. Try "waggle doctor".`);
     }
   }
 

@@ -2,15 +2,12 @@ import { cpSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { startOf } from "../../infra/system/processes.ts";
-import { append, expectFourTurnsDone, turnsOf } from "../support/fleet.js";
+import { append, byTask, expectFourTurnsDone, once } from "../support/fleet.js";
 import { until } from "../support/processes.js";
-import { BROKEN, MEND, TASK } from "../support/projects.js";
+import { BROKEN, MEND } from "../support/projects.js";
 import { byTurn, held, submit } from "../support/script.js";
 import { findings } from "../support/team.js";
 import { waitingTest } from "../support/world.js";
-
-const EVERYTHING = /./;
-const [COMMITS, JOURNALS] = [/^OBJ_/, /JOURNALS/];
 
 /** Notes what NATS has on disk. Returns a power cut, after which these streams are as they are now. */
 async function lastSync(world, streams) {
@@ -31,51 +28,43 @@ async function lastSync(world, streams) {
   };
 }
 
-/** The first request for `reply` waits until `gate` is released. */
-function once(gate, reply) {
-  let times = 0;
-  return () => (times++ ? reply : gate.reply());
+/** A run whose second reply comes after the last sync, and which is at the request of `last`, or done, at the cut. */
+function runUpTo(last) {
+  const [second, doomed] = [held(), held()];
+  const replyOf = (role, reply) => (role === last ? once(doomed, reply) : () => reply);
+  const implementer = byTurn(MEND, once(second, append("one")), append("two"), replyOf("implementer", submit()));
+  return { second, doomed, implementer, reviewer: replyOf("reviewer", findings()) };
 }
 
-/** The last sync is before the second reply, and the power goes at the `last` request, or after the run's end. */
-async function cutPower(world, streams, last) {
-  const [second, doomed] = [held(), held()];
-  const [implementer, reviewer] = ["implementer", "reviewer"].map(
-    (role) => (reply) => (role === last ? once(doomed, reply) : () => reply),
-  );
+/** `expected` has the turns that are asked for after the cut, by how far the run had come. */
+async function cutPower(world, streams, expected) {
+  const runs = Object.keys(expected).map((last) => ({ last, ...runUpTo(last) }));
+  const scriptOf = (role) => byTask(Object.fromEntries(runs.map((run) => [run.last, run[role]])));
   world.given(BROKEN);
-  world.script({
-    implementer: byTurn(MEND, once(second, append("one")), append("two"), implementer(submit())),
-    reviewer: reviewer(findings()),
-  });
-  const { id } = await world.json(["run", TASK, "--pipeline", "fast", "--with", "reviewer", "--detach"]);
-  await second.asked;
+  world.script({ implementer: scriptOf("implementer"), reviewer: scriptOf("reviewer") });
+  for (const run of runs) {
+    run.id = (await world.json(["run", run.last, "--pipeline", "fast", "--with", "reviewer", "--detach"])).id;
+    await run.second.asked;
+  }
   const cut = await lastSync(world, streams);
-  second.release(append("one"));
-  await (last ? doomed.asked : world.text(["wait", id]));
+  for (const { second } of runs) second.release(append("one"));
+  await Promise.all(runs.map(({ id, last, doomed }) => (last === "done" ? world.text(["wait", id]) : doomed.asked)));
   await cut();
   world.requests.length = 0;
-  return world.json(["wait", id]);
+  for (const { id, last } of runs) {
+    expectFourTurnsDone(world, await world.json(["wait", id]), expected[last]);
+    expect(await world.text(["diff", id])).toContain("+two");
+  }
 }
 
-for (const [what, streams] of Object.entries({ "all streams": EVERYTHING, commits: COMMITS, journals: JOURNALS })) {
-  waitingTest(`an agent goes on from what is left, when ${what} lose their newest writes`, async (world) => {
-    expectFourTurnsDone(world, await cutPower(world, streams, "implementer"), [1, 2, 3, 0]);
-  });
-}
+waitingTest("all streams lose their newest writes, and runs are redone from what is left", (world) =>
+  cutPower(world, /./, { implementer: [1, 2, 3, 0], reviewer: [1, 2, 3, 0], done: [1, 2, 3, 0] }),
+);
 
-waitingTest("a run goes back to a finished stage whose commit is lost", async (world) => {
-  const run = await cutPower(world, EVERYTHING, "reviewer");
-  expectFourTurnsDone(world, run, [1, 2, 3, 0]);
-  expect((await world.events(run)).map(({ text }) => text).join()).toContain("goes back to what is left");
-});
+waitingTest("commits are lost, and a command whose reply is journaled is run again", (world) =>
+  cutPower(world, /^OBJ_/, { implementer: [2, 3, 0], reviewer: [2, 3, 0] }),
+);
 
-waitingTest("a run whose end is lost with its commits is done again, and nobody waits for ever", async (world) => {
-  const run = await cutPower(world, EVERYTHING);
-  expectFourTurnsDone(world, run, [1, 2, 3, 0]);
-  expect(await world.text(["diff", run.id])).toContain("+two");
-});
-
-waitingTest("a run whose end alone is lost gets it back from Temporal", async (world) => {
-  expect([(await cutPower(world, /waggle_runs/)).verified, turnsOf(world)]).toEqual([true, []]);
-});
+waitingTest("journals and run states are lost, and an ended run gets its end back from Temporal", (world) =>
+  cutPower(world, /JOURNALS|waggle_runs/, { implementer: [1, 2, 3, 0], done: [] }),
+);

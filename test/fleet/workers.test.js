@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect } from "vitest";
 import { removeFolder } from "../../infra/system/files.ts";
 import { packagePath } from "../../infra/system/home.ts";
-import { append, askerOf, expectFourTurnsDone, Fleet, givenFourTurns } from "../support/fleet.js";
+import { append, askerOf, expectFourTurnsDone, Fleet, givenFourTurns, readinessOf } from "../support/fleet.js";
 import { longSleep, processesIn, until } from "../support/processes.js";
 import { config } from "../support/projects.js";
 import { byTurn, write } from "../support/script.js";
@@ -92,7 +92,8 @@ waitingTest("a new version takes a run over, and keeps the prompt that its conve
   old.kill("SIGTERM");
   const versions = async () =>
     (await fleet.json(["fleet", "status"])).workers.map((each) => `${each.version} ${each.status}`);
-  await until("the hand-over", async () => (await versions()).join() === `${manifest.version} draining,99.0.0 ready`);
+  await until("the hand-over", async () => (await readinessOf(old)) === 503);
+  expect(await versions()).toEqual([`${manifest.version} draining`, "99.0.0 ready"]);
   third.release(append("two"));
   expectFourTurnsDone(world, await fleet.json(["wait", id]), [0, 1, 2, 3]);
   expect([(await old.ended).code, askerOf(world.requests[3])]).toEqual([0, "new"]);

@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { removeFolder } from "../../infra/system/files.ts";
 import { startOf } from "../../infra/system/processes.ts";
 import { longSleep, until } from "../support/processes.js";
@@ -28,17 +28,6 @@ async function expectWhole(id, turns, options) {
   const run = await world.json(["wait", id], 0, options);
   expect([run.verified, run.usage.calls, turnsAsked()]).toEqual([true, 4, turns]);
   expect(world.repo.delivered(run, "log.txt").toString()).toBe("one\ntwo\n");
-}
-
-/** The world's servers with no worker, as a cluster that someone else runs. `down` restores the usual worker. */
-async function cluster() {
-  await world.text(["down"]);
-  onTestFinished(() => world.text(["down"]));
-  const { temporal, nats, workers } = await world.json(["up", "--workers", "0"]);
-  expect(workers).toEqual([]);
-  return (name) => ({
-    env: { TEMPORAL_ADDRESS: temporal.address, NATS_URL: nats.url, WAGGLE_HOME: join(world.root, name) },
-  });
 }
 
 test.each(["anthropic/claude-sonnet-5-5", "openai/gpt-6.1-sol", "openai-chat/scripted"])(
@@ -96,23 +85,6 @@ test("a worker that is replaced keeps the reply that it has paid for", async () 
   release(append("two"));
   await expectWhole(id, [0, 1, 2, 3], options);
   expect(world.requests[3].headers.authorization).toBe("Bearer dummy-key-second");
-});
-
-test("a frozen worker that wakes up writes nothing", async () => {
-  const as = await cluster();
-  const old = world.start(["worker"], as("old"));
-  const { id, release } = await interruptible([], as("client"));
-  old.kill("SIGSTOP");
-  release(append("stale"));
-  world.start(["worker", "--slots", "1"], as("new"));
-  await until("the new worker's turn", () => world.requests.length > 3);
-  old.kill("SIGCONT");
-  await expectWhole(id, [0, 1, 2, 2, 3], as("client"));
-  old.kill("SIGTERM");
-  expect((await old.ended).code).toBe(0);
-  expect(old.err.trim().split("\n").map(JSON.parse)).toContainEqual(
-    expect.objectContaining({ run: id, agent: "implementer" }),
-  );
 });
 
 test("a run whose pool has no worker says so and waits", async () => {

@@ -5,7 +5,7 @@ import { expect } from "vitest";
 import { startOf } from "../../infra/system/processes.ts";
 import { until } from "./processes.js";
 import { BROKEN, MEND, TASK } from "./projects.js";
-import { bash, held } from "./script.js";
+import { bash, byTurn, held } from "./script.js";
 
 export class Fleet {
   constructor(world, env) {
@@ -45,8 +45,8 @@ export class Fleet {
     return this.world.json(args, code, this.client);
   }
 
-  start(...flags) {
-    return this.json(["run", TASK, "--pipeline", "fast", "--detach", ...flags]);
+  start(task = TASK, ...flags) {
+    return this.json(["run", task, "--pipeline", "fast", "--detach", ...flags]);
   }
 
   /** Kills one of the world's servers, and returns the way to start it again. */
@@ -60,18 +60,42 @@ export class Fleet {
 
 export const append = (word) => bash(`echo ${word} >> log.txt`);
 export const askerOf = ({ headers }) => headers.authorization.replace("Bearer ", "");
-export const turnsOf = (world) => world.requests.map(({ turn }) => turn);
+export const turnsOf = (world, { id }) => world.requests.filter(({ run }) => run === id).map(({ turn }) => turn);
 
-/** Scripts four turns. The third is held the first time that it is asked for, until it is given `append("two")`. */
-export function givenFourTurns(world) {
-  const third = held();
+/** The first request for it waits for `gate`, and later ones get `reply`. */
+export function once(gate, reply) {
   let times = 0;
-  world.given(BROKEN, MEND, append("one"), () => (times++ ? append("two") : third.reply()));
+  return () => (times++ ? reply : gate.reply());
+}
+
+/** Four turns. The third is held the first time that it is asked for, until it is given `append("two")`. */
+export function fourTurns() {
+  const third = held();
+  return Object.assign(third, { script: byTurn(MEND, append("one"), once(third, append("two"))) });
+}
+
+export function givenFourTurns(world) {
+  const third = fourTurns();
+  world.given(BROKEN);
+  world.script({ implementer: third.script });
   return third;
 }
 
+/** A script for each run, by its task of one word. */
+export const byTask = (scripts) => (request) => scripts[request.run.split("-")[0]](request);
+
 export function expectFourTurnsDone(world, run, turns) {
-  expect([run.verified, turnsOf(world)]).toEqual([true, turns]);
+  expect([run.id, run.verified, turnsOf(world, run)]).toEqual([run.id, true, turns]);
   expect(world.repo.changed(run)).toEqual(["double.js", "log.txt"]);
   expect(world.repo.delivered(run, "log.txt").toString()).toBe("one\ntwo\n");
 }
+
+/** The sum of a worker's samples that have this name and label. */
+export async function metricOf({ address }, name, label = "") {
+  const lines = (await (await fetch(`${address}/metrics`)).text()).split("\n");
+  return lines
+    .filter((line) => line.startsWith(`${name}{`) && line.includes(label))
+    .reduce((sum, line) => sum + Number(line.split(" ").at(-1)), 0);
+}
+
+export const readinessOf = async ({ address }) => (await fetch(`${address}/readyz`)).status;

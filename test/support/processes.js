@@ -3,7 +3,12 @@ import { readdirSync, readFileSync, readlinkSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 
 export async function until(what, condition, timeoutMs = 60_000) {
-  for (const deadline = Date.now() + timeoutMs; Date.now() < deadline; await sleep(40)) {
+  // A long wait is looked at less often, as it shares the processor with what it waits for.
+  for (
+    let began = Date.now();
+    Date.now() < began + timeoutMs;
+    await sleep(Math.min(40 + (Date.now() - began) / 20, 500))
+  ) {
     const value = await condition();
     if (value) return value;
   }
@@ -17,12 +22,13 @@ export function longSleep() {
   return { command, running };
 }
 
-/** The processes whose arguments, folder or environment name this path. */
-export function processesIn(path) {
+/** The processes whose arguments, folder or environment name this path, and have these further words. */
+export function processesIn(path, ...words) {
   const isThere = (pid) => {
     try {
       const texts = ["cmdline", "environ"].map((name) => readFileSync(`/proc/${pid}/${name}`, "latin1"));
-      return [...texts, readlinkSync(`/proc/${pid}/cwd`)].some((text) => text.includes(path));
+      const all = [...texts, readlinkSync(`/proc/${pid}/cwd`)].join("\0");
+      return [path, ...words].every((word) => all.includes(word));
     } catch {
       return false;
     }
