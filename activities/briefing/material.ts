@@ -103,7 +103,7 @@ export async function diffText(
   const omitted = paths.filter((path) => isLockfile(path) || (!tests && isTestCode(path))).slice(0, MOST_PATHS);
   const without = omitted.map((path) => `:(top,literal,exclude)${path}`);
   const command = ["-c", "core.quotePath=false", "diff-tree", "-p", "-M", "-U5", from, to, "--", ...without];
-  const patch = await (await step.repository()).git.text(command);
+  const patch = await (await step.repository()).git.text(command, { enoughBytes: 4 * maxChars });
   const [what, unseen] =
     patch.length > maxChars ? ["That is cut short. All the changed files", paths] : ["Also changed", omitted];
   return paragraphs(

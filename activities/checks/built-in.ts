@@ -1,48 +1,73 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { changesBetween } from "../../infra/git/changes.ts";
 import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import type { FileChange } from "../../schemas/change.ts";
 import type { CheckResult } from "../../schemas/check-result.ts";
 import { oneLine, plural } from "../../schemas/text.ts";
+import type { Survey } from "../../schemas/work.ts";
 import type { Step } from "../step.ts";
 import { integrity } from "./diff/integrity.ts";
 import { type Intent, planDrift } from "./diff/plan-drift.ts";
 import type { Problem } from "./diff/problem.ts";
 import { secrets } from "./diff/secrets.ts";
 import { stubs } from "./diff/stubs.ts";
+import { changesSurface, surveyOf } from "./diff/survey.ts";
 import { storeEvidence } from "./run-commands.ts";
 
-/** The checks on the diff. `onHead` and `onBase` are the command checks' results. */
-export async function builtInChecks(
+/** The checks on the diff, and what else it calls for. `onHead` and `onBase` are the command checks' results. */
+export async function examineDiff(
   step: Step,
-  changes: FileChange[],
   onHead: CheckResult[],
   onBase: CheckResult[],
   intent?: Intent,
-): Promise<CheckResult[]> {
-  const { environment } = step.run;
-  const commands = environment?.checks.map(({ run }) => run) ?? [];
+): Promise<{ checks: CheckResult[]; survey: Survey; paths: string[] }> {
   const mode = step.config.secrets?.mode ?? "block";
-  const secretsCheck = await resultOf(step, "secrets", mode === "off" ? [] : await secrets(changes));
-  return [
-    await resultOf(step, "integrity", [...integrity(changes, commands), ...vanishedTests(onHead, onBase)]),
-    await resultOf(step, "stubs", stubs(changes)),
+  const readings = await readDiff(step, mode !== "off");
+  const all = (name: "integrity" | "stubs" | "secrets"): Problem[] => readings.flatMap((reading) => reading[name]);
+  const files = readings.flatMap((reading) => reading.files).sort((a, b) => (a.path < b.path ? -1 : 1));
+  const paths = files.map(({ path }) => path);
+  const checks: CheckResult[] = [
+    await resultOf(step, "integrity", [...all("integrity"), ...vanishedTests(onHead, onBase)]),
+    await resultOf(step, "stubs", all("stubs")),
     {
-      ...secretsCheck,
+      ...(await resultOf(step, "secrets", all("secrets"))),
       required: mode === "block",
       ...(mode === "off" && { status: "skipped", detail: "off in config.yaml" }),
     },
-    ...(intent
-      ? [
-          await resultOf(
-            step,
-            "plan-drift",
-            planDrift(
-              changes.map(({ path }) => path),
-              intent,
-            ),
-          ),
-        ]
-      : []),
+    ...(intent ? [await resultOf(step, "plan-drift", planDrift(paths, intent))] : []),
   ];
+  const survey = surveyOf(files, await step.roles(), step.run.repository.dir);
+  return { checks, paths, survey: { ...survey, isPublic: readings.some(({ isPublic }) => isPublic) } };
+}
+
+/** What is kept of one batch of changes, once their texts have been let go. */
+interface Reading extends Record<"integrity" | "stubs" | "secrets", Problem[]> {
+  files: FileChange[];
+  isPublic: boolean;
+}
+
+async function readDiff(step: Step, wantsSecrets: boolean): Promise<Reading[]> {
+  const { base, head, environment } = step.run;
+  const commands = environment?.checks.map(({ run }) => run) ?? [];
+  const repository = await step.repository();
+  await repository.bring(head);
+  const readings: Reading[] = [];
+  for await (const changes of changesBetween(repository.git, base, head)) {
+    readings.push({
+      files: changes.map((change) => ({ ...change, before: null, after: null, addedLines: [] })),
+      integrity: await afterOthers(() => integrity(changes, commands)),
+      stubs: await afterOthers(() => stubs(changes)),
+      secrets: wantsSecrets ? await secrets(changes) : [],
+      isPublic: await afterOthers(() => changes.some(changesSurface)),
+    });
+  }
+  return readings;
+}
+
+/** A large file keeps the process busy for seconds, so heartbeats get their turn in between. */
+async function afterOthers<T>(work: () => T): Promise<T> {
+  await sleep(0);
+  return work();
 }
 
 /** However it was done, a check that gets through by running fewer tests than on the base has been weakened. */

@@ -1,14 +1,13 @@
 import { posix } from "node:path";
-import { changedPaths, changesBetween } from "../../infra/git/changes.ts";
+import { changedPaths } from "../../infra/git/changes.ts";
 import { type CheckResult, type CheckRun, Evidence } from "../../schemas/check-result.ts";
 import { hasFailed } from "../../schemas/check-rules.ts";
 import { quote } from "../../schemas/command.ts";
 import type { Survey } from "../../schemas/work.ts";
 import { overlay } from "../commit/combine.ts";
 import type { Step } from "../step.ts";
-import { builtInChecks } from "./built-in.ts";
+import { examineDiff } from "./built-in.ts";
 import type { Intent } from "./diff/plan-drift.ts";
-import { surveyOf } from "./diff/survey.ts";
 import { excerpt } from "./output/excerpt.ts";
 import { failsAsBefore } from "./output/same-failure.ts";
 import { runCommands } from "./run-commands.ts";
@@ -39,18 +38,11 @@ export async function checkHead(
   { of, intent, without = [] }: CheckOptions,
 ): Promise<{ checks: CheckResult[]; survey: Survey }> {
   const step = whole.at(await overlay(whole, whole.run.head, whole.run.base, without));
-  const { base, head, repository } = step.run;
   const commands = await comparedCommands(step, onBase);
-  const commits = await step.repository();
-  await commits.bring(head);
-  const changes = await changesBetween(commits.git, base, head);
-  const all = [...commands, ...(await builtInChecks(step, changes, commands, onBase, intent))];
+  const { checks, survey, paths } = await examineDiff(step, commands, onBase, intent);
+  const all = [...commands, ...checks];
   await announce(step, all, of);
-  const paths = changes.map(({ path }) => path);
-  return {
-    checks: await Promise.all(all.map((check) => withSuspects(step, check, paths))),
-    survey: surveyOf(changes, await step.roles(), repository.dir),
-  };
+  return { checks: await Promise.all(all.map((check) => withSuspects(step, check, paths))), survey };
 }
 
 /** The repository's checks alone. */

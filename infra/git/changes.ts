@@ -8,6 +8,7 @@ import { readBlobs } from "./tree.ts";
 export const MOST_LISTED = 50;
 export const MOST_PATHS = 500;
 const MAX_TEXT_BYTES = 16 * 1024 * 1024;
+const BATCH_BYTES = 3 * 1024 * 1024;
 const STATUSES: Record<string, FileChange["status"]> = { A: "added", D: "deleted", R: "renamed" };
 
 export interface ChangedPath extends Pick<FileChange, "status" | "path" | "oldPath"> {
@@ -35,14 +36,41 @@ export async function changedPaths(git: Git, from: string, to: string, renames =
   return changed;
 }
 
-export async function changesBetween(git: Git, from: string, to: string): Promise<FileChange[]> {
+/**
+ * The changes with their texts, in batches, so that a diff of any size fits in memory. There is nearly always one. If
+ * not, the smallest files, which are the ones written by hand, are together in the first.
+ */
+export async function* changesBetween(git: Git, from: string, to: string): AsyncGenerator<FileChange[]> {
   const changed = await changedPaths(git, from, to, true);
-  const ids = changed.flatMap(({ oldId, newId }) => [oldId, newId]);
-  const sizes = await sizesOf(git, ids);
+  const sizes = await sizesOf(git, changed.flatMap(idsOf));
+  const bytesOf = (change: ChangedPath): number => idsOf(change).reduce((sum, id) => sum + (sizes.get(id) ?? 0), 0);
+  let [batch, bytes] = [new Set<ChangedPath>(), 0];
+  const read = (): Promise<FileChange[]> =>
+    withTexts(
+      git,
+      changed.filter((change) => batch.has(change)),
+      sizes,
+    );
+  for (const change of changed.toSorted((a, b) => bytesOf(a) - bytesOf(b))) {
+    if (batch.size && bytes + bytesOf(change) > BATCH_BYTES) {
+      yield await read();
+      [batch, bytes] = [new Set(), 0];
+    }
+    batch.add(change);
+    bytes += bytesOf(change);
+  }
+  yield await read();
+}
+
+function idsOf({ oldId, newId }: ChangedPath): string[] {
+  return [oldId, newId];
+}
+
+async function withTexts(git: Git, changed: ChangedPath[], sizes: Map<string, number>): Promise<FileChange[]> {
   const isTooLarge = (id: string): boolean => (sizes.get(id) ?? 0) > MAX_TEXT_BYTES;
   const texts = await readTexts(
     git,
-    [...sizes.keys()].filter((id) => !isTooLarge(id)),
+    [...new Set(changed.flatMap(idsOf))].filter((id) => sizes.has(id) && !isTooLarge(id)),
   );
   return changed.map(({ status, path, oldPath, oldId, newId }) => {
     const [before, after] = [texts.get(oldId) ?? null, texts.get(newId) ?? null];
@@ -83,6 +111,7 @@ async function readTexts(git: Git, ids: string[]): Promise<Map<string, string | 
  * call a UTF-16 file binary, and an attribute in the change could make it say so of any file.
  */
 function addedLines(before: string | null, after: string | null): number[] {
+  if (before === null && after !== null) return Array.from({ length: countLines(after) }, (_, index) => index + 1);
   const [old, now] = [before?.split("\n") ?? [], after?.split("\n") ?? []];
   let [start, end] = [0, 0];
   const shared = Math.min(old.length, now.length);
@@ -96,4 +125,10 @@ function addedLines(before: string | null, after: string | null): number[] {
     unused.set(line, left - 1);
     return left > 0 ? [] : [start + index + 1];
   });
+}
+
+function countLines(text: string): number {
+  let count = 1;
+  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
+  return count;
 }

@@ -7,6 +7,7 @@ export interface GitOptions {
   input?: string | Uint8Array;
   env?: Variables;
   timeoutMs?: number;
+  enoughBytes?: number;
 }
 
 /** Variables that would point git at another repository, as they do inside a hook. */
@@ -40,14 +41,14 @@ export class Git {
     return new Git(gitDir, { PATH, GIT_DIR: ".", GIT_CONFIG_GLOBAL: "/dev/null", GIT_CONFIG_NOSYSTEM: "1", ...more });
   }
 
-  async bytes(args: string[], { input = "", env, timeoutMs }: GitOptions = {}): Promise<Buffer> {
+  async bytes(args: string[], { input = "", env, ...limits }: GitOptions = {}): Promise<Buffer> {
     const { stdout, stderr, error } = await launch({
       file: "git",
       args: [...NOTHING_ELSE_RUNS, ...args],
       cwd: this.cwd,
       env: { ...this.env, GIT_TERMINAL_PROMPT: "0", ...env },
       input,
-      timeoutMs,
+      ...limits,
     });
     if (!error) return stdout;
     if (error.code === "ENOENT") throw new Refusal(`Cannot run git in ${this.cwd}. Install git, and check the folder.`);

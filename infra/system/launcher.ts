@@ -11,6 +11,8 @@ export interface Launch {
   env: Variables;
   input: string | Uint8Array;
   timeoutMs?: number;
+  /** It is ended once it has printed this much, which is no error. */
+  enoughBytes?: number;
 }
 
 export interface Exit {
@@ -30,18 +32,14 @@ export function launch(job: Launch): Promise<Exit> {
 }
 
 /** Its source is also the launcher's, so it may use nothing from outside itself. */
-function runProgram(
-  start: typeof execFile,
-  { file, args, cwd, env, input, timeoutMs: timeout }: Launch,
-): Promise<Exit> {
+function runProgram(start: typeof execFile, job: Launch): Promise<Exit> {
+  const { file, args, cwd, env, input, timeoutMs: timeout, enoughBytes } = job;
+  const options = { cwd, env, timeout, encoding: "buffer", maxBuffer: enoughBytes ?? 2 ** 30 } as const;
   return new Promise((resolve) => {
-    const child = start(
-      file,
-      args,
-      { cwd, env, timeout, encoding: "buffer", maxBuffer: 2 ** 30 },
-      (error, stdout, stderr) =>
-        resolve({ stdout, stderr, error: error ? { code: error.code, message: error.message } : undefined }),
-    );
+    const child = start(file, args, options, (error, stdout, stderr) => {
+      const hasFailed = error && stdout.length !== enoughBytes;
+      resolve({ stdout, stderr, error: hasFailed ? { code: error.code, message: error.message } : undefined });
+    });
     child.stdin?.on("error", () => {}).end(input);
   });
 }

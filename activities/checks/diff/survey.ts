@@ -40,7 +40,7 @@ function isRisky(path: string): boolean {
   return RULES.test(path) || (SENSITIVE.test(path) && !PROSE.test(path) && !isTestCode(path) && !isFixture(path));
 }
 
-function changesSurface({ path, before, after }: FileChange): boolean {
+export function changesSurface({ path, before, after }: FileChange): boolean {
   if (INTERFACE_FILE.test(path)) return true;
   if (!languageOf(path) || isTestCode(path)) return false;
   const surfaceOf = (text: string | null): string =>
