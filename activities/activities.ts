@@ -1,9 +1,10 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { recordRun } from "../infra/bus/record.ts";
 import { withHolds } from "../infra/system/holds.ts";
 import { runActivity } from "../infra/temporal/activity.ts";
 import type { EventBody } from "../schemas/event.ts";
 import type { StepKind } from "../schemas/pool.ts";
-import type { RunContext, RunState } from "../schemas/run-state.ts";
+import { hasStopped, type RunContext, type RunState } from "../schemas/run-state.ts";
 import { runAgent } from "./agent/run-agent.ts";
 import { applyFixes } from "./checks/apply-fixes.ts";
 import { checkAffected, checkBase, checkCommands, checkHead } from "./checks/check.ts";
@@ -17,6 +18,8 @@ import { learn } from "./learn.ts";
 import { place } from "./place.ts";
 import { keepResearch, recallResearch } from "./research.ts";
 import { Step, type WorkerParts } from "./step.ts";
+
+const HEARTBEAT_ANSWER_MS = 6000;
 
 const STEPS = {
   ...{ prepare, readProposal, rememberEnvironment, recallResearch, keepResearch, learn },
@@ -43,13 +46,24 @@ export function createSteps(worker: WorkerParts): Record<string, Activity> {
     (run, ...args) =>
       runActivity((attempt) =>
         worker.telemetry.step(name, run.id, () =>
-          withHolds(worker.home, async (holds) => ({
-            value: await work(new Step(worker, run, attempt, holds), ...args),
-            worker: worker.id,
-          })),
+          withHolds(worker.home, async (holds) => {
+            const step = new Step(worker, run, attempt, holds);
+            await assertWanted(step);
+            return { value: await work(step, ...args), worker: worker.id };
+          }),
         ),
       );
   return Object.fromEntries(Object.entries(STEPS).map(([name, work]) => [name, activityOf(name, work)]));
+}
+
+/**
+ * A worker that was frozen wakes up to steps that were given up long ago. If the run seems to be past this one, the
+ * step waits for the answer to a heartbeat, which stops it. It goes on otherwise: Temporal may be redoing a lost end.
+ */
+async function assertWanted({ bus, run, attempt: { signal } }: Step): Promise<void> {
+  const stored = await bus.runs.get(run.id);
+  const isPast = stored && (stored.attempt > run.attempt || (stored.attempt === run.attempt && hasStopped(stored)));
+  if (isPast) await sleep(HEARTBEAT_ANSWER_MS, undefined, { signal });
 }
 
 export function createLocalActivities(worker: WorkerParts) {

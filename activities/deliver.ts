@@ -1,9 +1,8 @@
 import { bundlesOf } from "../infra/bus/blobs.ts";
-import { Unreachable } from "../infra/bus/connection.ts";
 import { assertShared } from "../infra/git/bundle.ts";
 import { Checkout } from "../infra/git/checkout.ts";
 import { isOnThisMachine } from "../infra/git/mirror.ts";
-import { Lost, messageOf, RunFailure } from "../schemas/failure.ts";
+import { Lost, messageOf, RunFailure, Unreachable } from "../schemas/failure.ts";
 import { branchName } from "../schemas/names.ts";
 import type { Step } from "./step.ts";
 

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { blobNames } from "../infra/bus/blobs.ts";
 import { type Bus, connectBus } from "../infra/bus/bus.ts";
 import { natsSettings } from "../infra/bus/settings.ts";
+import { readHomeConfig } from "../infra/config/config-files.ts";
 import { Checkout } from "../infra/git/checkout.ts";
 import type { CrewOptions } from "../infra/stack/crew.ts";
 import { ensureStack, externalStack, type Stack } from "../infra/stack/stack.ts";
@@ -11,6 +12,7 @@ import type { Dispatcher } from "../infra/temporal/dispatcher.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { RUN_ID } from "../schemas/names.ts";
 import type { Order } from "../schemas/order.ts";
+import { routeOf, SLOT_KINDS } from "../schemas/pool.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import type { RunSnapshot } from "../schemas/run-view.ts";
 import { totalOf } from "../schemas/spend.ts";
@@ -65,7 +67,7 @@ export class Client {
   }
 
   async start({ state: planned, task, charter }: NewRun): Promise<RunState> {
-    let state = externalStack(this.home) ? { ...planned, repository: await uploadBase(this, planned) } : planned;
+    let state = this.#mayGoElsewhere(planned) ? { ...planned, repository: await uploadBase(this, planned) } : planned;
     while (await this.bus.runs.get(state.id)) state = { ...state, id: freshId(task) };
     await this.bus.blobs.put(blobNames.task(state.id), Buffer.from(task));
     if (charter)
@@ -117,6 +119,12 @@ export class Client {
     if (answer === "nobody") this.say(noWorkerLine(pool));
     await (await this.dispatcher()).carryOut(order);
     return answer !== "nobody";
+  }
+
+  /** The local stack's own workers can read the user's clone. Of any others that is not known. */
+  #mayGoElsewhere({ pool }: RunState): boolean {
+    const pools = SLOT_KINDS.map((kind) => routeOf(readHomeConfig(this.home), pool, kind));
+    return !pools.every((name) => this.stack.workers.some((worker) => worker.pool === name));
   }
 
   async #latest(cwd: string): Promise<RunState> {

@@ -24,7 +24,7 @@ export async function diffOf(client: Client, state: RunState): Promise<Buffer> {
 export async function fetchRun(client: Client, state: RunState, cwd: string): Promise<string> {
   if (state.head === state.base) throw new Refusal(`${state.id} has no work to fetch.`);
   const checkout = await Checkout.find(cwd, client.home.env);
-  if (!(await checkout.git.hasCommit(state.base))) await bringBase(client, state, checkout);
+  if (!(await hasWhole(checkout, state.base))) await bringBase(client, state, checkout);
   return checkout.deliver(state, bundlesOf(client.bus.blobs, state.id));
 }
 
@@ -41,7 +41,7 @@ export async function bringHome(client: Client, state: RunState): Promise<RunSta
   }
 }
 
-/** The base may be a commit that was never pushed. A clone that has none of its history is another project's. */
+/** The base may be a commit that was never pushed. A whole clone that has none of its history is another project's. */
 function bringBase(client: Client, state: RunState, checkout: Checkout): Promise<void> {
   return withRepository(client, state, async ({ git, mirror }) => {
     const input = await git.text(["rev-list", state.base]);
@@ -49,12 +49,19 @@ function bringBase(client: Client, state: RunState, checkout: Checkout): Promise
       input,
       env: { GIT_NO_LAZY_FETCH: "1" },
     });
-    if (/^commit$/m.test(found)) await fetchCommit(checkout.git, mirror.folder, state.base, ["--no-tags"]);
-    if (await checkout.git.hasCommit(state.base)) return;
+    const isShallow = (await checkout.git.text(["rev-parse", "--is-shallow-repository"])) === "true";
+    const mayBeRelated = /^commit$/m.test(found) || isShallow || Boolean(await mirror.shallowCommits());
+    if (mayBeRelated) await fetchCommit(checkout.git, mirror.folder, state.base, ["--no-tags"]);
+    if (await hasWhole(checkout, state.base)) return;
     throw new Refusal(
-      `This clone lacks the run's base, ${state.base}, and all that leads up to it. Fetch that commit first.`,
+      `This clone lacks the run's base, ${state.base}, and what leads up to it. Fetch that commit first.`,
     );
   });
+}
+
+/** A fetch from a shallow mirror can leave a commit without its parents. */
+async function hasWhole({ git }: Checkout, commit: string): Promise<boolean> {
+  return (await git.maybe(["rev-list", "--quiet", commit, "--not", "--all"])) !== undefined;
 }
 
 function withRepository<T>(

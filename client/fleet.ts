@@ -96,7 +96,7 @@ export async function drainWorker({ bus }: Client, prefix: string, isAwaited: bo
   return answer.value;
 }
 
-/** Each disk is collected by one of its workers, by that worker's own `keep`. */
+/** Each disk is collected by one of its workers. */
 export async function collectGarbage({ bus }: Client): Promise<Collected> {
   const ready = (await bus.workers.list()).filter(({ status }) => status === "ready");
   if (ready.length === 0)

@@ -33,9 +33,9 @@ export async function uploadBase(client: Client, { repository, base, pool }: Run
 
 async function findWhole({ bus: { blobs } }: Client, folder: string): Promise<string | undefined> {
   const name = `${folder}/index`;
-  if (!(await blobs.storedAt(name))) return undefined;
+  if (!(await blobs.about(name))) return undefined;
   const pieces = Upload.parse(await blobs.getJson(name)).parcels.flatMap((parcel) => parcel.pieces);
-  if ((await Promise.all(pieces.map((piece) => blobs.storedAt(piece)))).every(Boolean)) return name;
+  if ((await Promise.all(pieces.map((piece) => blobs.about(piece)))).every(Boolean)) return name;
   await blobs.remove(name);
   return undefined;
 }

@@ -1,5 +1,5 @@
-import { Unreachable } from "../infra/bus/connection.ts";
 import { ensureStack } from "../infra/stack/stack.ts";
+import { Unreachable } from "../schemas/failure.ts";
 import type { Client } from "./client.ts";
 
 export const TICK_MS = 1000;

@@ -45,6 +45,9 @@ export class Refusal extends Error {
   override readonly name = "Refusal";
 }
 
+/** A server is away, and may come back. */
+export class Unreachable extends Refusal {}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -1,8 +1,8 @@
 import * as z from "zod";
 
 const FIRST_GAP_MS = 250;
-const LONGEST_GAP_MS = 10_000;
-const HALF_LIFE_MS = 20_000;
+const LONGEST_GAP_MS = 2000;
+const HALF_LIFE_MS = 5000;
 /** A shorter gap is not worth a write for each request. */
 const LEAST_GAP_MS = 2;
 

@@ -17,7 +17,7 @@ export const Repository = z.object({
   /** The same for every worktree of one clone and, on a cluster, for every clone of one remote. */
   id: z.string(),
   path: z.string(),
-  /** On a cluster: the machine that `path` is on, and the name of the stored `Upload` for workers on others. */
+  /** For a pool that may be elsewhere: the machine that `path` is on, and the name of the stored `Upload` for workers on others. */
   host: z.string().optional(),
   upload: z.string().optional(),
   /** The folder that the run was started in, relative to `path`. Empty for the root. */

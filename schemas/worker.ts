@@ -34,6 +34,8 @@ export interface Collected {
 export const WorkerRequest = z.discriminatedUnion("type", [
   z.object({ type: z.literal("report") }),
   z.object({ type: z.literal("drain") }),
+  /** Answers with the worker's own `Keep`. */
+  z.object({ type: z.literal("keep") }),
   /** Collect garbage now. Answers with `Collected`. */
   z.object({ type: z.literal("collect") }),
   /** Let go of this agent at its next turn, unless it is held with a higher rank. Answers whether it is still held. */
@@ -44,7 +46,12 @@ export type WorkerRequest = z.infer<typeof WorkerRequest>;
 /** Any worker of a pool answers these. */
 export const PoolRequest = z.discriminatedUnion("type", [
   z.object({ type: z.literal("ping") }),
-  /** Answers whether it can fetch these commits from this remote. */
-  z.object({ type: z.literal("reach"), remote: z.string(), commits: z.array(z.string().regex(/^[0-9a-f]+$/)) }),
+  /** Answers whether these commits can be fetched from this remote: by itself if `alone`, or else wherever it routes to. */
+  z.object({
+    type: z.literal("reach"),
+    alone: z.boolean().optional(),
+    remote: z.string(),
+    commits: z.array(z.string().regex(/^[0-9a-f]+$/)),
+  }),
 ]);
 export type PoolRequest = z.infer<typeof PoolRequest>;

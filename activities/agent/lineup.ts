@@ -78,7 +78,7 @@ export class Lineup {
     };
     const hasFallback = this.untried.length > 0;
     return worker.telemetry.request(model.id, request.sender, () =>
-      model.reply({ ...request, beforeTry, onRetry, hasFallback }),
+      model.reply({ ...request, beforeTry, onRetry, hasFallback, patience: this.gate.signal }),
     );
   }
 

@@ -4,7 +4,9 @@ import { logOf } from "../../infra/stack/servers.ts";
 import { isDiskLow } from "../../infra/system/disk.ts";
 import { trimLog } from "../../infra/system/processes.ts";
 import { collectCache } from "../../infra/workspace/cache.ts";
+import { toMs } from "../../schemas/duration.ts";
 import { DEFAULT_KEEP, type Keep } from "../../schemas/home-config.ts";
+import { toBytes } from "../../schemas/size.ts";
 import type { Collected } from "../../schemas/worker.ts";
 import type { WorkerParts } from "../step.ts";
 
@@ -25,21 +27,34 @@ export class Janitor {
     const { home, bus } = this.worker;
     if (Date.now() - this.#collectedAt < (isDiskLow(home.work) ? LOW_DISK_EVERY_MS : CACHE_EVERY_MS)) return;
     await this.#collectDisk();
-    if (await bus.marks.take("collecting runs", RUNS_EVERY_MS)) await collectRuns(bus, this.#keep);
+    if (await bus.marks.take("collecting runs", RUNS_EVERY_MS)) await this.#collectRuns();
   }
 
   async collect(): Promise<Collected> {
-    return { ...(await this.#collectDisk()), runs: await collectRuns(this.worker.bus, this.#keep) };
+    return { ...(await this.#collectDisk()), runs: await this.#collectRuns() };
   }
 
-  get #keep(): Keep {
+  get keep(): Keep {
     return { ...DEFAULT_KEEP, ...readHomeConfig(this.worker.home).keep };
+  }
+
+  /** Runs belong to the whole fleet, so the worker that would keep the most decides. Any that is silent might be it. */
+  async #collectRuns(): Promise<number> {
+    const { bus } = this.worker;
+    const answers = await Promise.all(
+      (await bus.workers.list()).map(({ id }) => bus.workers.ask<Keep>(id, { type: "keep" })),
+    );
+    if (answers.includes("silent")) return 0;
+    const wishes = [this.keep, ...answers.flatMap((answer) => (typeof answer === "string" ? [] : answer.value))];
+    const most = (key: keyof Keep, measure: (text: string) => number): string =>
+      wishes.map((wish) => wish[key]).reduce((a, b) => (measure(b) > measure(a) ? b : a));
+    return collectRuns(bus, { ...this.keep, runAge: most("runAge", toMs), runSize: most("runSize", toBytes) });
   }
 
   async #collectDisk(): Promise<Omit<Collected, "runs">> {
     const { home, turns } = this.worker;
     this.#collectedAt = Date.now();
-    const collected = await turns.take("collecting", () => collectCache(home, this.#keep));
+    const collected = await turns.take("collecting", () => collectCache(home, this.keep));
     for (const name of ["worker", "keeper", "temporal", "nats"]) trimLog(logOf(home, name));
     return collected;
   }

@@ -7,16 +7,16 @@ import { resumed } from "../../schemas/resuming.ts";
 import { hasStopped, isLater, type RunState } from "../../schemas/run-state.ts";
 
 const LEASE_MS = 20_000;
-const DONE_FOR_MS = 86_400_000;
+const DONE_FOR_MS = 600_000;
 
 /**
- * After a power cut, either server may have lost its newest writes, and a run would look open for ever. So once after
- * each start of NATS, a worker of each pool compares the two. Returns whether that has been done.
+ * After a power cut, either server may have lost its newest writes, and a run would look open for ever. So after each
+ * start of NATS, and every ten minutes, one worker of each pool compares the two.
  */
-export async function reconcile(bus: Bus, dispatcher: Dispatcher, pool: string): Promise<boolean> {
+export async function reconcile(bus: Bus, dispatcher: Dispatcher, pool: string): Promise<void> {
   const chore = `${pool} on ${bus.connection.serverId}`;
-  if (await bus.marks.has(`reconciled ${chore}`)) return true;
-  if (!(await bus.marks.take(`reconciling ${chore}`, LEASE_MS))) return false;
+  if (await bus.marks.has(`reconciled ${chore}`)) return;
+  if (!(await bus.marks.take(`reconciling ${chore}`, LEASE_MS))) return;
   const failures: unknown[] = [];
   for (const stored of await bus.runs.values()) {
     if (stored.pool === pool && !hasStopped(stored))
@@ -24,7 +24,6 @@ export async function reconcile(bus: Bus, dispatcher: Dispatcher, pool: string):
   }
   if (failures.length) throw failures[0];
   await bus.marks.set(`reconciled ${chore}`, DONE_FOR_MS);
-  return true;
 }
 
 async function mend(bus: Bus, dispatcher: Dispatcher, stored: RunState): Promise<void> {

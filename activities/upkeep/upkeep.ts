@@ -15,11 +15,7 @@ export function startUpkeep(worker: WorkerParts, pool: string, janitor: Janitor,
   const repeat = async (chore: () => Promise<void>): Promise<void> => {
     for (; !handOver.aborted; await sleep(TICK_MS, undefined, { ref: false })) await chore().catch(warn);
   };
-  let reconciledOn = "";
   sweep(home).catch(warn);
   void repeat(() => janitor.collectIfDue());
-  void repeat(async () => {
-    const { serverId, isUp } = bus.connection;
-    if (isUp && serverId !== reconciledOn && (await reconcile(bus, dispatcher, pool))) reconciledOn = serverId;
-  });
+  void repeat(() => reconcile(bus, dispatcher, pool));
 }

@@ -27,6 +27,8 @@ export interface ModelRequest {
   signal: AbortSignal;
   /** Another model can take over, so one that fails gets fewer tries. */
   hasFallback?: boolean;
+  /** Ends a wait between tries, and never a try. Default: `signal`. */
+  patience?: AbortSignal;
   /** Awaited before each try. If it rejects, so does the request. */
   beforeTry?(): Promise<void>;
   /** Awaited before each wait to try again. If it rejects, so does the request, with that error. */

@@ -18,11 +18,13 @@ const TRIES_BEFORE_A_FALLBACK = 3;
 /** These are about the request, or are for a person to mend. */
 const NO_OUTAGE: SetbackKind[] = ["key", "address", "refused", "rejected"];
 
+type Retrying = Pick<ModelRequest, "signal" | "patience" | "onRetry" | "beforeTry" | "hasFallback">;
+
 /** The one place that decides whether a request is made again, and what it fails with if not. */
 export async function withRetries(
   attempt: () => Promise<Reply>,
   endpoint: Endpoint,
-  { signal, onRetry, beforeTry, hasFallback }: Pick<ModelRequest, "signal" | "onRetry" | "beforeTry" | "hasFallback">,
+  { signal, patience = signal, onRetry, beforeTry, hasFallback }: Retrying,
   wait = sleep,
 ): Promise<Reply> {
   const kinds: SetbackKind[] = [];
@@ -44,7 +46,7 @@ export async function withRetries(
         ...(usage && { usage }),
         ...(isRateLimit && { isRateLimit }),
       });
-      await wait(waitMs, signal);
+      await wait(waitMs, patience);
     }
   }
 }

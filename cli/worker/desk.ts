@@ -2,12 +2,12 @@ import { hostname } from "node:os";
 import type { WorkerParts } from "../../activities/step.ts";
 import type { Janitor } from "../../activities/upkeep/janitor.ts";
 import { readHomeConfig } from "../../infra/config/config-files.ts";
-import { canReach } from "../../infra/git/fetch.ts";
+import { canReach, REACH_MS } from "../../infra/git/fetch.ts";
 import { diskId } from "../../infra/system/disk.ts";
 import { version } from "../../infra/system/home.ts";
 import type { TemporalWorker } from "../../infra/temporal/worker.ts";
 import type { Order } from "../../schemas/order.ts";
-import { routeOf } from "../../schemas/pool.ts";
+import { routeOf, SLOT_KINDS } from "../../schemas/pool.ts";
 import { assertAllUsable } from "../../schemas/provider.ts";
 import type { PoolRequest, WorkerEntry, WorkerReport, WorkerRequest } from "../../schemas/worker.ts";
 
@@ -64,13 +64,21 @@ export class Desk {
   #answer(question: WorkerRequest): unknown {
     const { parts, janitor, drain } = this.office;
     if (question.type === "release") return parts.tenures.release(question.run, question.agent, question.rank);
+    if (question.type === "keep") return janitor.keep;
     if (question.type === "collect") return janitor.collect();
     if (question.type === "drain") drain();
     return this.#report();
   }
 
-  #answerForPool(question: PoolRequest): unknown {
-    return question.type === "ping" || canReach(this.office.parts.home, question.remote, question.commits);
+  async #answerForPool(question: PoolRequest): Promise<boolean> {
+    const { home, bus } = this.office.parts;
+    if (question.type === "ping") return true;
+    if (question.alone) return canReach(home, question.remote, question.commits);
+    const pools = new Set(SLOT_KINDS.map((kind) => routeOf(readHomeConfig(home), this.entry.pool, kind)));
+    const answers = await Promise.all(
+      [...pools].map((pool) => bus.workers.askPool(pool, { ...question, alone: true }, REACH_MS * 1.5)),
+    );
+    return answers.every((answer) => typeof answer !== "string" && answer.value);
   }
 
   /** A run that this worker could not do is refused before it starts, unless its agents are another pool's. */

@@ -3,7 +3,6 @@ import { type Logger, pino } from "pino";
 import { Tenures } from "../../activities/agent/tenure.ts";
 import type { WorkerParts } from "../../activities/step.ts";
 import { type Bus, connectBus } from "../../infra/bus/bus.ts";
-import { Unreachable } from "../../infra/bus/connection.ts";
 import { natsSettings } from "../../infra/bus/settings.ts";
 import { readRoles } from "../../infra/config/roles.ts";
 import { openSandbox, type Sandbox } from "../../infra/sandbox/sandbox.ts";
@@ -12,7 +11,7 @@ import { readState } from "../../infra/stack/state.ts";
 import type { Home } from "../../infra/system/home.ts";
 import { Slots } from "../../infra/system/slots.ts";
 import { Turns } from "../../infra/system/turns.ts";
-import { messageOf } from "../../schemas/failure.ts";
+import { messageOf, Unreachable } from "../../schemas/failure.ts";
 
 /** How long a step waits for NATS to come back, before it is tried again. */
 const BUS_PATIENCE_MS = 600_000;

@@ -34,9 +34,9 @@ export class Blobs {
     return Buffer.concat(chunks);
   }
 
-  async storedAt(name: string): Promise<Date | undefined> {
+  async about(name: string): Promise<{ at: Date; bytes: number } | undefined> {
     const info = await this.#use((store) => store.info(name));
-    return info && !info.deleted ? new Date(info.mtime) : undefined;
+    return info && !info.deleted ? { at: new Date(info.mtime), bytes: info.size } : undefined;
   }
 
   /** Stores bytes in a folder under a name made from them, and returns the name. */

@@ -8,7 +8,7 @@ import {
   type NatsConnection,
   NatsError,
 } from "nats";
-import { messageOf, Refusal } from "../../schemas/failure.ts";
+import { messageOf, Refusal, Unreachable } from "../../schemas/failure.ts";
 import type { NatsSettings } from "./settings.ts";
 
 const PASSING_TROUBLE: string[] = [ErrorCode.Timeout, ErrorCode.NoResponders, ErrorCode.Disconnect];
@@ -24,9 +24,6 @@ const NEVER_GIVE_UP = {
   pingInterval: 5000,
   noAsyncTraces: true,
 };
-
-/** The server is away, and may come back. */
-export class Unreachable extends Refusal {}
 
 /** A connection to NATS that waits out a server which is starting or away. */
 export class Connection {

@@ -15,36 +15,51 @@ const UNCLAIMED_MS = 2 * 86_400_000;
 
 /** Deletes the ended runs that are too old or too much, the oldest first, and what no run needs. Returns how many. */
 export async function collectRuns(bus: Bus, keep: Keep, now = Date.now()): Promise<number> {
+  const before = new Date(now - UNCLAIMED_MS);
   const folders = groupByFolder(await bus.blobs.names());
-  const endOf = ({ endedAt, createdAt }: RunState): number => Date.parse(endedAt ?? createdAt);
-  const ended = (await bus.runs.values()).filter(({ status }) => hasEnded(status)).sort((a, b) => endOf(a) - endOf(b));
-  const isTooMuch = async (): Promise<boolean> => (await storageOf(bus.connection)).bytes > toBytes(keep.runSize);
-  let count = 0;
-  for (const run of ended) {
+  const runs = new Set(await bus.runs.values());
+  const removeIfUnclaimed = async (folder: string): Promise<void> => {
+    const names = folders.get(folder) ?? [];
+    const isClaimed = [...runs].some((run) => run.id === folder || uploadOf(run) === folder);
+    if (!isClaimed && !(await newerIn(bus, names, before)).length) await removeFolder(bus, folder, names);
+  };
+  for (const folder of folders.keys()) if (RUN_ID.test(folder) || isUpload(folder)) await removeIfUnclaimed(folder);
+
+  // Deleting runs would not free the newest uploads, so those do not count.
+  const newest = await newerIn(bus, [...folders.values()].flat().filter(isUpload), before);
+  const mostBytes = toBytes(keep.runSize) + newest.reduce((sum, { bytes }) => sum + bytes, 0);
+  const count = runs.size;
+  for (const run of [...runs].filter(({ status }) => hasEnded(status)).sort((a, b) => endOf(a) - endOf(b))) {
     const ageMs = now - endOf(run);
-    if (ageMs <= toMs(keep.runAge) && (ageMs <= GRACE_MS || !(await isTooMuch()))) break;
+    const isDue =
+      ageMs > toMs(keep.runAge) || (ageMs > GRACE_MS && (await storageOf(bus.connection)).bytes > mostBytes);
+    if (!isDue) break;
     // It may have been resumed meanwhile.
     if (!(await bus.runs.deleteIf(run.id, ({ step }) => step === run.step))) continue;
+    runs.delete(run);
     await removeFolder(bus, run.id, folders.get(run.id) ?? []);
-    count++;
+    await removeIfUnclaimed(uploadOf(run));
   }
-  await removeUnclaimed(bus, new Date(now - UNCLAIMED_MS));
+  await Promise.all([bus.blobs.removeFragments(before), bus.marks.removeOlder(before)]);
   await bus.memos.deleteOlder(new Date(now - toMs(keep.runAge)));
-  return count;
+  return count - runs.size;
 }
 
-async function removeUnclaimed(bus: Bus, before: Date): Promise<void> {
-  const folders = groupByFolder(await bus.blobs.names());
-  const claimed = new Set(
-    (await bus.runs.values()).flatMap(({ id, repository }) => [id, folderOf(repository.upload ?? "")]),
-  );
-  for (const [folder, names] of folders) {
-    if (claimed.has(folder) || !(RUN_ID.test(folder) || folder.startsWith(blobNames.uploads))) continue;
-    const times = await Promise.all(names.map((name) => bus.blobs.storedAt(name)));
-    if (times.every((time) => !time || time < before)) await removeFolder(bus, folder, names);
-  }
-  await bus.blobs.removeFragments(before);
-  await bus.marks.removeOlder(before);
+async function newerIn({ blobs }: Bus, names: string[], than: Date): Promise<{ bytes: number }[]> {
+  const found = await Promise.all(names.map((name) => blobs.about(name)));
+  return found.flatMap((blob) => (blob && blob.at >= than ? blob : []));
+}
+
+function endOf({ endedAt, createdAt }: RunState): number {
+  return Date.parse(endedAt ?? createdAt);
+}
+
+function uploadOf({ repository }: RunState): string {
+  return folderOf(repository.upload ?? "");
+}
+
+function isUpload(name: string): boolean {
+  return name.startsWith(blobNames.uploads);
 }
 
 /** The blobs go last, because it is by them that the rest is found if this is cut short. */
@@ -68,5 +83,5 @@ function groupByFolder(names: string[]): Map<string, string[]> {
 
 /** A run's id, or the folder of one upload. */
 function folderOf(name: string): string {
-  return name.split("/", name.startsWith(blobNames.uploads) ? 2 : 1).join("/");
+  return name.split("/", isUpload(name) ? 2 : 1).join("/");
 }

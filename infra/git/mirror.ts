@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { hostname } from "node:os";
 import { join } from "node:path";
-import { Lost, messageOf, RunFailure } from "../../schemas/failure.ts";
+import { Lost, messageOf, RunFailure, Unreachable } from "../../schemas/failure.ts";
 import type { Repository } from "../../schemas/run-state.ts";
 import { type Parcel, Upload } from "../../schemas/upload.ts";
 import { isDiskFullError } from "../system/disk.ts";
@@ -68,7 +68,10 @@ export class Mirror {
     const { remote = "", needs } = parcel;
     for (const commit of needs.filter((each) => !existsSync(join(this.folder, refOf(each))))) {
       await this.#fetch(remote, commit).catch((error) => {
-        throw unreadable(commit, remote, error);
+        // It was in reach when the run began, so it may be again, or be for another worker.
+        throw isDiskFullError(error)
+          ? error
+          : new Unreachable(`The worker cannot fetch from ${remote}. ${messageOf(error)}`);
       });
     }
     const scratch = join(this.home.work, "spaces", scratchName());

@@ -76,7 +76,8 @@ function serversOf({ temporal, nats, token }: StackState): string {
 
 function outfitOf(home: Home, { token }: StackState): string {
   const access = modelAccess(readHomeConfig(home), home.env).filter(({ key }) => key);
-  return digest(token, readFileSync(packagePath("dist/build-id"), "utf8"), packagePath(), access);
+  const servers = Object.entries(home.env).filter(([name]) => home.env.NATS_URL && /^(NATS|TEMPORAL)_/.test(name));
+  return digest(token, readFileSync(packagePath("dist/build-id"), "utf8"), packagePath(), access, servers.sort());
 }
 
 function toolsOf({ env }: Home, { token }: StackState): string {

@@ -1,7 +1,6 @@
 import { ApplicationFailure, CancelledFailure, Context } from "@temporalio/activity";
-import { Lost, messageOf, Refusal, RunFailure } from "../../schemas/failure.ts";
+import { Lost, messageOf, Refusal, RunFailure, Unreachable } from "../../schemas/failure.ts";
 import { NewerFormat } from "../../schemas/format.ts";
-import { Unreachable } from "../bus/connection.ts";
 import { isDiskFullError } from "../system/disk.ts";
 
 const HEARTBEAT_MS = 500;

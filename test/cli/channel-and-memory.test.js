@@ -12,7 +12,7 @@ const post = (name, body, key) => held.client.bus.channels.send(name, { from: "a
 const lines = (text) => text.trim().split("\n").map(JSON.parse);
 
 test("every subcommand has help with an example, --json and -C", () => {
-  const subcommands = createProgram().commands.flatMap((group) => group.commands);
+  const subcommands = createProgram().commands.flatMap((group) => group.commands.filter((each) => !each._hidden));
   expect(subcommands.length).toBeGreaterThan(8);
   for (const command of subcommands) {
     let help = "";

@@ -7,7 +7,7 @@ import { all, useClient } from "../support/client.js";
 import { Fleet } from "../support/fleet.js";
 import { config } from "../support/projects.js";
 import { Repository } from "../support/repository.js";
-import { write } from "../support/script.js";
+import { held as heldReply, write } from "../support/script.js";
 import { useWorld } from "../support/world.js";
 
 const DAY_MS = 86_400_000;
@@ -17,10 +17,11 @@ const held = useClient(world);
 test("only what the remote lacks is uploaded, with submodules, and it is deleted with the last run that needs it", async () => {
   const { bus } = held.client;
   const fleet = await Fleet.on(world);
+  const first = heldReply();
   const check = "test -f large.bin && test -f unpushed.txt && test -f part/inner.txt && git describe --tags";
   const repo = world.given(
     { "large.bin": randomBytes(11 * 2 ** 20), "waggle.yaml": config({ run: check }) },
-    write("a.txt", "a"),
+    first.reply,
   );
   const [remote, part] = [
     world.folder("remote"),
@@ -28,20 +29,33 @@ test("only what the remote lacks is uploaded, with submodules, and it is deleted
   ];
   repo.git("init", "-q", "--bare", remote);
   repo.git("remote", "add", "origin", remote);
-  repo.git("push", "-q", "origin", "trunk");
+  repo.git(
+    "push",
+    "-q",
+    "origin",
+    "trunk",
+    `${repo.git("commit-tree", "-p", "HEAD", "-m", "later", "HEAD^{tree}")}:refs/heads/later`,
+  );
   repo.git("-c", "protocol.file.allow=always", "submodule", "add", "-q", part.path, "part");
   repo.commit({ "unpushed.txt": "u" });
   repo.git("tag", "v1");
 
-  // The worker that is asked about the remote is kept from the run, until the repository is out of reach.
-  await fleet.worker("router", { config: { pools: { default: { agents: "far", builds: "far" } } } });
+  const asked = await fleet.worker("asked");
   const { id } = await fleet.start();
+  await first.asked;
+  const shallow = new Repository(world.folder("shallow"), world.env);
+  repo.git("clone", "-q", "--depth=1", "--branch=later", `file://${remote}`, shallow.path);
+  await fleet.json(["fleet", "drain", asked.id]);
+  first.release(write("a.txt", "a"));
+  await asked.ended;
   renameSync(repo.path, `${repo.path} moved`);
   repo.path += " moved";
-  await fleet.worker("far", { flags: ["--pool", "far"] });
+  await fleet.worker("far");
   const run = await fleet.json(["wait", id]);
-  await fleet.json(["fetch", id]);
-  expect([run.verified, repo.changed(run)]).toEqual([true, ["a.txt"]]);
+  for (const clone of [repo, shallow]) {
+    await fleet.json(["fetch", id, "-C", clone.path]);
+    expect([run.verified, clone.changed(run)]).toEqual([true, ["a.txt"]]);
+  }
   expect((await fleet.json(["fleet", "status"])).storage.bytes).toBeLessThan(2 ** 20);
   const stranger = Repository.create(world.folder("stranger"), world.env, { "other.txt": "o" });
   expect((await world.waggle(["fetch", id, "-C", stranger.path], fleet.client)).err).toContain("lacks the run's base");

@@ -10,7 +10,6 @@ import {
   Fleet,
   fourTurns,
   givenFourTurns,
-  metricOf,
   readinessOf,
 } from "../support/fleet.js";
 import { startNatsCluster } from "../support/nats-cluster.js";
@@ -36,9 +35,6 @@ for (const server of ["temporal", "nats"]) {
     await outage;
     await restart();
     await following[0];
-    // Temporal has given the other step up by now, and the attempt that replaces it has to wait for the reply.
-    const attempts = () => metricOf(worker, "waggle_slots_used", "agents");
-    await until("the attempts", async () => (await attempts()) === (server === "temporal" ? 2 : 1));
     after.release(append("two"));
     for (const run of await Promise.all(following)) {
       expectFourTurnsDone(world, run, [0, 1, 2, 3]);

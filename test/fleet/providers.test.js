@@ -47,6 +47,17 @@ test("a model that is down is left for its fallback, in a new conversation, and 
   expect(asked()).toEqual(["chat implementer 0", "chat implementer 1"]);
 });
 
+test("a worker that is told to stop does not wait out a 429", async () => {
+  world.configure({});
+  const worker = world.start(["worker", "--pool", "patient"]);
+  world.given(PLAIN, refusal(429, "rate_limit_error", { "retry-after": "290" }));
+  // The Messages API has another address, whose pause holds up no other test.
+  await world.run(0, "--detach", "--pool", "patient", "--model", "anthropic/claude-sonnet-5-5");
+  await until("the wait", () => worker.err.includes("trying again"));
+  worker.kill("SIGTERM");
+  expect([(await worker.ended).code, world.requests.length]).toEqual([0, 1]);
+}, 100_000);
+
 test("a 429 to one worker holds back another's request, and requestsPerMinute spaces them all", async () => {
   world.configure({ requestsPerMinute: { "openai-chat": 60 } });
   const { temporal, nats } = await world.json(["up"]);

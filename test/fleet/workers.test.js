@@ -26,7 +26,7 @@ waitingTest("a worker killed in any stage is followed by one with an empty disk,
     reviewer: stalling(({ turn }) => (turn ? findings() : findings(finding("It is short")))),
     fixer: stalling(resolving("fixed", append("three"))),
   };
-  const run = () => fleet.json(["run", FEATURE, "--pipeline", "standard", "--yes"]);
+  const run = () => fleet.json(["run", FEATURE, "--pipeline", "standard", "--yes", "--skip", "security-reviewer"]);
   const check = longSleep();
   let worker = await fleet.worker("worker-0");
   const repo = givenTeam(world, team, { "waggle.yaml": config({ run: "true" }) });

@@ -15,7 +15,7 @@ test("requests that were out together count as one 429, a later one halves the s
   const together = afterRefusal(first, 1010, 950, 3000);
   expect([first.nextAt, together.nextAt, gapAfter(together, 4010)]).toEqual([3000, 4010, 250]);
   const again = afterRefusal(together, 4010, 4005, 1000);
-  expect([gapAfter(again, 5010), gapAfter(again, 25_010), afterRequest(again, 300_000) === again]).toEqual([
+  expect([gapAfter(again, 5010), gapAfter(again, 10_010), afterRequest(again, 300_000) === again]).toEqual([
     500,
     250,
     true,
