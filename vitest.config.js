@@ -2,14 +2,13 @@ import { defineConfig } from "vitest/config";
 import { SlowFirst } from "./test/support/slow-first.js";
 
 // "--mode wide" needs the package registries, Go, Rust and Maven, "--mode machines" needs ip, unshare and openssl, and
-// "--mode install" npm's registry. The rest needs only Node, git and pip. "--mode ci" takes what it has time for from one queue.
+// "--mode install" npm's registry. The rest needs only Node, git and pip. "--mode ci" takes that rest and the machines from one queue.
 const APART = ["wide", "machines", "install"];
-const TOO_SLOW_FOR_CI = ["test/install/**", "test/wide/toolchains.test.js"];
 
 export default defineConfig(({ mode }) => ({
   test: {
     include: [APART.includes(mode) ? `test/${mode}/*.test.js` : "test/**/*.test.js"],
-    exclude: mode === "ci" ? TOO_SLOW_FOR_CI : APART.filter((name) => name !== mode).map((name) => `test/${name}/**`),
+    exclude: APART.filter((name) => name !== (mode === "ci" ? "machines" : mode)).map((name) => `test/${name}/**`),
     globalSetup: "test/support/fetch-programs.js",
     reporters: ["default", "./test/support/tally.js"],
     sequence: { sequencer: SlowFirst },

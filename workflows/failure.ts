@@ -8,7 +8,9 @@ const HALTS: ReasonCode[] = ["cancelled", "rejected", "budget", "paused", "lost"
 /** Why a stage ended. A bug in workflow code is thrown on: Temporal then holds the run until a mended worker comes. */
 export function reasonOf(error: unknown): Reason {
   if (error instanceof RunFailure) return { code: error.code, message: error.message };
-  if (isCancellation(error)) return { code: "cancelled", message: "The run was cancelled." };
+  // A step whose worker has died cannot say that it was cancelled. It times out, and is not tried again.
+  const wasNotRetried = error instanceof ActivityFailure && error.retryState === "CANCEL_REQUESTED";
+  if (isCancellation(error) || wasNotRetried) return { code: "cancelled", message: "The run was cancelled." };
   if (!(error instanceof TemporalFailure)) throw error;
   const cause = error instanceof ActivityFailure ? (error.cause ?? error) : error;
   const code = REASON_CODES.find((each) => cause instanceof ApplicationFailure && cause.type === each);

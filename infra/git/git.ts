@@ -1,4 +1,3 @@
-import { execa } from "execa";
 import { Refusal } from "../../schemas/failure.ts";
 import type { Variables } from "../../schemas/provider.ts";
 import { launch } from "../system/launcher.ts";
@@ -60,7 +59,7 @@ export class Git {
   /** For output that may not fit in memory. */
   async *stream(args: string[], input: string): AsyncGenerator<Uint8Array> {
     const options = { cwd: this.cwd, env: this.env, extendEnv: false, input, buffer: { stdout: false }, reject: false };
-    const child = execa("git", [...NOTHING_ELSE_RUNS, ...args], options);
+    const child = (await import("execa")).execa("git", [...NOTHING_ELSE_RUNS, ...args], options);
     try {
       yield* child.stdout;
       const { failed, stderr } = await child;

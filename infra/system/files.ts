@@ -2,7 +2,7 @@ import { createHash, randomBytes } from "node:crypto";
 import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
 import { mkdir, rename, rm } from "node:fs/promises";
 import { delimiter, dirname, isAbsolute, join, sep } from "node:path";
-import { execa } from "execa";
+import { launch } from "./launcher.ts";
 import { startOf } from "./processes.ts";
 
 /** Builds a folder under another name and moves it into place, so that nobody ever sees half of it. */
@@ -25,7 +25,7 @@ export async function removeFolder(path: string): Promise<void> {
   try {
     await rm(path, { recursive: true, force: true });
   } catch {
-    await execa("chmod", ["-R", "u+rwX", path], { reject: false });
+    await launch({ file: "chmod", args: ["-R", "u+rwX", path], cwd: "/", env: { PATH: process.env.PATH }, input: "" });
     await rm(path, { recursive: true, force: true, maxRetries: 3 });
   }
 }

@@ -38,7 +38,7 @@ test("a command that forks or allocates is killed with the cause, and the worker
 });
 
 test("500 turns with results of 20 KB, a diff of 50 MB and a log of 50 MB stay out of the history", async () => {
-  world.configure({ prices: { "openai-chat/scripted": { contextTokens: 60_000 } } });
+  world.configure({ prices: { "openai-chat/scripted": { contextTokens: 40_000 } } });
   const repo = world.given({ ...PLAIN, "waggle.yaml": config({ run: "yes 'a line of the log' | head -c 50M" }) });
   let turns = 0;
   const large = 'for part in 1 2 3 4 5; do yes "a line of part $part" | head -c 10M > $part.txt; done';

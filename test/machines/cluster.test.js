@@ -30,50 +30,54 @@ async function openCluster(world) {
 }
 
 waitingTest(
-  "a laptop and two workers that share no disk finish a standard run, over TLS with credentials",
+  "a laptop and two workers with no disk in common work over TLS, also when one is cut off",
   async (world) => {
-    const { laptop, options, waggle, workers } = await openCluster(world);
-    const implementer = byTurn(async (request) => {
-      await until("both to be at work", () => requestsOf(world, "implementer").length >= 2);
-      return write(`${componentOf(request)}.js`, "// A module.\n");
-    });
-    givenTeam(world, { architect: () => plan(["alpha", "beta"]), implementer });
-    const repo = Repository.create(join(laptop.disk, "repo"), world.env, { "README.md": "A project.\n" });
-    const colleague = new Repository(join(laptop.disk, "clone"), world.env);
-    repo.git("clone", "-q", ".", colleague.path);
-    repo.commit({ "unpushed.txt": "Only here.\n", "waggle.yaml": config({ run: "test -f unpushed.txt" }) });
-    world.repo = repo;
-    for (const { machine } of workers) expect(sh(world, machine.enter, `ls -A "${laptop.disk}"`)).toBe("");
-
-    const { id } = await waggle(["run", FEATURE, "--pipeline", "standard", "--yes", "--detach"]);
-    await world.text(["logs", id, "--follow"], 0, options());
-    const run = await waggle(["status", id]);
-    expect([run.status, run.verified, repo.git("branch", "--list", "waggle/*")]).toEqual(["done", true, ""]);
-    expect(new Set(requestsOf(world, "implementer").map(askerOf))).toEqual(new Set(["east", "west"]));
-    expect(await waggle(["fetch", id])).toEqual({ id, branch: run.branch, head: run.head });
-    await waggle(["fetch", id, "-C", colleague.path]);
-    for (const clone of [repo, colleague]) expect(clone.changed(run)).toEqual(["alpha.js", "beta.js"]);
-    expect((await waggle(["fleet", "status"])).workers.map(({ host }) => host).sort()).toEqual(["east", "west"]);
-
-    const wrong = [
-      [{ NATS_PASSWORD: "wrong" }, /NATS.*Authorization/is],
-      [{ NATS_CERT: undefined, NATS_KEY: undefined }, /Cannot connect to NATS/],
-      [{ NATS_CA: undefined }, /NATS.*certificate/s],
-      [{ TEMPORAL_API_KEY: "wrong" }, /Temporal.*API key/s],
-    ];
-    for (const [env, cause] of wrong) {
-      expect(await world.waggle(["fleet", "status"], options(env))).toMatchObject({
-        code: 2,
-        err: expect.stringMatching(cause),
-      });
-    }
-    for (const { err } of workers) expect(err).not.toContain(CREDENTIALS.NATS_PASSWORD);
+    const cluster = await openCluster(world);
+    await finishesStandardRun(world, cluster);
+    await losesNothingWhenCutOff(world, cluster);
   },
 );
 
-waitingTest("a worker that is cut off from Temporal, or from NATS, loses and doubles nothing", async (world) => {
-  const { laptop, waggle, workers } = await openCluster(world);
-  world.repo = Repository.create(join(laptop.disk, "repo"), world.env, BROKEN);
+async function finishesStandardRun(world, { laptop, options, waggle, workers }) {
+  const implementer = byTurn(async (request) => {
+    await until("both to be at work", () => requestsOf(world, "implementer").length >= 2);
+    return write(`${componentOf(request)}.js`, "// A module.\n");
+  });
+  givenTeam(world, { architect: () => plan(["alpha", "beta"]), implementer });
+  const repo = Repository.create(join(laptop.disk, "repo"), world.env, { "README.md": "A project.\n" });
+  const colleague = new Repository(join(laptop.disk, "clone"), world.env);
+  repo.git("clone", "-q", ".", colleague.path);
+  repo.commit({ "unpushed.txt": "Only here.\n", "waggle.yaml": config({ run: "test -f unpushed.txt" }) });
+  world.repo = repo;
+  for (const { machine } of workers) expect(sh(world, machine.enter, `ls -A "${laptop.disk}"`)).toBe("");
+
+  const { id } = await waggle(["run", FEATURE, "--pipeline", "standard", "--yes", "--detach"]);
+  await world.text(["logs", id, "--follow"], 0, options());
+  const run = await waggle(["status", id]);
+  expect([run.status, run.verified, repo.git("branch", "--list", "waggle/*")]).toEqual(["done", true, ""]);
+  expect(new Set(requestsOf(world, "implementer").map(askerOf))).toEqual(new Set(["east", "west"]));
+  expect(await waggle(["fetch", id])).toEqual({ id, branch: run.branch, head: run.head });
+  await waggle(["fetch", id, "-C", colleague.path]);
+  for (const clone of [repo, colleague]) expect(clone.changed(run)).toEqual(["alpha.js", "beta.js"]);
+  expect((await waggle(["fleet", "status"])).workers.map(({ host }) => host).sort()).toEqual(["east", "west"]);
+
+  const wrong = [
+    [{ NATS_PASSWORD: "wrong" }, /NATS.*Authorization/is],
+    [{ NATS_CERT: undefined, NATS_KEY: undefined }, /Cannot connect to NATS/],
+    [{ NATS_CA: undefined }, /NATS.*certificate/s],
+    [{ TEMPORAL_API_KEY: "wrong" }, /Temporal.*API key/s],
+  ];
+  for (const [env, cause] of wrong) {
+    expect(await world.waggle(["fleet", "status"], options(env))).toMatchObject({
+      code: 2,
+      err: expect.stringMatching(cause),
+    });
+  }
+  for (const { err } of workers) expect(err).not.toContain(CREDENTIALS.NATS_PASSWORD);
+}
+
+async function losesNothingWhenCutOff(world, { laptop, waggle, workers }) {
+  world.repo = Repository.create(join(laptop.disk, "other"), world.env, BROKEN);
   const begin = async (server) => {
     const third = fourTurns();
     world.script({ implementer: third.script });
@@ -98,7 +102,7 @@ waitingTest("a worker that is cut off from Temporal, or from NATS, loses and dou
   second.third.release(append("two"));
   expectFourTurnsDone(world, await second.following, [0, 1, 2, 3]);
   expect(askerOf(world.requests[3])).toBe(second.other.name);
-});
+}
 
 waitingTest("a full disk fails the step that filled it, and the worker lives", async (world) => {
   const [fleet, disk] = [await Fleet.on(world), world.folder("small")];

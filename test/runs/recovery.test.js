@@ -145,6 +145,14 @@ test("cancel ends a command or a model call, keeps the work, and the run can be 
   expect(repo.delivered(await world.json(["resume", id]), "log.txt").toString()).toBe("half\n");
 });
 
+test("a run that is cancelled while its worker is dead is cancelled, and keeps its work", async () => {
+  const { workers } = await world.json(["up"]);
+  const { id } = await interruptible();
+  kill(...workers);
+  const run = await world.json(["cancel", id]);
+  expect([run.status, world.repo.changed(run)]).toEqual(["cancelled", ["double.js", "log.txt"]]);
+});
+
 test("a run that Temporal has lost goes on from its saved state", async () => {
   const { id } = await interruptible();
   await world.text(["down"]);
