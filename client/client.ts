@@ -12,12 +12,12 @@ import type { Dispatcher } from "../infra/temporal/dispatcher.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { RUN_ID } from "../schemas/names.ts";
 import type { Order } from "../schemas/order.ts";
-import { routeOf, SLOT_KINDS } from "../schemas/pool.ts";
+import { routesOf } from "../schemas/pool.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import type { RunSnapshot } from "../schemas/run-view.ts";
 import { totalOf } from "../schemas/spend.ts";
-import { listSome } from "../schemas/text.ts";
 import { noWorkerLine } from "../schemas/wording.ts";
+import { pick } from "./pick.ts";
 import { freshId, type NewRun } from "./request.ts";
 import { uploadBase } from "./upload.ts";
 
@@ -79,18 +79,7 @@ export class Client {
   async find(prefix: string | undefined, cwd: string): Promise<RunState> {
     if (prefix === undefined) return this.#latest(cwd);
     const exact = RUN_ID.test(prefix) ? await this.bus.runs.get(prefix) : undefined;
-    const [found, ...others] = exact
-      ? [exact]
-      : (await this.list()).filter(({ id }) => prefix && id.startsWith(prefix));
-    if (!found) throw new Refusal(`There is no run "${prefix}". "waggle list" shows them all.`);
-    if (others.length)
-      throw new Refusal(
-        `"${prefix}" could be ${listSome(
-          [found, ...others].map(({ id }) => id),
-          5,
-        )}. Type more of it.`,
-      );
-    return found;
+    return exact ?? pick(await this.list(), prefix, `There is no run "${prefix}". "waggle list" shows them all.`);
   }
 
   /** Newest first. */
@@ -115,15 +104,17 @@ export class Client {
     const answer = await this.bus.orders.send(order);
     if (typeof answer !== "string") return true;
     const { pool } = order.state;
-    if (answer === "nobody") this.toldEmpty.add(pool);
-    if (answer === "nobody") this.say(noWorkerLine(pool));
+    if (answer === "nobody") {
+      this.toldEmpty.add(pool);
+      this.say(noWorkerLine(pool));
+    }
     await (await this.dispatcher()).carryOut(order);
     return answer !== "nobody";
   }
 
   /** The local stack's own workers can read the user's clone. Of any others that is not known. */
   #mayGoElsewhere({ pool }: RunState): boolean {
-    const pools = SLOT_KINDS.map((kind) => routeOf(readHomeConfig(this.home), pool, kind));
+    const pools = routesOf(readHomeConfig(this.home), pool);
     return !pools.every((name) => this.stack.workers.some((worker) => worker.pool === name));
   }
 

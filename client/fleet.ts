@@ -6,10 +6,10 @@ import type { Home } from "../infra/system/home.ts";
 import { eventually, isAlive } from "../infra/system/processes.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { assertPoolName, DEFAULT_POOL } from "../schemas/names.ts";
-import { MOST_WORKERS, poolConfig, routeOf, type Scale, SLOT_KINDS, type StepKind } from "../schemas/pool.ts";
-import { listSome } from "../schemas/text.ts";
+import { MOST_WORKERS, poolConfig, routesOf, type Scale, type StepKind } from "../schemas/pool.ts";
 import type { Collected, WorkerReport } from "../schemas/worker.ts";
 import type { Client } from "./client.ts";
+import { pick } from "./pick.ts";
 
 const IDLE_EXIT_MS = 3000;
 const DRAIN_MS = 180_000;
@@ -40,7 +40,7 @@ export async function fleetStatus(client: Client): Promise<FleetView> {
   const [config, scales] = [readHomeConfig(home), new Map(Object.entries(readState(home)?.scales ?? {}))];
   const inUse = [...workers, ...runs.filter(({ status }) => status === "running")].map(({ pool }) => pool);
   const named = [DEFAULT_POOL, ...inUse, ...scales.keys(), ...Object.keys(config.pools ?? {})];
-  const names = new Set([...named, ...named.flatMap((pool) => SLOT_KINDS.map((kind) => routeOf(config, pool, kind)))]);
+  const names = new Set([...named, ...named.flatMap((pool) => routesOf(config, pool))]);
   const viewOf = async (name: string): Promise<PoolView> => {
     const [{ ageMs, ...waiting }, scale] = [await dispatcher.backlogOf(name), scales.get(name)];
     return {
@@ -87,7 +87,8 @@ export async function scalePool(
 
 /** Has a worker take nothing new, hand over its agents at their next turn, and end. Returns it as it was then. */
 export async function drainWorker({ bus }: Client, prefix: string, isAwaited: boolean): Promise<WorkerReport> {
-  const { id } = pick(await bus.workers.list(), prefix);
+  const missing = `There is no worker "${prefix}". "waggle fleet status" shows them all.`;
+  const { id } = pick(await bus.workers.list(), prefix, missing);
   const answer = await bus.workers.ask<WorkerReport>(id, { type: "drain" });
   if (typeof answer === "string")
     throw new Refusal(`${id} does not answer. It may be frozen or cut off: stop its process.`);
@@ -118,13 +119,4 @@ function boundsOf(home: Home, pool: string, { count, ...given }: Scaling): Scale
   const min = given.min ?? configured.min ?? Math.min(1, max);
   if (min > max) throw new Refusal(`The minimum of ${min} workers is above the maximum of ${max}.`);
   return { min, max };
-}
-
-function pick(workers: WorkerReport[], prefix: string): WorkerReport {
-  const exact = workers.filter(({ id }) => id === prefix);
-  const [found, ...others] = exact.length ? exact : workers.filter(({ id }) => prefix && id.startsWith(prefix));
-  if (!found) throw new Refusal(`There is no worker "${prefix}". "waggle fleet status" shows them all.`);
-  const ids = [found, ...others].map(({ id }) => id);
-  if (others.length) throw new Refusal(`"${prefix}" could be ${listSome(ids, 5)}. Type more of it.`);
-  return found;
 }

@@ -4,8 +4,8 @@ import { Checkout } from "../infra/git/checkout.ts";
 import { recall } from "../infra/memory/recall.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { GLOBAL_SHELF, type MemoryEntry, type MemoryKind, newestFirst } from "../schemas/memory.ts";
-import { listSome } from "../schemas/text.ts";
 import type { Client } from "./client.ts";
+import { pick } from "./pick.ts";
 
 export interface Note {
   text: string;
@@ -34,11 +34,8 @@ export async function addMemory(client: Client, cwd: string, note: Note): Promis
 
 /** Forgets an entry by its id or a unique prefix of it, and returns it. */
 export async function forgetMemory(client: Client, cwd: string, prefix: string): Promise<MemoryEntry> {
-  const matches = (await entriesInReach(client, cwd)).filter(({ id }) => prefix && id.startsWith(prefix));
-  const [entry] = matches;
-  if (!entry) throw new Refusal(`There is no entry "${prefix}" here. "waggle memory search" shows the ids.`);
-  const ids = matches.map(({ id }) => id);
-  if (ids.length > 1) throw new Refusal(`"${prefix}" could be ${listSome(ids, 5)}. Type more of it.`);
+  const missing = `There is no entry "${prefix}" here. "waggle memory search" shows the ids.`;
+  const entry = pick(await entriesInReach(client, cwd), prefix, missing);
   await client.bus.memory.forget(entry.shelf, entry.id);
   return entry;
 }

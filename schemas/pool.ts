@@ -63,3 +63,8 @@ export interface Placement {
 export function routeOf(config: { pools?: Record<string, PoolConfig> }, pool: string, kind: StepKind): string {
   return poolConfig(config, pool)[kind === "builds" ? "builds" : "agents"] ?? pool;
 }
+
+/** Every pool that the steps of this pool's runs go to. */
+export function routesOf(config: { pools?: Record<string, PoolConfig> }, pool: string): string[] {
+  return [...new Set(SLOT_KINDS.map((kind) => routeOf(config, pool, kind)))];
+}

@@ -37,9 +37,10 @@ export function rejection(body: unknown, status?: number, headers?: Headers): Se
   const whole = typeof body === "string" ? body : (JSON.stringify(body) ?? "");
   const words = typeof error.message === "string" ? error.message : whole;
   const detail = [status && `HTTP ${status}`, headers?.get("location"), words].filter(Boolean).join(": ");
-  const kind = kindOf(status ?? statusOf(error), whole);
+  const meant = status ?? statusOf(error);
+  const kind = kindOf(meant, whole);
   if (kind !== "busy") return new Setback(kind, detail);
-  return new Setback(kind, detail, retryAfterMs(headers), (status ?? statusOf(error)) === 429);
+  return new Setback(kind, detail, retryAfterMs(headers), meant === 429);
 }
 
 function kindOf(status: number, text: string): SetbackKind {

@@ -7,7 +7,7 @@ import { diskId } from "../../infra/system/disk.ts";
 import { version } from "../../infra/system/home.ts";
 import type { TemporalWorker } from "../../infra/temporal/worker.ts";
 import type { Order } from "../../schemas/order.ts";
-import { routeOf, SLOT_KINDS } from "../../schemas/pool.ts";
+import { routeOf, routesOf } from "../../schemas/pool.ts";
 import { assertAllUsable } from "../../schemas/provider.ts";
 import type { PoolRequest, WorkerEntry, WorkerReport, WorkerRequest } from "../../schemas/worker.ts";
 
@@ -74,9 +74,9 @@ export class Desk {
     const { home, bus } = this.office.parts;
     if (question.type === "ping") return true;
     if (question.alone) return canReach(home, question.remote, question.commits);
-    const pools = new Set(SLOT_KINDS.map((kind) => routeOf(readHomeConfig(home), this.entry.pool, kind)));
+    const pools = routesOf(readHomeConfig(home), this.entry.pool);
     const answers = await Promise.all(
-      [...pools].map((pool) => bus.workers.askPool(pool, { ...question, alone: true }, REACH_MS * 1.5)),
+      pools.map((pool) => bus.workers.askPool(pool, { ...question, alone: true }, REACH_MS * 1.5)),
     );
     return answers.every((answer) => typeof answer !== "string" && answer.value);
   }

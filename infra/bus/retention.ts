@@ -17,32 +17,35 @@ const UNCLAIMED_MS = 2 * 86_400_000;
 export async function collectRuns(bus: Bus, keep: Keep, now = Date.now()): Promise<number> {
   const before = new Date(now - UNCLAIMED_MS);
   const folders = groupByFolder(await bus.blobs.names());
-  const runs = new Set(await bus.runs.values());
+  const runs = await bus.runs.values();
+  const claims = new Map<string, number>();
+  const claim = (folder: string, more: number): void => void claims.set(folder, (claims.get(folder) ?? 0) + more);
+  for (const folder of runs.flatMap((run) => [run.id, uploadOf(run)])) claim(folder, 1);
   const removeIfUnclaimed = async (folder: string): Promise<void> => {
     const names = folders.get(folder) ?? [];
-    const isClaimed = [...runs].some((run) => run.id === folder || uploadOf(run) === folder);
-    if (!isClaimed && !(await newerIn(bus, names, before)).length) await removeFolder(bus, folder, names);
+    if (!claims.get(folder) && !(await newerIn(bus, names, before)).length) await removeFolder(bus, folder, names);
   };
   for (const folder of folders.keys()) if (RUN_ID.test(folder) || isUpload(folder)) await removeIfUnclaimed(folder);
 
   // Deleting runs would not free the newest uploads, so those do not count.
   const newest = await newerIn(bus, [...folders.values()].flat().filter(isUpload), before);
   const mostBytes = toBytes(keep.runSize) + newest.reduce((sum, { bytes }) => sum + bytes, 0);
-  const count = runs.size;
-  for (const run of [...runs].filter(({ status }) => hasEnded(status)).sort((a, b) => endOf(a) - endOf(b))) {
+  let count = 0;
+  for (const run of runs.filter(({ status }) => hasEnded(status)).sort((a, b) => endOf(a) - endOf(b))) {
     const ageMs = now - endOf(run);
     const isDue =
       ageMs > toMs(keep.runAge) || (ageMs > GRACE_MS && (await storageOf(bus.connection)).bytes > mostBytes);
     if (!isDue) break;
     // It may have been resumed meanwhile.
     if (!(await bus.runs.deleteIf(run.id, ({ step }) => step === run.step))) continue;
-    runs.delete(run);
+    count++;
+    claim(uploadOf(run), -1);
     await removeFolder(bus, run.id, folders.get(run.id) ?? []);
     await removeIfUnclaimed(uploadOf(run));
   }
   await Promise.all([bus.blobs.removeFragments(before), bus.marks.removeOlder(before)]);
   await bus.memos.deleteOlder(new Date(now - toMs(keep.runAge)));
-  return count - runs.size;
+  return count;
 }
 
 async function newerIn({ blobs }: Bus, names: string[], than: Date): Promise<{ bytes: number }[]> {

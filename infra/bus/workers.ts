@@ -58,7 +58,7 @@ export class Workers {
     return request(this.connection, subjects.pool(pool), question, timeoutMs);
   }
 
-  async isEmpty(pool: string, timeoutMs?: number): Promise<boolean> {
-    return (await this.askPool(pool, { type: "ping" }, timeoutMs)) === "nobody";
+  async isEmpty(pool: string): Promise<boolean> {
+    return (await this.askPool(pool, { type: "ping" })) === "nobody";
   }
 }

@@ -71,7 +71,7 @@ test("a program that cannot be fetched is refused with the command that installs
     WAGGLE_NATS_BIN: undefined,
   };
   expect(await world.refused(["run", TASK, "--pipeline", "fast"], { env })).toMatch(
-    /Could not fetch[\s\S]*Install it with "(pip|conda) install /,
+    /Could not fetch[\s\S]*(pip install \S+-bin==|conda install -c conda-forge \S+)/,
   );
 });
 

@@ -71,6 +71,11 @@ waitingTest("a thawed worker drops its request and asks for no more", async (wor
   const run = await fleet.json(["wait", id]);
   expectFourTurnsDone(world, run, [0, 1, 2, 2, 3]);
   expect([run.usage.calls, world.requests.map(askerOf).join()]).toEqual([4, "old,old,old,new,new"]);
+  old.kill("SIGTERM");
+  expect((await old.ended).code).toBe(0);
+  expect(old.err.trim().split("\n").map(JSON.parse)).toContainEqual(
+    expect.objectContaining({ run: id, agent: "implementer" }),
+  );
 });
 
 waitingTest("a new version takes a run over, and keeps the prompt that its conversation began with", async (world) => {

@@ -4,21 +4,19 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { removeFolder } from "../../infra/system/files.ts";
 import { startOf } from "../../infra/system/processes.ts";
+import { append, givenFourTurns } from "../support/fleet.js";
 import { longSleep, until } from "../support/processes.js";
-import { BROKEN, config, MEND, PLAIN, TASK } from "../support/projects.js";
+import { BROKEN, config, PLAIN, TASK } from "../support/projects.js";
 import { atOnce, bash, edit, held, refusal, submit, write } from "../support/script.js";
 import { useWorld } from "../support/world.js";
 
 const world = useWorld();
-const append = (word) => bash(`echo ${word} >> log.txt`);
 const turnsAsked = () => world.requests.map(({ turn }) => turn);
 const kill = (...processes) => processes.map(({ pid }) => process.kill(pid, "SIGKILL"));
 
 /** Starts a run, and returns when its third request is in flight. Asked again, that request is answered. */
 async function interruptible(flags = [], options) {
-  const third = held();
-  let times = 0;
-  world.given(BROKEN, MEND, append("one"), () => (times++ ? append("two") : third.reply()));
+  const third = givenFourTurns(world);
   const { id } = await world.json(["run", TASK, "--pipeline", "fast", "--detach", ...flags], 0, options);
   await third.asked;
   return { id, release: third.release };

@@ -8,7 +8,7 @@ import { until } from "./processes.js";
 
 export const programIn = (world, name) => findProgram(name, homeOf(world.env), () => {});
 
-export async function freePorts(count) {
+async function freePorts(count) {
   const servers = Array.from({ length: count }, () => createServer().listen(0, "127.0.0.1"));
   await Promise.all(servers.map((server) => once(server, "listening")));
   const ports = servers.map((server) => server.address().port);

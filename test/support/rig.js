@@ -33,9 +33,9 @@ export class Rig {
     return Object.assign(new Rig(), { root, model, env, repo: Repository.create(join(root, "repo"), env, files) });
   }
 
-  configure(config, home = "home") {
-    mkdirSync(join(this.root, home), { recursive: true });
-    writeFileSync(join(this.root, home, "config.yaml"), JSON.stringify(config));
+  configure(config) {
+    mkdirSync(this.env.WAGGLE_HOME, { recursive: true });
+    writeFileSync(join(this.env.WAGGLE_HOME, "config.yaml"), JSON.stringify(config));
   }
 
   /** Returns what it printed. It throws only if that is nothing, as a run that stops has a result and an exit code. */

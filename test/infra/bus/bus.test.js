@@ -32,7 +32,7 @@ test("concurrent updates are all kept", async () => {
   await Promise.all(
     Array.from({ length: 10 }, () => bus.memos.update("count", ({ count } = { count: 0 }) => ({ count: count + 1 }))),
   );
-  expect(await bus.memos.get("count")).toMatchObject({ count: 10 });
+  expect(await bus.memos.get("count")).toEqual({ format: 1, count: 10 });
 });
 
 test("an event with a key is stored once", async () => {
