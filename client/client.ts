@@ -122,7 +122,9 @@ export class Client {
     const { id, path } = await Checkout.find(cwd, this.home.env);
     const runs = (await this.list()).filter(({ repository }) => repository.id === id);
     // On a cluster, other people's clones have the same id.
-    const latest = runs.find(({ repository }) => repository.host === hostname() && repository.path === path) ?? runs[0];
+    const isFromHere = ({ repository }: RunState): boolean =>
+      repository.host === hostname() && repository.path === path;
+    const latest = (externalStack(this.home) && runs.find(isFromHere)) ?? runs[0];
     if (!latest) throw new Refusal(`There is no run for ${path} yet. Start one: waggle run "TASK"`);
     return latest;
   }

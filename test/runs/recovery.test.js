@@ -92,6 +92,8 @@ test("a run whose pool has no worker says so and waits", async () => {
   expect([(await world.json(["status"])).status, world.requests.length]).toEqual(["running", 0]);
   world.start(["worker", "--pool", "big"]);
   expect((await following.ended).code).toBe(0);
+  const later = await world.run();
+  expect((await world.json(["status"])).id).toBe(later.id);
 });
 
 test("a first byte and a check slower than the heartbeat timeout are not taken for a dead worker", async () => {
