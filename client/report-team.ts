@@ -1,5 +1,6 @@
 import type { Finding } from "../schemas/finding.ts";
 import { findingLine } from "../schemas/finding-rules.ts";
+import { escaped, fenced, quoted, section } from "../schemas/markdown.ts";
 import { componentLine, diagnosisText, planText } from "../schemas/papers.ts";
 import type { Design, Diagnosis } from "../schemas/results/inquiry.ts";
 import type { Component, Plan } from "../schemas/results/plan.ts";
@@ -8,7 +9,6 @@ import { hasEnded, type RunState } from "../schemas/run-state.ts";
 import { componentsOf, statusOf, writersOf } from "../schemas/run-view.ts";
 import { clipMiddle, paragraphs } from "../schemas/text.ts";
 import type { Client } from "./client.ts";
-import { escaped, fenced, quoted, section } from "./markdown.ts";
 
 const DETAIL_CHARS = 3000;
 

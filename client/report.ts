@@ -3,13 +3,12 @@ import { maskSecrets } from "../infra/secrets/secrets.ts";
 import { type CheckResult, Evidence } from "../schemas/check-result.ts";
 import { hasFailed } from "../schemas/check-rules.ts";
 import type { Environment } from "../schemas/environment.ts";
-
+import { escaped, fenced, section } from "../schemas/markdown.ts";
 import { NOT_REACHED } from "../schemas/pipeline-rules.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import { clipMiddle, listSome, paragraphs } from "../schemas/text.ts";
 import { changeLines, nextSteps, spendLine, verdictLine } from "../schemas/wording.ts";
 import type { Client } from "./client.ts";
-import { escaped, fenced, section } from "./markdown.ts";
 import { accountsOf, decisionsOf, findingsOf } from "./report-team.ts";
 
 const OUTPUT_CHARS = 6000;

@@ -30,6 +30,32 @@ export const EventBody = z.discriminatedUnion("type", [
   }),
   /** The start of a message on the run's channel, from anyone but the run itself. */
   z.object({ type: z.literal("message"), from: z.string(), to: z.string().nullable(), text: z.string() }),
+  /** `repo` is `owner/name`. `ready` is green and approved, and `no-ci` that no result has come for the head. */
+  z.object({
+    type: z.literal("pull-request"),
+    status: z.enum(["opened", "pushed", "ci-failed", "no-ci", "ready", "merged", "closed"]),
+    repo: z.string(),
+    number: z.number(),
+    url: z.string(),
+    text: z.string(),
+  }),
+  /** What became of a merge. With no `environment` configured, the merge itself is the deployment. */
+  z.object({
+    type: z.literal("deployment"),
+    status: z.enum(["succeeded", "failed", "unknown"]),
+    repo: z.string(),
+    commit: z.string(),
+    environment: z.string().optional(),
+    text: z.string(),
+  }),
+  z.object({ type: z.literal("incident"), repo: z.string(), url: z.string().optional(), text: z.string() }),
+  /** What a daemon has done. Its events are stored under its id, as a run's are. */
+  z.object({
+    type: z.literal("daemon"),
+    action: z.enum(["started", "stopped", "took", "retried", "refused", "cancelled", "patrolled", "tuned", "failed"]),
+    issue: z.string().optional(),
+    text: z.string(),
+  }),
   z.object({ type: z.literal("notice"), text: z.string() }),
 ]);
 export type EventBody = z.infer<typeof EventBody>;

@@ -11,6 +11,7 @@ export const REASON_CODES = [
   "cancelled",
   "paused",
   "delivery",
+  "deployment",
   "disk",
   "lost",
   "internal",
@@ -47,6 +48,20 @@ export class Refusal extends Error {
 
 /** A server is away, and may come back. */
 export class Unreachable extends Refusal {}
+
+/**
+ * A tracker's answer was no. `limit` and `passing` go away by themselves, the first at `retryAt`. `denied` is about
+ * the token, `missing` about the thing or the right to see it, and `refused` is all the rest.
+ */
+export class TrackerError extends Refusal {
+  constructor(
+    readonly kind: "limit" | "passing" | "denied" | "missing" | "refused",
+    message: string,
+    readonly retryAt?: number,
+  ) {
+    super(message);
+  }
+}
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

@@ -3,6 +3,7 @@ import { Age, Duration } from "./duration.ts";
 import { PoolConfig, PoolName } from "./pool.ts";
 import { Limits, Models } from "./project-config.ts";
 import { Size } from "./size.ts";
+import { TrackerSites } from "./tracker-config.ts";
 
 export const DEFAULT_IDLE_STOP = "30m";
 export const DEFAULT_MODEL_SILENCE = "5m";
@@ -64,6 +65,7 @@ export const HomeConfig = z.strictObject({
     .describe("The most requests that the whole fleet makes, by provider. A 429 slows it down in any case."),
   dailyBudget: z.number().positive().optional().describe("Dollars that the whole fleet may spend in a day (UTC)."),
   keep: Keep.partial().optional(),
+  ...TrackerSites,
   sandbox: z
     .enum(["auto", "none"])
     .optional()

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { Duration } from "./duration.ts";
 import { Approval, Pipeline } from "./pipeline.ts";
 import { AUTO, orderFault } from "./pipeline-rules.ts";
+import { FollowConfig, TrackerConfig } from "./tracker-config.ts";
 
 export const BUILT_IN_CHECKS = ["setup", "integrity", "stubs", "secrets", "plan-drift"];
 export const DEFAULT_CHECK_TIMEOUT = "10m";
@@ -91,5 +92,11 @@ export const ProjectConfig = z.strictObject({
     .array(Approval)
     .optional()
     .describe("Steps that wait for a person, where the pipeline has them. Default `[plan]`."),
+  merge: z
+    .enum(["manual", "auto"])
+    .optional()
+    .describe("With `auto`, a pull request that is green and approved is squashed. Default `manual`."),
+  follow: FollowConfig.optional(),
+  tracker: TrackerConfig.optional(),
 });
 export type ProjectConfig = z.infer<typeof ProjectConfig>;

@@ -20,6 +20,7 @@ const ONLY_LIBRARY = { schemas: "zod", workflows: "@temporalio/workflow" };
 const LIBRARY_HOMES = [
   [/^nats$/, "infra/bus/"],
   [/^(prom-client|@opentelemetry\/.*)$/, "infra/telemetry/"],
+  [/^@octokit\//, "infra/trackers/github/"],
   [/^minisearch$/, "infra/memory/"],
   [/^@temporalio\/workflow$/, "workflows/"],
   [/^@temporalio\/(?!workflow$)/, "infra/temporal/"],

@@ -1,6 +1,6 @@
 import { type Dispatcher, EnvHttpProxyAgent, fetch, Pool } from "undici";
-import { Refusal } from "../../schemas/failure.ts";
 import type { Endpoint, Variables } from "../../schemas/provider.ts";
+import { proxiesOf } from "../../schemas/proxy.ts";
 
 /** Silence is timed by `attempt`, which knows a ping from progress. A connection outlasts a slow tool call. */
 const POOL_OPTIONS = { headersTimeout: 0, bodyTimeout: 0, keepAliveTimeout: 60_000 };
@@ -30,29 +30,13 @@ export function fetchFor({ key }: Pick<Endpoint, "key">, env: Variables): typeof
 }
 
 function dispatcherFor(env: Variables): Dispatcher {
-  // An empty string stops undici from looking in `process.env`.
-  const proxies = {
-    httpProxy: proxyUrl(env, "HTTP_PROXY"),
-    httpsProxy: proxyUrl(env, "HTTPS_PROXY"),
-    noProxy: setting(env, "NO_PROXY"),
-  };
+  const proxies = proxiesOf(env);
   const settings = JSON.stringify(proxies);
   const factory = (origin: string | URL, options: object) => new Pool(origin, { ...options, ...POOL_OPTIONS });
   // Many proxies tunnel only to port 443, so plain HTTP is handed to them as it is.
   const dispatcher = dispatchers.get(settings) ?? new EnvHttpProxyAgent({ ...proxies, factory, proxyTunnel: false });
   dispatchers.set(settings, dispatcher);
   return dispatcher;
-}
-
-function proxyUrl(env: Variables, name: string): string {
-  const value = setting(env, name);
-  const url = value === "" || value.includes("://") ? value : `http://${value}`;
-  if (url === "" || (/^(https?|socks5?):/i.test(url) && URL.canParse(url))) return url;
-  throw new Refusal(`${name} is not the address of a proxy. Write it as http://host:port, or unset it.`);
-}
-
-function setting(env: Variables, name: string): string {
-  return (env[name.toLowerCase()] || env[name] || "").trim();
 }
 
 /** Servers reject half a surrogate pair, which is the only kind that `JSON.stringify` writes as an escape. */

@@ -44,6 +44,11 @@ export function eventLine(event: RunEvent, paint: Paint): string {
       return `  ${event.agent}: ${oneLine(event.text, 300)}`;
     case "check":
       return `  ${event.onBase ? "on the base: " : event.of ? `${oneLine(event.of, 100)}: ` : ""}${checkLine(event, paint)}`;
+    case "pull-request":
+    case "deployment":
+    case "incident":
+    case "daemon":
+      return paint("bold", oneLine(event.text, 500));
     case "notice":
       return paint("yellow", `  ${oneLine(event.text, 500)}`);
   }

@@ -6,7 +6,11 @@ export class Marks {
   constructor(private readonly table: Table<{ until: number }>) {}
 
   async has(name: string): Promise<boolean> {
-    return ((await this.table.get(keyOf(name)))?.until ?? 0) > Date.now();
+    return (await this.until(name)) > Date.now();
+  }
+
+  async until(name: string): Promise<number> {
+    return (await this.table.get(keyOf(name)))?.until ?? 0;
   }
 
   set(name: string, forMs: number): Promise<void> {

@@ -1,4 +1,7 @@
-import { plainText } from "../schemas/text.ts";
+import { plainText } from "./text.ts";
+
+const CLOSING =
+  /(?<![a-z])(?:clos|fix|resolv|complet|implement)(?:e|es|ed|ing|s)?(?=[\s:*_`\\[]{1,20}(?:[\w./-]{0,200}[#&]|[a-z]\w{0,20}-\d|https?:))/gi;
 
 export function section(title: string, body: string | false | null | undefined): string {
   return body ? `## ${title}\n\n${body}` : "";
@@ -19,4 +22,12 @@ export function escaped(text: string): string {
   return plainText(text)
     .replace(/[\\`*[\]<>|]|^#/g, "\\$&")
     .replaceAll("\n", " ");
+}
+
+/** A model's or a stranger's words for a tracker. A joiner that nobody sees makes them mention nobody and close nothing. */
+export function inert(text: string): string {
+  return plainText(text)
+    .replace(/(?<=@|&(?:#0*64|#x0*40|commat);)(?=\S)|(?<=\[)(?=~)|(?<=<)(?=!)/gi, "\u2060")
+    .replace(/(?<=linear)(?=\.app\/\S*profiles\/)/gi, "\u2060")
+    .replace(CLOSING, (word) => `${word[0]}\u2060${word.slice(1)}`);
 }

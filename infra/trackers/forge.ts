@@ -1,0 +1,49 @@
+import type { CiResult, Deployment, Pull, Remark, Verdict } from "../../schemas/pull-request.ts";
+
+export interface Hosted {
+  /** As the forge spells it. */
+  repo: string;
+  defaultBranch: string;
+  cloneUrl: string;
+  mayPush: boolean;
+  /** What it is a fork of. */
+  parent: string | null;
+}
+
+export interface PullDraft {
+  head: { repo: string; branch: string };
+  base: string;
+  title: string;
+  body: string;
+}
+
+/** What Waggle needs of the host of pull requests, on the same terms as a `Tracker`. Repositories are `owner/name`. */
+export interface Forge {
+  repository(repo: string): Promise<Hosted>;
+  /** Adopts the pull request that the branch has already, if it has one. */
+  openPull(repo: string, draft: PullDraft): Promise<Pull>;
+  pull(repo: string, number: number): Promise<Pull>;
+  describePull(repo: string, number: number, body: string): Promise<void>;
+  /** Whether the base branch has commits that this one lacks. */
+  isBehind(repo: string, base: string, commit: string): Promise<boolean>;
+  ci(repo: string, commit: string): Promise<CiResult[]>;
+  /** The end of a job's log or, where there is none, whatever the result says of itself. */
+  logOf(repo: string, commit: string, result: CiResult): Promise<string>;
+  /**
+   * Oldest first. Left out are Waggle's own words, empty ones, the words of an approval, and of a bot's all but its
+   * inline comments and its requests for changes.
+   */
+  feedback(repo: string, number: number): Promise<{ remarks: Remark[]; verdicts: Verdict[] }>;
+  /** Answers in the remark's thread, or else in the conversation. Returns the answer's id, as a remark would have it. */
+  reply(repo: string, number: number, to: Pick<Remark, "thread">, marker: string, text: string): Promise<string>;
+  /** Returns whether the forge took the request. */
+  requestReview(repo: string, number: number, login: string): Promise<boolean>;
+  /** Resolves the threads in which only bots spoke, besides the answers that are `ours`. Returns how many. */
+  resolveBotThreads(repo: string, number: number, ours: string[]): Promise<number>;
+  /** Squashes, if the head is still `commit`. A pull request that is merged already counts as merged. */
+  merge(repo: string, number: number, commit: string): Promise<"merged" | "moved" | { refusal: string }>;
+  /** The latest deployment of a commit to an environment. */
+  deployment(repo: string, commit: string, environment: string): Promise<Deployment>;
+  /** The open security alerts, by the file that each is about. None if the token may not read them. */
+  alerts(repo: string): Promise<{ path: string; title: string }[]>;
+}
