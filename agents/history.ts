@@ -1,4 +1,5 @@
 import type { EntryOf, JournalEntry } from "../schemas/journal-entry.ts";
+import { Meter } from "../schemas/meter.ts";
 import type { Reply, ToolCall } from "../schemas/reply.ts";
 import { paragraphs } from "../schemas/text.ts";
 import { NO_USAGE, sumUsage, type Usage } from "../schemas/usage.ts";
@@ -20,6 +21,7 @@ export class History {
   pending: ToolCall[] = [];
   progress = new Progress();
   usage: Usage = NO_USAGE;
+  readonly meter = new Meter();
   turns = 0;
   round = 0;
   /** The commit to go on from, and the one to hand over. They differ after a cancelled command. */
@@ -66,6 +68,7 @@ export class History {
   #apply(entry: JournalEntry): void {
     const usage = entry.type === "reply" ? entry.reply.usage : "usage" in entry && entry.usage;
     if (usage) this.usage = sumUsage([this.usage, usage]);
+    this.meter.take(entry);
     if (entry.type === "claim") this.#takeClaim(entry);
     else if (entry.type === "conversation") this.#beginConversation(entry);
     else if (entry.type === "round") this.#beginRound(entry);

@@ -1,6 +1,7 @@
 import { Command, InvalidArgumentError } from "commander";
 import { version } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
+import { DEFAULT_DAYS, MOST_DAYS } from "../schemas/metrics.ts";
 import { DEFAULT_POOL } from "../schemas/names.ts";
 import { AUTO, MOST_RIVALS, PIPELINES } from "../schemas/pipeline-rules.ts";
 import { addChannels } from "./channel-commands.ts";
@@ -71,8 +72,17 @@ function addInspecting(program: Command): void {
   );
   aboutRun("logs", "Show a run's events, or one agent's transcript", "logs --agent implementer")
     .option("-f, --follow", "go on until the run ends")
+    .option("--all", "follow every run and every daemon, after the latest events")
+    .option("--no-follow", "with --all, show the latest events and stop")
     .option("--agent <agent>", "show this agent's transcript")
-    .action(async (run, options) => (await inspect()).logs(run, options));
+    .action(async (run, options) =>
+      options.all
+        ? (await import("./commands/all-logs.ts")).allLogs(run, options)
+        : (await inspect()).logs(run, options),
+    );
+  command(program, "metrics", "Show success, cost, time and the DORA measures", "metrics --days 30")
+    .option("--days <count>", "how far to look back", wholeNumber(1, MOST_DAYS), DEFAULT_DAYS)
+    .action(async (options) => (await import("./commands/metrics.ts")).metrics(options));
   aboutRun("diff", "Show the change", "diff | git apply").action(async (run, options) =>
     (await inspect()).diff(run, options),
   );

@@ -19,6 +19,20 @@ export const EventBody = z.discriminatedUnion("type", [
   }),
   /** Something that an agent, or `setup` or `checks`, has begun. `usage` is the whole run's so far. */
   z.object({ type: z.literal("action"), agent: z.string(), text: z.string(), usage: Usage.optional() }),
+  /**
+   * What an agent's assignment has used so far, by model. It is a total: a later one for the same agent and round
+   * takes its place. `ms` is the time of this stretch of work alone, which ended with `model`.
+   */
+  z.object({
+    type: z.literal("usage"),
+    agent: z.string(),
+    role: z.string(),
+    round: z.number(),
+    brief: z.string(),
+    model: z.string(),
+    models: z.record(z.string(), Usage),
+    ms: z.number(),
+  }),
   /** `of` names what was checked, if that was neither the head nor the base. */
   CheckResult.pick({ name: true, status: true, commit: true, detail: true }).extend({
     type: z.literal("check"),

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { Age, Duration } from "./duration.ts";
+import { Notifications } from "./notification.ts";
 import { PoolConfig, PoolName } from "./pool.ts";
 import { Limits, Models } from "./project-config.ts";
 import { Size } from "./size.ts";
@@ -65,6 +66,7 @@ export const HomeConfig = z.strictObject({
     .describe("The most requests that the whole fleet makes, by provider. A 429 slows it down in any case."),
   dailyBudget: z.number().positive().optional().describe("Dollars that the whole fleet may spend in a day (UTC)."),
   keep: Keep.partial().optional(),
+  notifications: Notifications.optional(),
   ...TrackerSites,
   sandbox: z
     .enum(["auto", "none"])

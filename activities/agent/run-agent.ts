@@ -20,6 +20,7 @@ import { RunBudget } from "./budget.ts";
 import { handIn } from "./hand-in.ts";
 import { Lineup } from "./lineup.ts";
 import { ChannelMailbox } from "./mailbox.ts";
+import { metered } from "./metered.ts";
 import { readHistory } from "./read-history.ts";
 import { isAhead, Tenure } from "./tenure.ts";
 import { faultsOf } from "./vet.ts";
@@ -45,9 +46,9 @@ export async function runAgent(
   try {
     const role = roleOf(await step.role(assignment.role), toolsFor(step, assignment));
     const seat = await takeSeat(step, assignment, tenure);
-    const outcome = isFinished(seat.history, assignment)
-      ? undefined
-      : await work({ step, assignment, dossier }, role, seat, answer);
+    const outcome = await metered(step, assignment, seat.history, async () =>
+      isFinished(seat.history, assignment) ? undefined : work({ step, assignment, dossier }, role, seat, answer),
+    );
     if (outcome?.type === "question") return { ...outcome, text: await maskSecrets(outcome.text) };
     return await handIn(step, assignment, role, seat.history.submitted);
   } catch (error) {

@@ -3,6 +3,7 @@ import type { Dispatcher } from "../../infra/temporal/dispatcher.ts";
 import { sweep } from "../../infra/workspace/cache.ts";
 import { messageOf } from "../../schemas/failure.ts";
 import type { WorkerParts } from "../step.ts";
+import { Herald } from "./herald.ts";
 import type { Janitor } from "./janitor.ts";
 import { reconcile } from "./reconcile.ts";
 
@@ -15,7 +16,9 @@ export function startUpkeep(worker: WorkerParts, pool: string, janitor: Janitor,
   const repeat = async (chore: () => Promise<void>): Promise<void> => {
     for (; !handOver.aborted; await sleep(TICK_MS, undefined, { ref: false })) await chore().catch(warn);
   };
+  const herald = new Herald(worker);
   sweep(home).catch(warn);
   void repeat(() => janitor.collectIfDue());
   void repeat(() => reconcile(bus, dispatcher, pool));
+  void repeat(async () => herald.serveAll());
 }

@@ -93,7 +93,7 @@ function isLasting(event: RunEvent): boolean {
   if (event.type === "check") return event.status !== "passed";
   if (event.type === "agent") return event.status === "finished";
   if (event.type === "stage") return event.status === "skipped";
-  return event.type !== "run" && event.type !== "action";
+  return event.type !== "run" && event.type !== "action" && event.type !== "usage";
 }
 
 function secondsSince(ms: number): string {

@@ -2,6 +2,8 @@ import type { RunEvent } from "../../schemas/event.ts";
 import { findingLine } from "../../schemas/finding-rules.ts";
 import type { RunSnapshot } from "../../schemas/run-view.ts";
 import { oneLine } from "../../schemas/text.ts";
+import { sumUsage } from "../../schemas/usage.ts";
+import { spendLine } from "../../schemas/wording.ts";
 import { isTerminal, type Paint, painterFor } from "./print.ts";
 import { checkLine } from "./summary.ts";
 
@@ -17,7 +19,7 @@ export async function startProgress(snapshot: RunSnapshot): Promise<Progress> {
   const isNews = (event: RunEvent): boolean =>
     event.type === "stage"
       ? event.status === "running" || event.status === "skipped"
-      : event.type !== "run" && (event.type !== "agent" || event.status === "finished");
+      : event.type !== "run" && event.type !== "usage" && (event.type !== "agent" || event.status === "finished");
   return {
     show: (event) => void (isNews(event) && process.stderr.write(`${eventLine(event, paint)}\n`)),
     stop() {},
@@ -42,6 +44,8 @@ export function eventLine(event: RunEvent, paint: Paint): string {
       return `  ${oneLine(event.from, 60)} -> ${oneLine(event.to ?? "all", 60)}: ${oneLine(event.text, 200)}`;
     case "action":
       return `  ${event.agent}: ${oneLine(event.text, 300)}`;
+    case "usage":
+      return paint("dim", `  ${event.agent} has used ${spendLine(sumUsage(Object.values(event.models)))}`);
     case "check":
       return `  ${event.onBase ? "on the base: " : event.of ? `${oneLine(event.of, 100)}: ` : ""}${checkLine(event, paint)}`;
     case "pull-request":

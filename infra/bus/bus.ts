@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { Feed } from "../../schemas/alerts.ts";
 import { Member } from "../../schemas/member.ts";
 import { MemoryEntry } from "../../schemas/memory.ts";
 import { Pace } from "../../schemas/pace.ts";
@@ -37,6 +38,8 @@ export interface Bus {
   providers: Providers;
   dailySpend: DailySpend;
   marks: Marks;
+  /** How far each receiver of alerts has been served. */
+  feeds: Table<Feed>;
   journal(run: string, agent: string): Journal;
   /** Stores a run's state, unless a later one is there. */
   saveRun(state: RunState): Promise<void>;
@@ -71,6 +74,7 @@ export async function connectBus(settings: NatsSettings, patienceMs: number): Pr
     providers: new Providers(await table(BUCKETS.fleet, Pace)),
     dailySpend: new DailySpend(await table(BUCKETS.fleet, z.object({ usd: z.number() }))),
     marks: new Marks(await table(BUCKETS.fleet, z.object({ until: z.number() }))),
+    feeds: await table(BUCKETS.fleet, Feed),
     journal: (run, agent) => new Journal(connection, blobs, run, agent),
     async saveRun(state) {
       await runs.update(state.id, (stored) => (!stored || isLater(state, stored) ? state : stored));

@@ -1,15 +1,20 @@
 import type { EventBody } from "../../schemas/event.ts";
 import { answersTo, isFor, marksOf, postFor } from "../../schemas/mail-rules.ts";
 import type { Message } from "../../schemas/message.ts";
+import { Meter } from "../../schemas/meter.ts";
 import { RUN_SENDER } from "../../schemas/names.ts";
 import { hasEnded, type RunState } from "../../schemas/run-state.ts";
 import { componentsOf } from "../../schemas/run-view.ts";
 import { oneLine } from "../../schemas/text.ts";
 import type { Bus } from "./bus.ts";
 
+/** A save has five seconds in all. */
+const JOURNALS_MS = 2000;
+
 /** Stores a run's state and then announces it, so that whoever hears of a change finds it. It can be repeated. */
 export async function recordRun(bus: Bus, state: RunState, events: EventBody[]): Promise<void> {
   const { id, attempt, step } = state;
+  const deadline = Date.now() + JOURNALS_MS;
   await bus.saveRun(state);
   if (state.isPausing) {
     const body = "The agents stop at their next turn.";
@@ -23,8 +28,24 @@ export async function recordRun(bus: Bus, state: RunState, events: EventBody[]):
   for (const [index, event] of events.entries()) {
     const post = postFor(state, event);
     if (post) await bus.channels.send(id, post, `${RUN_SENDER}/${step}.${index}`);
+    if (event.type === "agent" && event.status === "stopped") await reportUsage(bus, state, event.agent, deadline);
     await bus.events.emit(id, event, `${step}.${index}`);
   }
+}
+
+/** An agent says what it has used, unless its worker has died. Then only its journal knows. */
+async function reportUsage(bus: Bus, { id, agents }: RunState, agent: string, deadline: number): Promise<void> {
+  const meter = new Meter();
+  try {
+    for await (const entry of bus.journal(id, agent).read()) {
+      if (Date.now() > deadline) break;
+      meter.take(entry);
+    }
+  } catch {
+    // A journal that cannot be read to its end must not keep the run from being saved. Its start still counts.
+  }
+  const reading = agents[agent] && meter.reading(agents[agent], 0);
+  if (reading) await bus.events.emit(id, ...reading);
 }
 
 /** Tells the senders of the messages that no agent of an ended run was given. Returns those messages. */

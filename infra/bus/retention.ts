@@ -1,3 +1,4 @@
+import { isDaemonId } from "../../schemas/daemon.ts";
 import { toMs } from "../../schemas/duration.ts";
 import type { Keep } from "../../schemas/home-config.ts";
 import { RUN_ID } from "../../schemas/names.ts";
@@ -44,7 +45,8 @@ export async function collectRuns(bus: Bus, keep: Keep, now = Date.now()): Promi
     await removeIfUnclaimed(uploadOf(run));
   }
   await Promise.all([bus.blobs.removeFragments(before), bus.marks.removeOlder(before)]);
-  await bus.memos.deleteOlder(new Date(now - toMs(keep.runAge)));
+  const oldest = new Date(Math.max(0, now - toMs(keep.runAge)));
+  await Promise.all([bus.memos.deleteOlder(oldest), bus.events.removeOlder(oldest, isDaemonId)]);
   return count;
 }
 
