@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { blobNames } from "../infra/bus/blobs.ts";
 import { recordRun } from "../infra/bus/record.ts";
 import { withHolds } from "../infra/system/holds.ts";
 import { runActivity } from "../infra/temporal/activity.ts";
 import type { EventBody } from "../schemas/event.ts";
+import { TrackerError } from "../schemas/failure.ts";
 import type { StepKind } from "../schemas/pool.ts";
 import { hasStopped, type RunContext, type RunState } from "../schemas/run-state.ts";
 import { runAgent } from "./agent/run-agent.ts";
@@ -14,8 +16,13 @@ import { commitWork } from "./commit/commit-work.ts";
 import { writeDecision } from "./commit/decision.ts";
 import { deliverBranch } from "./deliver.ts";
 import { prepare, readProposal, rememberEnvironment } from "./environment.ts";
+import { fileFindings, fileIssue, fileTicket, tellIssue } from "./issues.ts";
 import { learn } from "./learn.ts";
 import { place } from "./place.ts";
+import { commitMerge, fetchHead, mergeBase, pushHead } from "./pull-request/branch.ts";
+import { answerRemark, askForReviews, readFeedback, resolveThreads } from "./pull-request/feedback.ts";
+import { lookAtDeployment, lookAtPull } from "./pull-request/look.ts";
+import { checkPushRights, describePull, mergePull, openPull } from "./pull-request/pull.ts";
 import { keepResearch, recallResearch } from "./research.ts";
 import { Step, type WorkerParts } from "./step.ts";
 
@@ -25,6 +32,9 @@ const STEPS = {
   ...{ prepare, readProposal, rememberEnvironment, recallResearch, keepResearch, learn },
   ...{ runAgent, commitWork, mergePart, writeDecision, deliverBranch },
   ...{ checkCommands, tryTests, checkBase, checkHead, checkAffected, applyFixes },
+  ...{ tellIssue, fileIssue, fileTicket, fileFindings },
+  ...{ checkPushRights, openPull, describePull, lookAtPull, readFeedback, answerRemark, askForReviews, resolveThreads },
+  ...{ pushHead, fetchHead, mergeBase, commitMerge, mergePull, lookAtDeployment },
 };
 
 /** The steps as a workflow calls them. */
@@ -49,7 +59,7 @@ export function createSteps(worker: WorkerParts): Record<string, Activity> {
           withHolds(worker.home, async (holds) => {
             const step = new Step(worker, run, attempt, holds);
             await assertWanted(step);
-            return { value: await work(step, ...args), worker: worker.id };
+            return { value: await work(step, ...args).catch((error) => explain(step, error)), worker: worker.id };
           }),
         ),
       );
@@ -66,9 +76,16 @@ async function assertWanted({ bus, run, attempt: { signal } }: Step): Promise<vo
   if (isPast) await sleep(HEARTBEAT_ANSWER_MS, undefined, { signal });
 }
 
+async function explain(step: Step, error: unknown): Promise<never> {
+  if (error instanceof TrackerError && error.isPassing) await step.notice(`${error.message} The run waits.`);
+  throw error;
+}
+
 export function createLocalActivities(worker: WorkerParts) {
   return {
     record: (state: RunState, events: EventBody[]) => recordRun(worker.bus, state, events),
+    isStored: async (run: string, commit: string) =>
+      Boolean(await worker.bus.blobs.about(blobNames.bundle(run, commit))),
     place: (run: Pick<RunState, "id" | "pool">, kind: StepKind, warm: Record<string, string>) =>
       place(worker, run, kind, warm),
   };

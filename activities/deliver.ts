@@ -11,7 +11,8 @@ export async function deliverBranch(step: Step): Promise<{ branch: string; needs
   const { run, bus, worker } = step;
   const bundles = bundlesOf(bus.blobs, run.id);
   await assertShared(run.head, new Set([run.base]), bundles);
-  if (run.repository.upload && !(await isInReach(step))) return { branch: branchName(run.id), needsFetch: true };
+  if (run.repository.host !== undefined && !(await isInReach(step)))
+    return { branch: branchName(run.id), needsFetch: true };
   try {
     const checkout = await Checkout.find(run.repository.path, worker.home.env);
     return { branch: await checkout.deliver(run, bundles) };

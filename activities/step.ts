@@ -12,6 +12,7 @@ import type { Slots } from "../infra/system/slots.ts";
 import type { Turns } from "../infra/system/turns.ts";
 import type { Telemetry } from "../infra/telemetry/telemetry.ts";
 import type { Attempt } from "../infra/temporal/activity.ts";
+import { Trackers } from "../infra/trackers/trackers.ts";
 import type { Setup } from "../infra/workspace/setup.ts";
 import type { Site } from "../infra/workspace/site.ts";
 import type { EventBody } from "../schemas/event.ts";
@@ -63,6 +64,10 @@ export class Step {
   get config(): HomeConfig {
     this.#config ??= readHomeConfig(this.worker.home);
     return this.#config;
+  }
+
+  get trackers(): Trackers {
+    return new Trackers({ env: this.worker.home.env, config: this.config }, this.bus.marks);
   }
 
   get setup(): Setup {

@@ -10,19 +10,22 @@ import { startProgress } from "./output/progress.ts";
 
 /**
  * Follows a run until it ends, or until it asks or is interrupted and nobody at a terminal says to go on. Sets the
- * exit code. `after` is the last event that should not be shown.
+ * exit code. `after` is the last event that should not be shown. Unless `toTheEnd`, an open pull request is an end too.
  */
-export async function attend(client: Client, begun: RunState, after = 0): Promise<RunState> {
+export async function attend(client: Client, begun: RunState, after = 0, toTheEnd = false): Promise<RunState> {
+  const isProposed = ({ status, pullRequest }: RunState): boolean =>
+    !toTheEnd && status === "running" && pullRequest?.state === "open";
   const seen = { after };
   let state = begun;
   for (;;) {
-    if (state.status === "running") state = await watch(client, state, seen);
+    if (state.status === "running") state = await watch(client, state, seen, isProposed);
     state = await bringHome(client, state);
-    if (!(await goesOn(client, state))) break;
+    if (isProposed(state) || !(await goesOn(client, state))) break;
     state = { ...((await client.bus.runs.get(state.id)) ?? state), status: "running" };
   }
-  if (state.status === "running") say(`The run goes on. Come back to it with: waggle wait ${state.id}`);
-  process.exitCode = exitCodeOf(state.status);
+  const what = isProposed(state) ? "The run goes on following the pull request" : "The run goes on";
+  if (state.status === "running") say(`${what}. Come back to it with: waggle wait ${state.id}`);
+  process.exitCode = exitCodeOf(isProposed(state) ? "done" : state.status);
   return state;
 }
 
@@ -30,7 +33,12 @@ export function isAtTerminal(): boolean {
   return isTerminal(process.stdin) && isTerminal(process.stderr);
 }
 
-async function watch(client: Client, state: RunState, seen: { after: number }): Promise<RunState> {
+async function watch(
+  client: Client,
+  state: RunState,
+  seen: { after: number },
+  isEnough: (state: RunState) => boolean,
+): Promise<RunState> {
   const interruption = new AbortController();
   const interrupt = (): void => interruption.abort();
   process.once("SIGINT", interrupt);
@@ -42,7 +50,7 @@ async function watch(client: Client, state: RunState, seen: { after: number }): 
     return await follow(client, state.id, {
       after: seen.after,
       signal: interruption.signal,
-      until: ({ status }) => status !== "running",
+      until: (now) => now.status !== "running" || isEnough(now),
       onEvent(event) {
         seen.after = event.seq;
         progress.show(event);

@@ -36,6 +36,9 @@ function addRunning(program: Command): void {
   withLimits(command(program, "run", "Start a run and follow it", 'run "Fix the off-by-one in paginate()" --budget 2'))
     .argument("[task]", "what to do, or - to read it from standard input")
     .option("--file <file>", "read the task from a file")
+    .option("--issue <ref>", "take the task from an issue: 42, owner/repo#42, PROJ-42 or its address")
+    .option("--ticket", "make an issue of the task, once you have approved it")
+    .option("--pr", "push the branch, open a pull request, and go on following it")
     .option("--pipeline <name>", `${AUTO} (default), ${Object.keys(PIPELINES).join(", ")}, or one of your own`)
     .option("--with <names>", "add these stages or reviewers, separated by commas", names)
     .option("--skip <names>", "drop these stages or reviewers", names)
@@ -56,6 +59,10 @@ function addRunning(program: Command): void {
     .argument("<run>", RUN)
     .argument("<text>", "what to change, or - to read it from standard input")
     .action(async (run, text, options) => (await runs()).revise(run, text, options));
+  withLimits(command(program, "follow", "See an open pull request through CI, review and merge", "follow 42"))
+    .argument("<pull>", "its number or its address")
+    .option("--pool <name>", `the pool of workers (default: ${DEFAULT_POOL})`)
+    .action(async (pull, options) => (await runs()).follow(pull, options));
   command(program, "demo", "Watch a recorded swarm work on a small project, with no key", "demo").action(
     async (options) => (await import("./commands/demo.ts")).demo(options),
   );

@@ -1,9 +1,10 @@
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import { blobNames } from "../infra/bus/blobs.ts";
 import { type Bus, connectBus } from "../infra/bus/bus.ts";
 import { natsSettings } from "../infra/bus/settings.ts";
+import { storeTexts } from "../infra/bus/store-run.ts";
 import { readHomeConfig } from "../infra/config/config-files.ts";
+import { freshId, type NewRun } from "../infra/config/new-run.ts";
 import { Checkout } from "../infra/git/checkout.ts";
 import type { CrewOptions } from "../infra/stack/crew.ts";
 import { ensureStack, externalStack, type Stack } from "../infra/stack/stack.ts";
@@ -18,7 +19,6 @@ import type { RunSnapshot } from "../schemas/run-view.ts";
 import { totalOf } from "../schemas/spend.ts";
 import { noWorkerLine } from "../schemas/wording.ts";
 import { pick } from "./pick.ts";
-import { freshId, type NewRun } from "./request.ts";
 import { uploadBase } from "./upload.ts";
 
 const PATIENCE_MS = 90_000;
@@ -66,13 +66,12 @@ export class Client {
     return this.#dispatcher;
   }
 
-  async start({ state: planned, task, charter }: NewRun): Promise<RunState> {
-    let state = this.#mayGoElsewhere(planned) ? { ...planned, repository: await uploadBase(this, planned) } : planned;
-    while (await this.bus.runs.get(state.id)) state = { ...state, id: freshId(task) };
-    await this.bus.blobs.put(blobNames.task(state.id), Buffer.from(task));
-    if (charter)
-      state = { ...state, settings: { ...state.settings, charter: await this.bus.blobs.putJson(state.id, charter) } };
-    return this.begin(state);
+  async start(planned: NewRun): Promise<RunState> {
+    let { state } = planned;
+    if (state.repository.host !== "" && this.#mayGoElsewhere(state))
+      state = { ...state, repository: await uploadBase(this, state) };
+    while (await this.bus.runs.get(state.id)) state = { ...state, id: freshId(planned.task) };
+    return this.begin(await storeTexts(this.bus, { ...planned, state }));
   }
 
   /** A run by its id or a unique prefix of it. With neither, the latest run of the repository at `cwd`. */
@@ -93,9 +92,11 @@ export class Client {
 
   /** Has a workflow go on from this state, unless one is doing so. */
   async begin(state: RunState): Promise<RunState> {
-    await this.order({ type: "start", state });
-    // The workflow saves it too, but only once a worker has picked it up.
-    await this.bus.saveRun(state);
+    await this.bus.claims.holdFor(state, async () => {
+      await this.order({ type: "start", state });
+      // The workflow saves it too, but only once a worker has picked it up.
+      await this.bus.saveRun(state);
+    });
     return state;
   }
 

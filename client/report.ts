@@ -33,6 +33,8 @@ export async function reportOf(client: Client, state: RunState): Promise<string>
       `- Run: \`${id}\`, pipeline \`${state.pipeline}\``,
       `- Base: \`${base}\``,
       ...(head === base ? [] : [`- Head: \`${head}\`${delivered ? ` on \`${delivered.branch}\`` : ""}`]),
+      ...(state.issue ? [`- Issue: ${escaped(state.issue.url)}`] : []),
+      ...(state.pullRequest ? [`- Pull request: ${escaped(state.pullRequest.url)} (${state.pullRequest.state})`] : []),
       `- Stages: ${state.stages.map(({ name, status }) => `${name} ${status}`).join(", ")}`,
       ...state.stages.flatMap(({ name, reason }) =>
         reason && reason !== NOT_REACHED ? `- Skipped ${name}: ${escaped(reason)}` : [],

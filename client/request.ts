@@ -1,97 +1,57 @@
-import { randomInt } from "node:crypto";
 import { readCharter } from "../infra/config/charter.ts";
 import { readHomeConfig, readProjectConfig } from "../infra/config/config-files.ts";
+import { checkedTask, type NewRun, newRun, type Origin, type Wish } from "../infra/config/new-run.ts";
 import { Checkout } from "../infra/git/checkout.ts";
 import { externalStack } from "../infra/stack/stack.ts";
 import type { Home } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
-import { assertPoolName, DEFAULT_POOL, runId } from "../schemas/names.ts";
-import { AUTO, compose, pipelineNamed } from "../schemas/pipeline-rules.ts";
+import { DEFAULT_POOL } from "../schemas/names.ts";
 import { routeOf } from "../schemas/pool.ts";
 import { assertAllUsable } from "../schemas/provider.ts";
-import type { Charter } from "../schemas/role.ts";
-import { RunState } from "../schemas/run-state.ts";
-import { titleOf } from "../schemas/text.ts";
-import { assertRunnable, type RunChoices, settingsFor } from "./settings.ts";
+import type { RunState } from "../schemas/run-state.ts";
+import type { TieRequest } from "./ties.ts";
 
-export const MAX_TASK_BYTES = 512 * 1024;
-
-export interface RunRequest extends RunChoices {
-  task: string;
+export interface RunRequest extends Wish, TieRequest {
   /** A folder in the repository. */
   cwd: string;
-  pipeline?: string;
-  base?: string;
-  pool?: string;
 }
 
-export interface NewRun {
-  state: RunState;
-  task: string;
-  charter: Charter | undefined;
+export interface PlannedRun extends NewRun {
   hasUncommittedChanges: Promise<boolean>;
 }
 
-/** Refuses all that can be refused without a server, and pins what the run starts from. */
-export async function planRun(home: Home, request: RunRequest): Promise<NewRun> {
-  const task = checkedTask(request.task);
-  const { pool = DEFAULT_POOL, cwd, model = home.env.WAGGLE_MODEL || undefined } = request;
-  assertPoolName(pool);
+/** Refuses all that can be refused without one of our servers, and pins what the run starts from. */
+export async function planRun(home: Home, request: RunRequest, say = (_: string): void => {}): Promise<PlannedRun> {
+  const { cwd, model = home.env.WAGGLE_MODEL || undefined } = request;
+  if (request.issue === undefined) checkedTask(request.task);
   const checkout = await Checkout.find(cwd, home.env);
-  const [base, repository] = await Promise.all([
-    checkout.pin(request.base),
-    checkout.describe(),
+  const [origin] = await Promise.all([
+    originOf(home, checkout, checkout.pin(request.base), cwd),
     checkout.assertRoomForBranch(),
   ]);
+  if ((request.pipeline ?? origin.project.pipeline) === "follow")
+    throw new Refusal("To follow a pull request: waggle follow NUMBER");
+  const isTied = request.issue !== undefined || request.pr || request.ticket || request.filesIssues;
+  const { wish, ties } =
+    isTied || origin.project.tracker?.fileDeferred
+      ? await (await import("./ties.ts")).tiesOf({ home, checkout, origin, say }, request)
+      : { wish: request, ties: {} };
+  const planned = newRun({ ...wish, model }, origin, ties);
+  assertUsableHere(home, planned.state);
+  const isOnHead = request.base === undefined || request.base === "HEAD";
+  return { ...planned, hasUncommittedChanges: isOnHead ? checkout.hasUncommittedChanges() : Promise.resolve(false) };
+}
+
+/** The rules are those of the working tree. */
+export async function originOf(home: Home, checkout: Checkout, pinning: Promise<string>, cwd: string): Promise<Origin> {
+  const [base, repository] = await Promise.all([pinning, checkout.describe()]);
   const [project, config, charter] = [readProjectConfig(checkout), readHomeConfig(home), readCharter(checkout)];
-  const pipeline = request.pipeline ?? project.pipeline ?? AUTO;
-  const settings = settingsFor({ ...request, model }, { project, config, charter, cwd });
-  assertRunnable(pipeline, settings, charter);
-  // Workers elsewhere have keys of their own.
+  return { repository, base, project, config, charter, cwd };
+}
+
+/** Workers elsewhere have keys of their own. */
+export function assertUsableHere(home: Home, { pool, settings }: RunState): void {
+  const config = readHomeConfig(home);
   if (!externalStack(home) && routeOf(config, pool, "agents") === DEFAULT_POOL)
     assertAllUsable(settings, config, home.env);
-
-  const state = RunState.parse({
-    format: 1,
-    id: freshId(task),
-    attempt: 1,
-    step: 0,
-    title: titleOf(task),
-    pool,
-    pipeline,
-    priority: pipelineNamed(pipeline, settings).priority,
-    repository,
-    base,
-    head: base,
-    settings,
-    createdAt: new Date().toISOString(),
-    endedAt: null,
-    status: "running",
-    reason: null,
-    question: null,
-    ...compose(pipeline, settings),
-    environment: null,
-    agents: {},
-    baseline: null,
-    checks: [],
-    work: null,
-    removalReasons: [],
-    delivered: null,
-  });
-  const isOnHead = request.base === undefined || request.base === "HEAD";
-  const hasUncommittedChanges = isOnHead ? checkout.hasUncommittedChanges() : Promise.resolve(false);
-  return { state, task, charter, hasUncommittedChanges };
-}
-
-export function freshId(task: string): string {
-  return runId(task, randomInt(36 ** 3, 36 ** 4).toString(36));
-}
-
-function checkedTask(text: string): string {
-  const task = text.toWellFormed().trim();
-  if (!task) throw new Refusal('The task is empty. Say what to do: waggle run "Fix the off-by-one in paginate()"');
-  if (Buffer.byteLength(task) <= MAX_TASK_BYTES) return task;
-  throw new Refusal(
-    `The task is over ${MAX_TASK_BYTES / 1024} KiB. Commit the long part as a file, and name it in the task.`,
-  );
 }

@@ -1,14 +1,15 @@
 import { bundlesOf } from "../infra/bus/blobs.ts";
+import { type RunLimits, withLimits } from "../infra/config/run-settings.ts";
 import { Checkout } from "../infra/git/checkout.ts";
 import { isOnThisMachine } from "../infra/git/mirror.ts";
 import { Refusal } from "../schemas/failure.ts";
+import { isErrand } from "../schemas/pipeline-rules.ts";
 import { resumed, revised, withOwnCommits } from "../schemas/resuming.ts";
 import { hasStopped, type RunState } from "../schemas/run-state.ts";
 import type { Client } from "./client.ts";
 import { bringHome } from "./commits.ts";
 import { follow } from "./follow.ts";
 import { checkedWords, guide } from "./guidance.ts";
-import { type RunLimits, withLimits } from "./settings.ts";
 
 /** Goes on from where a run stopped. One that is still open is only made sure of, in case Temporal has lost it. */
 export async function resumeRun(client: Client, state: RunState, limits: RunLimits, cwd: string): Promise<RunState> {
@@ -27,6 +28,10 @@ export async function reviseRun(
   cwd: string,
 ): Promise<RunState> {
   const wish = checkedWords(text, "request");
+  if (state.pullRequest || isErrand(state.pipeline))
+    throw new Refusal(
+      `${state.id} cannot be revised. Comment on its pull request if that is open, or start a new run.`,
+    );
   if (!hasStopped(state))
     throw new Refusal(`${state.id} is still ${state.status}. To steer it: waggle say ${state.id} "TEXT"`);
   const settings = withLimits(state.settings, limits, cwd);
@@ -62,7 +67,8 @@ async function keepGoing(client: Client, state: RunState, limits: RunLimits): Pr
 }
 
 async function takeIn(client: Client, state: RunState): Promise<RunState> {
-  if (!isOnThisMachine(state.repository)) return state;
+  // Once there is a pull request, a person's commits come from there.
+  if (!isOnThisMachine(state.repository) || state.pullRequest) return state;
   const checkout = await Checkout.find(state.repository.path, client.home.env).catch(() => undefined);
   // A branch that lags behind the run would look like a person's own work.
   const atHome = checkout ? await bringHome(client, state) : state;

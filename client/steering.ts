@@ -1,13 +1,14 @@
 import { recordRun } from "../infra/bus/record.ts";
+import type { RunLimits } from "../infra/config/run-settings.ts";
 import { mismatch } from "../schemas/answer-rules.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { type Answer, MAX_ANSWER_CHARS } from "../schemas/question.ts";
+import { resumed } from "../schemas/resuming.ts";
 import { hasEnded, hasStopped, type Reason, type RunState } from "../schemas/run-state.ts";
 import { ending } from "../schemas/stopping.ts";
 import type { Client } from "./client.ts";
 import { guide } from "./guidance.ts";
 import { resumeRun } from "./resume.ts";
-import type { RunLimits } from "./settings.ts";
 
 /** Returns once the run has taken the answer. */
 export async function answerRun(
@@ -32,6 +33,9 @@ export async function answerRun(
 /** Returns whether it is done, or a worker is there to do it. */
 export async function cancelRun(client: Client, state: RunState): Promise<boolean> {
   if (!hasStopped(state)) return client.order({ type: "cancel", state });
+  // It takes a workflow to tell the run's issue.
+  if (state.issue && state.status === "paused")
+    return client.order({ type: "cancel", state: resumed(state, state.settings) });
   if (!hasEnded(state.status))
     await close(client, state, "cancelled", { code: "cancelled", message: "The run was cancelled." });
   return true;

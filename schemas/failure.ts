@@ -61,6 +61,10 @@ export class TrackerError extends Refusal {
   ) {
     super(message);
   }
+
+  get isPassing(): boolean {
+    return this.kind === "limit" || this.kind === "passing";
+  }
 }
 
 export function messageOf(error: unknown): string {

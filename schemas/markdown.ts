@@ -26,8 +26,17 @@ export function escaped(text: string): string {
 
 /** A model's or a stranger's words for a tracker. A joiner that nobody sees makes them mention nobody and close nothing. */
 export function inert(text: string): string {
-  return plainText(text)
+  return closingNothing(plainText(text))
     .replace(/(?<=@|&(?:#0*64|#x0*40|commat);)(?=\S)|(?<=\[)(?=~)|(?<=<)(?=!)/gi, "\u2060")
-    .replace(/(?<=linear)(?=\.app\/\S*profiles\/)/gi, "\u2060")
-    .replace(CLOSING, (word) => `${word[0]}\u2060${word.slice(1)}`);
+    .replace(/(?<=linear)(?=\.app\/\S*profiles\/)/gi, "\u2060");
+}
+
+/** Words such as "fixes #7" close an issue from a commit's message too. */
+export function closingNothing(text: string): string {
+  return text.replace(CLOSING, (word) => `${word[0]}\u2060${word.slice(1)}`);
+}
+
+/** As one line of a post. */
+export function posted(text: string): string {
+  return escaped(inert(text));
 }

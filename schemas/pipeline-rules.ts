@@ -21,6 +21,13 @@ export const STAGE_NAMES = [
   "deliver",
 ] as const;
 
+/** No pipeline lists these. A run that opens a pull request ends with the first two. */
+export const OTHER_STAGES = ["propose", "follow", "patrol"] as const;
+/** Pipelines that are no attempt at a task. Each is `intake`, and the stage of its own name. */
+const ERRANDS = ["follow", "patrol"] as const;
+
+type Listed = (typeof STAGE_NAMES)[number];
+
 export const AUTO = "auto";
 export const NEVER_SKIPPED: string[] = ["intake", "implement", "verify", "deliver"];
 export const USUAL_REVIEWERS = ["reviewer", "security-reviewer"];
@@ -29,7 +36,7 @@ export const MOST_RIVALS = 8;
 export const DESIGN_LABELS = { note: "needs-design", decision: "needs-architecture" };
 export const NOT_REACHED = "The run stopped before it.";
 
-const FIX: StageName[] = ["diagnose", "accept", "implement", "verify", "review", "learn"];
+const FIX: Listed[] = ["diagnose", "accept", "implement", "verify", "review", "learn"];
 const FULL: Pipeline = {
   stages: STAGE_NAMES.filter((name) => !["intake", "triage", "diagnose", "deliver"].includes(name)),
   reviewers: [
@@ -50,7 +57,7 @@ export const PIPELINES: Record<string, Pipeline> = {
   enterprise: { ...FULL, approvals: ["task", "design", "plan", "pr", "release"] },
 };
 
-export type Choices = Pick<Settings, "pipelines" | "with" | "skip" | "labels" | "hasProject">;
+export type Choices = Pick<Settings, "pipelines" | "with" | "skip" | "labels" | "hasProject" | "pr">;
 
 /** Until triage has chosen, a run under `auto` has a pipeline with nothing in it. */
 export function pipelineNamed(name: string, { pipelines }: Pick<Settings, "pipelines">): Pipeline {
@@ -59,11 +66,13 @@ export function pipelineNamed(name: string, { pipelines }: Pick<Settings, "pipel
 
 /** A pipeline's stages and reviewers, with those that this run adds or drops. */
 export function compose(name: string, choices: Choices): { stages: Stage[]; reviewers: string[] } {
+  const pending = (name: StageName): Stage => ({ name, status: "pending" });
+  if (isErrand(name)) return { stages: [pending("intake"), pending(name)], reviewers: [] };
   const pipeline = pipelineNamed(name, choices);
   const addedReviewers = choices.with.filter((each) => !isStage(each));
   const hasReview = pipeline.stages.includes("review") || choices.with.includes("review");
   const reviewers = [...(hasReview ? (pipeline.reviewers ?? USUAL_REVIEWERS) : []), ...addedReviewers];
-  const added: (StageName | false)[] = [
+  const added: (Listed | false)[] = [
     ...choices.with.filter(isStage),
     addedReviewers.length > 0 && "review",
     Object.values(DESIGN_LABELS).some((label) => choices.labels.includes(label)) && "design",
@@ -73,13 +82,11 @@ export function compose(name: string, choices: Choices): { stages: Stage[]; revi
   const names: StageName[] =
     name === AUTO
       ? ["intake", "triage", "deliver"]
-      : added.filter((each) => each !== false).reduce(withStage, pipeline.stages);
+      : added.filter((each) => each !== false).reduce<StageName[]>(withStage, pipeline.stages);
   const stageOf = (name: StageName): Stage =>
-    choices.skip.includes(name)
-      ? { name, status: "skipped", reason: "Dropped by --skip." }
-      : { name, status: "pending" };
+    choices.skip.includes(name) ? { name, status: "skipped", reason: "Dropped by --skip." } : pending(name);
   return {
-    stages: names.map(stageOf),
+    stages: [...names, ...(choices.pr ? (["propose", "follow"] as const) : [])].map(stageOf),
     reviewers: [...new Set(reviewers)].filter((reviewer) => !choices.skip.includes(reviewer)),
   };
 }
@@ -87,22 +94,23 @@ export function compose(name: string, choices: Choices): { stages: Stage[]; revi
 /** Adds a stage before the first that usually follows it. */
 export function withStage(names: StageName[], added: StageName): StageName[] {
   if (names.includes(added)) return names;
-  const next = names.findIndex((name) => STAGE_NAMES.indexOf(name) > STAGE_NAMES.indexOf(added));
+  const order: StageName[] = [...STAGE_NAMES, ...OTHER_STAGES];
+  const next = names.findIndex((name) => order.indexOf(name) > order.indexOf(added));
   return next < 0 ? [...names, added] : [...names.slice(0, next), added, ...names.slice(next)];
 }
 
-export function isStage(name: string): name is StageName {
+export function isStage(name: string): name is Listed {
   return STAGE_NAMES.some((each) => each === name);
 }
 
 /** Why these stages cannot run in this order, if they cannot. */
-export function orderFault(stages: StageName[]): string | undefined {
+export function orderFault(stages: Listed[]): string | undefined {
   if (!stages.includes("implement")) return 'a pipeline needs the stage "implement"';
   const twice = stages.find((name, index) => stages.indexOf(name) !== index);
   if (twice) return `"${twice}" is listed twice`;
   const fixed: StageName[] = ["intake", "triage", "implement", "verify", "deliver"];
   for (const [index, name] of stages.entries()) {
-    const isBefore = (later: StageName): boolean => STAGE_NAMES.indexOf(later) < STAGE_NAMES.indexOf(name);
+    const isBefore = (later: Listed): boolean => STAGE_NAMES.indexOf(later) < STAGE_NAMES.indexOf(name);
     const early = stages
       .slice(index)
       .find((later) => isBefore(later) && [name, later].some((it) => fixed.includes(it)));
@@ -116,6 +124,10 @@ export function pipelineFor({ complexity, kind, configurationOnly }: Triage): st
     return kind === "docs" || configurationOnly ? "light" : "fast";
   if (kind === "bug") return "fix";
   return complexity === "moderate" ? "standard" : "full";
+}
+
+export function isErrand(pipeline: string): pipeline is (typeof ERRANDS)[number] {
+  return ERRANDS.some((each) => each === pipeline);
 }
 
 /** The pipelines for tasks that need one agent. */

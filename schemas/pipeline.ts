@@ -1,7 +1,7 @@
 import * as z from "zod";
-import { STAGE_NAMES } from "./pipeline-rules.ts";
+import { OTHER_STAGES, STAGE_NAMES } from "./pipeline-rules.ts";
 
-export const StageName = z.enum(STAGE_NAMES);
+export const StageName = z.enum([...STAGE_NAMES, ...OTHER_STAGES]);
 export type StageName = z.infer<typeof StageName>;
 
 export const StageStatus = z.enum(["pending", "running", "done", "failed", "cancelled", "paused", "skipped"]);
@@ -15,7 +15,10 @@ export const Approval = z.enum(["task", "design", "plan", "pr", "release"]);
 export type Approval = z.infer<typeof Approval>;
 
 export const Pipeline = z.strictObject({
-  stages: z.array(StageName).max(30).describe("In order. `intake`, `verify` and `deliver` are added if left out."),
+  stages: z
+    .array(z.enum(STAGE_NAMES))
+    .max(30)
+    .describe("In order. `intake`, `verify` and `deliver` are added if left out."),
   reviewers: z
     .array(z.string())
     .max(30)

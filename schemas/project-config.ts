@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { Duration } from "./duration.ts";
 import { Approval, Pipeline } from "./pipeline.ts";
-import { AUTO, orderFault } from "./pipeline-rules.ts";
+import { AUTO, isErrand, orderFault } from "./pipeline-rules.ts";
 import { FollowConfig, TrackerConfig } from "./tracker-config.ts";
 
 export const BUILT_IN_CHECKS = ["setup", "integrity", "stubs", "secrets", "plan-drift"];
@@ -73,7 +73,7 @@ const OwnPipeline = z.preprocess(
   }),
 );
 
-const PipelineName = z.string().refine((name) => /^[a-z][\w-]{0,39}$/i.test(name) && name !== AUTO);
+const PipelineName = z.string().refine((name) => /^[a-z][\w-]{0,39}$/i.test(name) && name !== AUTO && !isErrand(name));
 
 /** `waggle.yaml`: what to check and how to work. */
 export const ProjectConfig = z.strictObject({
@@ -82,7 +82,8 @@ export const ProjectConfig = z.strictObject({
   pipeline: z.string().optional().describe("The pipeline of a run that names none. Default `auto`."),
   pipelines: z
     .record(PipelineName, OwnPipeline, {
-      error: ({ code }) => (code === "invalid_key" ? `a pipeline's name is one word, and not "${AUTO}"` : undefined),
+      error: ({ code }) =>
+        code === "invalid_key" ? `a pipeline's name is one word, and not "${AUTO}", "follow" or "patrol"` : undefined,
     })
     .optional()
     .describe("Further pipelines, by name: a list of stages, or these keys."),

@@ -4,11 +4,14 @@ import { CheckResult, CheckRun } from "./check-result.ts";
 import { Environment } from "./environment.ts";
 import { REASON_CODES } from "./failure.ts";
 import { Finding, ReviewProgress } from "./finding.ts";
+import { Followed, PullSettings } from "./following.ts";
+import { IssueRef, TrackerName } from "./issue.ts";
 import { Build, Part } from "./part.ts";
 import { Approval, Pipeline, Stage } from "./pipeline.ts";
 import { USUAL_PRIORITY } from "./pipeline-rules.ts";
 import { Check, Limits, Models } from "./project-config.ts";
 import { Question } from "./question.ts";
+import { TrackerConfig } from "./tracker-config.ts";
 import { Survey, Work } from "./work.ts";
 
 const Names = z.array(z.string()).default([]);
@@ -20,6 +23,8 @@ export const Repository = z.object({
   /** For a pool that may be elsewhere: the machine that `path` is on, and the name of the stored `Upload` for workers on others. */
   host: z.string().optional(),
   upload: z.string().optional(),
+  /** Where any other commit is fetched from. With an empty `host` there is no clone, and `path` is only a name. */
+  remote: z.string().optional(),
   /** The folder that the run was started in, relative to `path`. Empty for the root. */
   dir: z.string(),
   author: z.object({ name: z.string(), email: z.string() }),
@@ -48,6 +53,13 @@ export const Settings = z.object({
   hasProject: z.boolean().default(false),
   /** The models that its roles name. */
   roleModels: Names,
+  tracker: TrackerConfig.default({}),
+  /** Where new issues go, if the run may make any, and whether its task is to become one. */
+  filing: z.object({ tracker: TrackerName, project: z.string() }).optional(),
+  ticket: z.boolean().optional(),
+  pr: PullSettings.optional(),
+  /** The id of the daemon that started it. */
+  daemon: z.string().optional(),
 });
 export type Settings = z.infer<typeof Settings>;
 
@@ -116,6 +128,8 @@ export const RunState = RunContext.extend({
   allowedRemovals: Names,
   /** With `needsFetch`, no worker could reach the user's clone, and the branch is made there by a client. */
   delivered: z.object({ branch: z.string(), commit: z.string(), needsFetch: z.boolean().optional() }).nullable(),
+  issue: IssueRef.nullable().default(null),
+  pullRequest: Followed.nullable().default(null),
 });
 export type RunState = z.infer<typeof RunState>;
 

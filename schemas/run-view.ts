@@ -2,8 +2,11 @@ import type { AgentState } from "./brief.ts";
 import type { CheckResult } from "./check-result.ts";
 import { isVerified } from "./check-rules.ts";
 import type { Finding } from "./finding.ts";
+import type { Followed } from "./following.ts";
+import type { IssueRef } from "./issue.ts";
 import { branchName } from "./names.ts";
 import type { Part } from "./part.ts";
+import { isErrand } from "./pipeline-rules.ts";
 import { hasEnded, hasStopped, type RunState } from "./run-state.ts";
 import { type Usage, usdOf } from "./usage.ts";
 
@@ -30,7 +33,8 @@ export interface RunView
   repository: string;
   branch: string | null;
   verified: boolean;
-  pullRequest: null;
+  pullRequest: Pick<Followed, "number" | "url" | "state"> | null;
+  issue: Omit<IssueRef, "site"> | null;
   checks: Pick<CheckResult, "name" | "status" | "commit" | "required" | "detail">[];
   findings: Pick<Finding, "id" | "title" | "severity" | "status" | "kind" | "file" | "line" | "note" | "recurring">[];
   components: { id: string; title: string; status: ComponentStatus }[];
@@ -48,6 +52,7 @@ export interface RunSnapshot {
 
 export function viewOf({ state, usage }: RunSnapshot): RunView {
   const { id, title, status, reason, question, pipeline, base, head, stages, createdAt, endedAt } = state;
+  const { pullRequest: pull, issue } = state;
   const { calls, inputTokens, cachedTokens, outputTokens } = usage;
   return {
     id,
@@ -57,9 +62,10 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
     pipeline,
     base,
     head,
-    branch: state.delivered?.branch ?? (hasEnded(status) ? null : branchName(id)),
+    branch: state.delivered?.branch ?? pull?.branch ?? (hasEnded(status) || isErrand(pipeline) ? null : branchName(id)),
     verified: isVerified(state.checks, head),
-    pullRequest: null,
+    pullRequest: pull && { number: pull.number, url: pull.url, state: pull.state },
+    issue: issue && { tracker: issue.tracker, key: issue.key, url: issue.url },
     stages,
     checks: state.checks.map(({ name, status, commit, required, detail }) => ({
       name,

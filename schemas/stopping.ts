@@ -21,8 +21,11 @@ export function ending({ stages }: RunState, status: RunStatus, reason: Reason |
 }
 
 /** With a person at the terminal, a spent cap or a stuck agent is a question before it is a failure. */
-export function stallFor({ id, settings, delivered, step }: RunState, { code, message }: Reason): Question | null {
-  if (!settings.isAttended || settings.yes || !STALLS.includes(code)) return null;
+export function stallFor(
+  { id, settings, delivered, step, pullRequest }: RunState,
+  { code, message }: Reason,
+): Question | null {
+  if (!settings.isAttended || settings.yes || pullRequest || !STALLS.includes(code)) return null;
   const text = paragraphs(
     code === "budget" ? message.replace(/ To go on: .*/, " Going on doubles the limit.") : message,
     delivered

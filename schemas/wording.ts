@@ -1,4 +1,5 @@
 import { isVerified } from "./check-rules.ts";
+import { isErrand } from "./pipeline-rules.ts";
 import type { Question } from "./question.ts";
 import type { RunState } from "./run-state.ts";
 import { oneLine, plural } from "./text.ts";
@@ -6,10 +7,13 @@ import { formatUsd, type Usage, usdOf } from "./usage.ts";
 import type { Work } from "./work.ts";
 
 /** How a run stands, in the words that the terminal and the report share. */
-export function verdictLine({ status, reason, checks, head }: RunState): string {
+export function verdictLine({ status, reason, checks, head, pipeline, pullRequest }: RunState): string {
+  if (status === "running" && pullRequest?.state === "open") return "The pull request is open, and is being followed.";
+  if (status === "done" && pipeline === "patrol") return "Done.";
   if (status === "failed") return `Failed (${reason?.code}).`;
   if (status !== "done")
     return { running: "Running.", waiting: "Waiting for you.", paused: "Paused.", cancelled: "Cancelled." }[status];
+  if (pullRequest && checks.length === 0) return "Merged, but NOT VERIFIED: that commit was not checked here.";
   const counts = checks.flatMap(({ tests }) => tests?.ran ?? []);
   const isUntested = counts.length > 0 && counts.every((ran) => ran === 0);
   if (isVerified(checks, head))
@@ -39,13 +43,16 @@ export function changeLines({ files, fileCount }: Work, most = files.length): st
 }
 
 /** The commands to type next. */
-export function nextSteps({ id, status, reason, question, delivered, checks }: RunState): string[] {
+export function nextSteps(state: RunState): string[] {
+  const { id, status, reason, question, delivered, checks, pullRequest, settings } = state;
   if (status === "running") return [`waggle wait ${id}`];
   if (question) return repliesTo(question, id);
   if (status === "paused") return [`waggle resume ${id}`];
+  const isOver = pullRequest ? pullRequest.state === "merged" : status === "done" && isErrand(state.pipeline);
+  if (isOver) return [`waggle report ${id}`];
   const fetch = delivered?.needsFetch ? [`waggle fetch ${id}`] : [];
   if (status === "done") return [`waggle diff ${id}`, ...fetch, `git merge ${delivered?.branch}`];
-  if (reason?.code === "delivery") return [`waggle fetch ${id}`];
+  if (reason?.code === "delivery") return [settings.pr ? `waggle resume ${id}` : `waggle fetch ${id}`];
   const couldTolerate = reason?.code === "checks" && checks.some(({ asOnBase, required }) => asOnBase && required);
   const flag = couldTolerate ? " --tolerate-base" : "";
   return [`waggle report ${id}`, reason?.message.match(/waggle resume .*$/)?.[0] ?? `waggle resume ${id}${flag}`];

@@ -57,7 +57,7 @@ export class Questions {
     const answer = await this.put(question);
     if (answer.choice !== "reject") return answer;
     this.run.update({ isPausing: true });
-    throw new RunFailure("rejected", `A person rejected it${answer.text ? `: ${answer.text}` : "."}`);
+    throw rejection(answer);
   }
 
   /** Waits for as long as it takes. After a pause, the question is put again. */
@@ -66,9 +66,8 @@ export class Questions {
     while (this.#isAsking) await condition(() => !this.#isAsking);
     run.assertGoing();
     this.#isAsking = true;
-    const question = { id: `q${run.state.step}`, ...draft };
+    const question = this.post(draft);
     try {
-      run.update({ status: "waiting", question }, { type: "run", status: "waiting", text: question.text });
       await condition(() => this.#answer?.question === question.id || run.state.isPausing);
       if (this.#answer?.question !== question.id) run.assertGoing();
       return this.#answer as Answer;
@@ -76,6 +75,17 @@ export class Questions {
       this.#isAsking = false;
       if (run.state.question) run.update({ status: "running", question: null });
     }
+  }
+
+  /** Opens a question, and does not wait. */
+  post(draft: Omit<Question, "id">): Question {
+    const question = { id: `q${this.run.state.step}`, ...draft };
+    this.run.update({ status: "waiting", question }, { type: "run", status: "waiting", text: question.text });
+    return question;
+  }
+
+  answerTo({ id }: Question): Answer | undefined {
+    return this.#answer?.question === id ? this.#answer : undefined;
   }
 
   /** Returns once the state is saved, so that whoever answered never sees the question again. */
@@ -88,4 +98,8 @@ export class Questions {
     );
     await this.run.saved();
   }
+}
+
+export function rejection({ text }: Answer): RunFailure {
+  return new RunFailure("rejected", `A person rejected it${text ? `: ${text}` : "."}`);
 }

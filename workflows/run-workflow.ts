@@ -1,18 +1,22 @@
 import { CancellationScope } from "@temporalio/workflow";
 import type { StageName } from "../schemas/pipeline.ts";
+import { isErrand } from "../schemas/pipeline-rules.ts";
 import type { Reason, RunState } from "../schemas/run-state.ts";
 import { endingOf, failureOf, reasonOf } from "./failure.ts";
-import { closeFindings } from "./review/ledger.ts";
+import { closeFindings, fileDeferred } from "./review/ledger.ts";
 import { Run, type StageOutcome } from "./run.ts";
 import { accept } from "./stages/accept.ts";
 import { deliver } from "./stages/deliver.ts";
 import { design } from "./stages/design.ts";
 import { diagnose } from "./stages/diagnose.ts";
 import { docs } from "./stages/docs.ts";
+import { follow } from "./stages/follow.ts";
 import { implement } from "./stages/implement.ts";
 import { intake } from "./stages/intake.ts";
 import { learn, learnFromFailure } from "./stages/learn.ts";
+import { patrol } from "./stages/patrol.ts";
 import { plan } from "./stages/plan.ts";
+import { propose } from "./stages/propose.ts";
 import { research } from "./stages/research.ts";
 import { review } from "./stages/review.ts";
 import { simplify } from "./stages/simplify.ts";
@@ -23,7 +27,10 @@ import { passChecks, verify } from "./stages/verify.ts";
 const STAGES: Record<StageName, (run: Run) => Promise<StageOutcome> | Promise<void>> = {
   ...{ intake, triage, research, diagnose, design, plan, accept, implement },
   ...{ verify, validate, review, simplify, docs, learn, deliver },
+  ...{ propose, follow, patrol },
 };
+
+const LAST_STAGES: StageName[] = ["deliver", "propose", "follow"];
 
 /** Runs the stages that are not done yet. Whatever becomes of them, the work is delivered. Returns the last state. */
 export async function run(state: RunState): Promise<RunState> {
@@ -38,9 +45,21 @@ export async function run(state: RunState): Promise<RunState> {
 }
 
 async function runAndDeliver(run: Run): Promise<Reason | null> {
+  const { pipeline, pullRequest } = run.state;
+  if (pullRequest || isErrand(pipeline)) return failureOf(runRest(run));
   const reason = await failureOf(runStages(run));
   const undelivered = await CancellationScope.nonCancellable(() => failureOf(runStage(run, "deliver")));
-  return reason ?? undelivered;
+  return reason ?? undelivered ?? failureOf(fileDeferred(run).then(() => runRest(run)));
+}
+
+/** The stages that build no change of their own. Once there is a pull request, the work is delivered there. */
+async function runRest(run: Run): Promise<void> {
+  for (const { name, status } of run.state.stages) {
+    if (status !== "pending" && status !== "running") continue;
+    run.assertGoing();
+    if (name === "deliver") run.markStage({ name, status: "done" });
+    else await runStage(run, name);
+  }
 }
 
 /** A stage may add stages or reopen earlier ones. Whatever ran, success needs a checked head and no blocking finding. */
@@ -56,14 +75,14 @@ async function runStages(run: Run): Promise<void> {
 
 function nextStage(run: Run): StageName | undefined {
   const next = run.state.stages.find(
-    ({ name, status }) => name !== "deliver" && (status === "pending" || status === "running"),
+    ({ name, status }) => !LAST_STAGES.includes(name) && (status === "pending" || status === "running"),
   );
   return next?.name ?? (isValidationStale(run) ? "validate" : undefined);
 }
 
 async function runStage(run: Run, name: StageName): Promise<void> {
   try {
-    run.markStage({ name, status: "running" });
+    if (!run.isContinued) run.markStage({ name, status: "running" });
     const outcome = await STAGES[name](run);
     if (run.statusOf(name) !== "running") return;
     run.markStage(outcome ? { name, status: "skipped", reason: outcome.skipped } : { name, status: "done" });

@@ -5,6 +5,7 @@ import {
   defineQuery,
   defineSignal,
   setHandler,
+  workflowInfo,
 } from "@temporalio/workflow";
 import type { Steps } from "../activities/activities.ts";
 import type { CheckRun } from "../schemas/check-result.ts";
@@ -18,6 +19,7 @@ import type { Reason, RunContext, RunState } from "../schemas/run-state.ts";
 import { ending, stallFor } from "../schemas/stopping.ts";
 import { Checkpoints } from "./checkpoints.ts";
 import { endingOf } from "./failure.ts";
+import { IssueStatus } from "./issue-status.ts";
 import { record } from "./local-activities.ts";
 import { Questions } from "./questions.ts";
 import { stepsOf } from "./steps.ts";
@@ -30,18 +32,24 @@ export class Run {
   readonly steps: Steps;
   readonly checkpoints = new Checkpoints();
   readonly person: Questions = new Questions(this);
+  readonly issue: IssueStatus = new IssueStatus(this);
+  hasEnded = false;
   /** How often each topic's findings have been worked on. A resume starts the count again. */
   readonly mendings = new Map<string, number>();
   #baseline: Promise<CheckRun> | undefined;
   #unsent: EventBody[] = [];
   #saved: Promise<void> | undefined;
-  #hasEnded = false;
 
   constructor(public state: RunState) {
     this.steps = stepsOf({ id: state.id, pool: state.pool }, (what) => this.checkpoints.noteLoss(what));
-    this.update({}, { type: "run", status: "running" });
+    if (!this.isContinued) this.update({}, { type: "run", status: "running" });
     setHandler(defineQuery<RunState>(STATE_QUERY), () => this.state);
-    setHandler(defineSignal<[Steering]>(STEER_SIGNAL), (steering) => void (this.#hasEnded || this.update(steering)));
+    setHandler(defineSignal<[Steering]>(STEER_SIGNAL), (steering) => void (this.hasEnded || this.update(steering)));
+  }
+
+  /** It goes on where an earlier execution left off, to keep the history short. */
+  get isContinued(): boolean {
+    return workflowInfo().continuedFromExecutionRunId !== undefined;
   }
 
   get context(): RunContext {
@@ -58,6 +66,7 @@ export class Run {
     this.state = { ...this.state, ...change, step: this.state.step + 1 };
     this.#unsent.push(...events);
     this.#saved ??= CancellationScope.nonCancellable(() => this.#save());
+    if (events.some(({ type }) => type === "run" || type === "pull-request")) this.issue.tell(this.state);
   }
 
   async saved(): Promise<void> {
@@ -91,10 +100,17 @@ export class Run {
   baseline(): Promise<CheckRun> {
     this.#baseline ??= (async () => {
       const baseline = this.state.baseline ?? (await this.steps.checkBase(this.context));
-      if (!this.#hasEnded) this.update({ baseline });
+      if (!this.hasEnded) this.update({ baseline });
       return baseline;
     })();
     return this.#baseline;
+  }
+
+  /** Moves the run to another base, whose checks are yet to run. */
+  rebase(base: string): void {
+    if (base === this.state.base) return;
+    this.#baseline = undefined;
+    this.update({ base, baseline: null });
   }
 
   /** Returns whether there was a state to go back to that needs nothing of what NATS has lost. */
@@ -115,8 +131,16 @@ export class Run {
     const question = reason && stallFor(this.state, reason);
     const status = question ? "waiting" : endingOf(reason);
     const text = question?.text ?? reason?.message;
-    this.update({ ...ending(this.state, status, reason, new Date()), question }, { type: "run", status, text });
-    this.#hasEnded = true;
+    const end = (): Partial<RunState> => ({ ...ending(this.state, status, reason, new Date()), question });
+    if (this.state.issue) await this.issue.tellFirst({ ...this.state, ...end() });
+    this.update(end(), { type: "run", status, text });
+    this.hasEnded = true;
+    await this.settle();
+  }
+
+  /** Returns once nothing is under way. */
+  async settle(): Promise<void> {
+    await this.issue.told();
     await this.#saved;
     await condition(allHandlersFinished);
   }

@@ -9,6 +9,10 @@ import { diffText, failuresText, findingsText, notesText, pathsBetween } from ".
 const OWN_CHANGE_CHARS = 30_000;
 const ON_EACH = "Say in your notes, for each finding, how you mended it or why it is wrong.";
 
+const ON_PULL_REQUEST =
+  "They come from the change's pull request: from its CI, whose logs are quoted, or from its reviewers. Make the smallest change that settles each. " +
+  "A question, or a comment that needs no change, is `rebutted`, with your answer as its note. Each note is posted as the reply, so write it to the reviewer.";
+
 export const BUILDING: Wording<"accept" | "task" | "repair" | "conflict" | "validate" | "fix" | "simplify" | "docs"> = {
   accept: () => "Write the acceptance tests. The change itself is not made yet, and is someone else's job.",
 
@@ -40,20 +44,23 @@ export const BUILDING: Wording<"accept" | "task" | "repair" | "conflict" | "vali
         : "You are in a new sandbox, whose files now hold others' work too. Mend the cause, in whichever file it is, then `submit` with a title and summary of this repair alone.",
     ),
 
-  conflict: ({ paths }, { assignment }) =>
+  conflict: ({ paths, branch }, { assignment }) =>
     paragraphs(
-      `Merging the component ${assignment.part} into those before it gave conflicts. "merged" is their side, and "incoming" is its own.`,
+      branch
+        ? `The branch ${branch} has moved on, and merging it into this change gave conflicts. "merged" is the change's side, and "incoming" is the branch's. All that the branch brings has to stay.`
+        : `Merging the component ${assignment.part} into those before it gave conflicts. "merged" is their side, and "incoming" is its own.`,
       bullets("Resolve these. One with no markers is binary, or was deleted or moved on one side:", paths),
     ),
 
   validate: () => "Write your tests. Your workspace holds the code as it was before the change.",
 
-  fix: async (_, briefing) =>
+  fix: async ({ isOnPullRequest }, briefing) =>
     paragraphs(
       `The change so far, which is in your workspace:\n${await wholeChange(briefing)}`,
       frozenText(briefing),
       await findingsText(briefing),
       "Resolve each of these findings. Your title and summary are for your own commit, and describe only your edits.",
+      isOnPullRequest && ON_PULL_REQUEST,
     ),
 
   simplify: async (_, briefing) => paragraphs(await wholeChange(briefing), "Simplify this change."),

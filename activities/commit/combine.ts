@@ -3,7 +3,7 @@ import { mergeChange } from "../../infra/workspace/merge.ts";
 import type { Committed } from "../../schemas/work.ts";
 import type { Step } from "../step.ts";
 
-const MOST_CONFLICTS = 200;
+export const MOST_CONFLICTS = 200;
 
 export interface Conflict {
   paths: string[];

@@ -5,6 +5,7 @@ import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import type { Assignment, Dossier } from "../../schemas/brief.ts";
 import { lostJournal } from "../../schemas/failure.ts";
 import type { JournalEntry } from "../../schemas/journal-entry.ts";
+import { closingNothing } from "../../schemas/markdown.ts";
 import { Implementation } from "../../schemas/results/work.ts";
 import { oneLine, titleOf } from "../../schemas/text.ts";
 import type { Committed } from "../../schemas/work.ts";
@@ -103,5 +104,6 @@ async function messageFor(
   const title = components.find(({ id }) => id === part)?.title || titleOf(await readTask(step.bus.blobs, step.run.id));
   const diagnosis = isImplementing && papers.diagnosis ? await step.result(papers.diagnosis, "diagnosis") : undefined;
   const concern = isImplementing && since > 1 ? "rework" : role;
-  return maskSecrets(commitMessage(title, results, isFinished, { concern, rootCause: diagnosis?.rootCause }));
+  const message = commitMessage(title, results, isFinished, { concern, rootCause: diagnosis?.rootCause });
+  return maskSecrets(step.run.settings.pr ? closingNothing(message) : message);
 }

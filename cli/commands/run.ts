@@ -1,10 +1,11 @@
 import { loadRecording } from "../../agents/models/replay.ts";
 import type { Client } from "../../client/client.ts";
 import { lastEventSeq } from "../../client/follow.ts";
-import { MAX_TASK_BYTES, type NewRun, planRun, type RunRequest } from "../../client/request.ts";
+import { type PlannedRun, planRun, type RunRequest } from "../../client/request.ts";
 import { resumeRun, reviseRun, settled } from "../../client/resume.ts";
-import type { RunLimits } from "../../client/settings.ts";
 import { readTextFile } from "../../infra/config/config-files.ts";
+import { MAX_TASK_BYTES } from "../../infra/config/new-run.ts";
+import type { RunLimits } from "../../infra/config/run-settings.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { REPLAY_PREFIX } from "../../schemas/provider.ts";
 import { MAX_ANSWER_CHARS } from "../../schemas/question.ts";
@@ -18,6 +19,8 @@ import { type JsonOption, withClient, withRun } from "../with-client.ts";
 
 interface FollowOptions extends JsonOption {
   detach?: boolean;
+  /** It does not return when the pull request is open. */
+  toTheEnd?: boolean;
 }
 
 type RunOptions = Omit<RunRequest, "task" | "cwd"> & FollowOptions & { file?: string };
@@ -27,14 +30,30 @@ export async function run(argument: string | undefined, options: RunOptions): Pr
     argument === "-" ? await readInput("task", MAX_TASK_BYTES) : argument,
     options.file && (await readTaskFile(options.file)),
   );
-  const planned = await planRun(homeOf(process.env), { ...attended(options), task, cwd: process.cwd() });
+  const planned = await planRun(homeOf(process.env), { ...attended(options), task, cwd: process.cwd() }, say);
   const [model] = [planned.state.settings.models.medium].flat();
   if (model?.startsWith(REPLAY_PREFIX)) await loadRecording(model.slice(REPLAY_PREFIX.length));
   await withClient(async (client) => conclude(client, await begin(client, planned), options), { startsWork: true });
 }
 
 export function wait(prefix: string | undefined, options: JsonOption): Promise<void> {
-  return withRun(prefix, (client, state) => conclude(client, state, options));
+  return withRun(prefix, (client, state) => conclude(client, state, { ...options, toTheEnd: true }));
+}
+
+export async function follow(pull: string, options: RunLimits & FollowOptions & { pool?: string }): Promise<void> {
+  const [{ planFollowing }, { patiently }] = await Promise.all([
+    import("../../client/pull-request.ts"),
+    import("../../client/clone.ts"),
+  ]);
+  const planned = await patiently(say, () =>
+    planFollowing(homeOf(process.env), { ...options, pull, cwd: process.cwd() }),
+  );
+  const work = async (client: Client): Promise<void> => {
+    const state = await client.start(planned);
+    say(`Run ${state.id} follows ${state.pullRequest?.url}.`);
+    await conclude(client, state, { ...options, toTheEnd: true });
+  };
+  await withClient(work, { startsWork: true });
 }
 
 export function resume(prefix: string, options: RunLimits & FollowOptions): Promise<void> {
@@ -67,7 +86,7 @@ function attended<Options extends FollowOptions>(options: Options): Options & Ru
   return { ...options, isAttended: !options.detach && isAtTerminal() };
 }
 
-export async function begin(client: Client, planned: NewRun): Promise<RunState> {
+export async function begin(client: Client, planned: PlannedRun): Promise<RunState> {
   const state = await client.start(planned);
   say(`Run ${state.id} starts from ${state.base.slice(0, 12)}.`);
   if (await planned.hasUncommittedChanges) say("Your uncommitted changes are left out.");
@@ -75,7 +94,10 @@ export async function begin(client: Client, planned: NewRun): Promise<RunState> 
 }
 
 async function conclude(client: Client, state: RunState, options: FollowOptions, after = 0): Promise<void> {
-  printRun(await client.snapshot(options.detach ? state : await attend(client, state, after)), options);
+  printRun(
+    await client.snapshot(options.detach ? state : await attend(client, state, after, options.toTheEnd)),
+    options,
+  );
 }
 
 async function readTaskFile(file: string): Promise<string> {

@@ -46,8 +46,9 @@ export function pause(prefix: string, options: JsonOption): Promise<void> {
 export function cancel(prefix: string, options: JsonOption): Promise<void> {
   return withRun(prefix, async (client, found) => {
     let state = found;
+    const isSettled = (now: RunState): boolean => hasStopped(now) && now.step !== found.step;
     if (hasEnded(state.status)) say(`${state.id} has ended already.`);
-    else if (await cancelRun(client, state)) state = await waitFor(client, state, hasStopped, CANCEL_WAIT_MS);
+    else if (await cancelRun(client, state)) state = await waitFor(client, state, isSettled, CANCEL_WAIT_MS);
     // It may have paused or stalled just before the order came.
     if (hasStopped(state) && !hasEnded(state.status) && (await cancelRun(client, state)))
       state = await client.find(state.id, process.cwd());

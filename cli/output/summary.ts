@@ -35,7 +35,7 @@ export function checkLine(
 }
 
 function summaryOf({ state, usage }: RunSnapshot, paint: Paint): string {
-  const { status, checks, head, work, delivered } = state;
+  const { status, checks, head, work, delivered, pullRequest: pull } = state;
   const colour = status === "failed" ? "red" : status === "done" && isVerified(checks, head) ? "green" : "yellow";
   const elapsedMs = Date.parse(state.endedAt ?? new Date().toISOString()) - Date.parse(state.createdAt);
   const earlier = (check: CheckResult): string => (check.commit === head ? "" : " (on an earlier commit)");
@@ -43,6 +43,8 @@ function summaryOf({ state, usage }: RunSnapshot, paint: Paint): string {
     Run: [`${state.id} (${state.pipeline})`],
     Stage: state.stages.filter((stage) => stage.status === "running").map(({ name }) => name),
     Branch: delivered ? [`${delivered.branch} at ${delivered.commit.slice(0, 7)}, from ${state.base.slice(0, 7)}`] : [],
+    Issue: state.issue ? [oneLine(state.issue.url, 300)] : [],
+    PR: pull ? [`${oneLine(pull.url, 300)} (${pull.state})`] : [],
     Changed: work ? changeLines(work, MOST_FILES) : [],
     "Left out": work?.leftOut.length ? [`${oneLine(listSome(work.leftOut, 5), 300)} (written by the checks)`] : [],
     Parts: componentsOf(state).map((part) => `${oneLine(part.id, 60)} ${statusOf(part)}`),

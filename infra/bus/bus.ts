@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { Feed } from "../../schemas/alerts.ts";
+import { Claim } from "../../schemas/claim.ts";
 import { Member } from "../../schemas/member.ts";
 import { MemoryEntry } from "../../schemas/memory.ts";
 import { Pace } from "../../schemas/pace.ts";
@@ -8,6 +9,7 @@ import { Spend } from "../../schemas/spend.ts";
 import { WorkerEntry } from "../../schemas/worker.ts";
 import { Blobs } from "./blobs.ts";
 import { Channels } from "./channels.ts";
+import { Claims } from "./claims.ts";
 import { Connection } from "./connection.ts";
 import { DailySpend } from "./daily-spend.ts";
 import { Events } from "./events.ts";
@@ -40,6 +42,7 @@ export interface Bus {
   marks: Marks;
   /** How far each receiver of alerts has been served. */
   feeds: Table<Feed>;
+  claims: Claims;
   journal(run: string, agent: string): Journal;
   /** Stores a run's state, unless a later one is there. */
   saveRun(state: RunState): Promise<void>;
@@ -75,6 +78,7 @@ export async function connectBus(settings: NatsSettings, patienceMs: number): Pr
     dailySpend: new DailySpend(await table(BUCKETS.fleet, z.object({ usd: z.number() }))),
     marks: new Marks(await table(BUCKETS.fleet, z.object({ until: z.number() }))),
     feeds: await table(BUCKETS.fleet, Feed),
+    claims: new Claims(await table(BUCKETS.tracking, Claim), runs),
     journal: (run, agent) => new Journal(connection, blobs, run, agent),
     async saveRun(state) {
       await runs.update(state.id, (stored) => (!stored || isLater(state, stored) ? state : stored));

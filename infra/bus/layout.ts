@@ -5,7 +5,7 @@ import { agentToken } from "../../schemas/names.ts";
 import { type Connection, isApiError } from "./connection.ts";
 
 /** Raise it with every new stream or bucket, so that servers in use gain it. */
-const LAYOUT_VERSION = 3;
+const LAYOUT_VERSION = 4;
 /** How long a worker that says nothing stays on the roster. */
 export const PRESENCE_MS = 60_000;
 
@@ -18,6 +18,7 @@ export const BUCKETS = {
   memory: "waggle_memory",
   fleet: "waggle_fleet",
   workers: "waggle_workers",
+  tracking: "waggle_tracking",
 };
 export const BLOB_STORE = "waggle_blobs";
 

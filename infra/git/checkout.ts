@@ -98,9 +98,9 @@ export class Checkout {
       const tip = await this.#tipOf(branch);
       if (tip === run.head) return branch;
       const isTheirs = tip !== undefined && !(await this.#wasLastMovedByUs(branch));
-      if (isTheirs && (await this.#isAncestor(run.head, tip))) return branch;
+      if (isTheirs && (await this.git.isAncestor(run.head, tip))) return branch;
       if (inUse.includes(`branch refs/heads/${branch}`)) continue;
-      if (isTheirs && !(await this.#isAncestor(tip, run.head))) continue;
+      if (isTheirs && !(await this.git.isAncestor(tip, run.head))) continue;
       await this.git.text([
         "update-ref",
         "--create-reflog",
@@ -122,15 +122,11 @@ export class Checkout {
   ): Promise<(Committed & { paths: string[] }) | undefined> {
     const tip = await this.#tipOf(delivered?.branch ?? branchName(id));
     if (!tip || tip === delivered?.commit) return undefined;
-    if ((await this.#isAncestor(tip, head)) || !(await this.#isAncestor(base, tip))) return undefined;
+    if ((await this.git.isAncestor(tip, head)) || !(await this.git.isAncestor(base, tip))) return undefined;
     await shareCommit(this.git, tip, base, bundles);
     const since = (await this.git.hasCommit(head)) ? head : base;
     const paths = (await changedPaths(this.git, since, tip)).slice(0, MOST_PATHS).map(({ path }) => path);
     return { head: tip, work: await workOf(this.git, base, tip), paths };
-  }
-
-  async #isAncestor(earlier: string, later: string): Promise<boolean> {
-    return (await this.git.maybe(["merge-base", "--is-ancestor", earlier, later])) !== undefined;
   }
 
   async #wasLastMovedByUs(branch: string): Promise<boolean> {

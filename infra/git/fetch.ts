@@ -23,10 +23,12 @@ export async function fetchCommit(
   timeoutMs = FETCH_MS,
 ): Promise<void> {
   const fetch = ["fetch", "--quiet", "--no-recurse-submodules", "--no-write-fetch-head", ...flags];
-  await git.text([...SETTINGS.flatMap((setting) => ["-c", setting]), ...fetch, "--", source, refspec], {
-    env: UNATTENDED,
-    timeoutMs,
-  });
+  await transfer(git, [...fetch, "--", source, refspec], timeoutMs);
+}
+
+/** Runs a command that talks to another repository, and never waits for a person. */
+export function transfer(git: Git, args: string[], timeoutMs = FETCH_MS): Promise<string> {
+  return git.text([...SETTINGS.flatMap((setting) => ["-c", setting]), ...args], { env: UNATTENDED, timeoutMs });
 }
 
 /** Whether this machine, with its own credentials, can fetch these commits. It asks for none of their files. */

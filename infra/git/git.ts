@@ -86,6 +86,10 @@ export class Git {
     });
   }
 
+  async isAncestor(earlier: string, later: string): Promise<boolean> {
+    return (await this.maybe(["merge-base", "--is-ancestor", earlier, later])) !== undefined;
+  }
+
   async hasCommit(commit: string): Promise<boolean> {
     return (await this.maybe(["cat-file", "-e", `${commit}^{commit}`])) !== undefined;
   }

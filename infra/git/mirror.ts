@@ -12,9 +12,10 @@ import type { BundleStore } from "./bundle.ts";
 import { fetchCommit } from "./fetch.ts";
 import { Git, GitError, objectFormat } from "./git.ts";
 import { writeGitFolder } from "./git-folder.ts";
+import { RemoteRepository } from "./remote-repository.ts";
 import { unpackParcel } from "./upload.ts";
 
-/** A repository's bases and their history on this machine. They come from its path, or else from what was uploaded. */
+/** A repository's bases and their history on this machine. They come from its path, from what was uploaded, or from its remote. */
 export class Mirror {
   readonly folder: string;
   #upload: Promise<Upload> | undefined;
@@ -41,15 +42,22 @@ export class Mirror {
       await this.#fetch(source, commit);
     } catch (error) {
       const parcel = await this.#parcelAt(path);
-      if (!parcel) throw unreadable(commit, source, error);
-      await this.#unpack(parcel);
+      const { remote } = this.repository;
+      if (remote && !path && parcel?.commit !== commit) await this.#addFrom(remote, commit);
+      else if (parcel) await this.#unpack(parcel);
+      else throw unreadable(commit, source, error);
     }
+  }
+
+  async #addFrom(remote: string, commit: string): Promise<void> {
+    const source = await RemoteRepository.open(this.home, remote, this.folder, { GIT_DIR: "." });
+    await source.fetch(`+${commit}:${refOf(commit)}`, ["--update-shallow"]);
   }
 
   /** Whether the user had this submodule checked out. */
   async hasSubmodule(path: string): Promise<boolean> {
     if (this.repository.upload) return Boolean(await this.#parcelAt(path));
-    return existsSync(join(this.repository.path, path, ".git"));
+    return isOnThisMachine(this.repository) && existsSync(join(this.repository.path, path, ".git"));
   }
 
   /** Where the history is cut off, if the user's clone is shallow. */

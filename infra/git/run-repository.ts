@@ -10,6 +10,7 @@ import { type BundleStore, importCommit, shareCommit } from "./bundle.ts";
 import { type ChangedPath, workOf } from "./changes.ts";
 import { Git, identity } from "./git.ts";
 import { Mirror } from "./mirror.ts";
+import { RemoteRepository } from "./remote-repository.ts";
 import { SUBMODULE_MODE, Tree, type TreeEntry } from "./tree.ts";
 
 /** This machine's caches, as one piece of work uses them. */
@@ -35,17 +36,14 @@ export class RunRepository {
   readonly #trees = new Map<string, Promise<Tree>>();
 
   private constructor(
-    home: Home,
+    private readonly home: Home,
     private readonly origin: Origin,
     readonly bundles: BundleStore,
   ) {
     this.base = origin.base;
     this.mirror = new Mirror(home, origin.repository, origin.base, bundles);
     this.objectFolders = [join(home.work, "objects", origin.id), join(this.mirror.folder, "objects")];
-    this.git = Git.bare(this.mirror.folder, home.env, {
-      GIT_OBJECT_DIRECTORY: this.objectFolders[0],
-      GIT_ALTERNATE_OBJECT_DIRECTORIES: JSON.stringify(this.objectFolders[1]),
-    });
+    this.git = Git.bare(this.mirror.folder, home.env, this.#variables);
   }
 
   static async open({ home, turns, holds }: Disk, origin: Origin, bundles: BundleStore): Promise<RunRepository> {
@@ -55,6 +53,11 @@ export class RunRepository {
     await mkdir(objectFolders[0], { recursive: true });
     await turns.take(mirror.folder, () => mirror.add(origin.base));
     return repository;
+  }
+
+  /** What is fetched from it is the run's own. */
+  remote(url: string): Promise<RemoteRepository> {
+    return RemoteRepository.open(this.home, url, this.mirror.folder, { GIT_DIR: ".", ...this.#variables });
   }
 
   async bring(commit: string): Promise<void> {
@@ -122,11 +125,29 @@ export class RunRepository {
     await this.bring(onto);
     const [work, ontoTree] = await Promise.all([workOf(this.git, this.base, tree), this.treeId(onto)]);
     if (tree === ontoTree) return { head: onto, work };
+    return { head: await this.#commit(tree, [onto], message), work };
+  }
+
+  /** Commits a tree as the merge of the base into `onto`. */
+  async commitMerge(tree: string, onto: string, message: string): Promise<Committed> {
+    await this.bring(onto);
+    return {
+      head: await this.#commit(tree, [onto, this.base], message),
+      work: await workOf(this.git, this.base, tree),
+    };
+  }
+
+  get #variables(): Record<string, string> {
+    const [own, shared] = this.objectFolders;
+    return { GIT_OBJECT_DIRECTORY: own, GIT_ALTERNATE_OBJECT_DIRECTORIES: JSON.stringify(shared) };
+  }
+
+  async #commit(tree: string, parents: string[], input: string): Promise<string> {
     const env = identity(this.origin.repository.author, Date.parse(this.origin.createdAt));
-    const head = await this.git.text(["commit-tree", tree, "-p", onto], { env, input: message });
-    await shareCommit(this.git, head, onto, this.bundles);
+    const head = await this.git.text(["commit-tree", tree, ...parents.flatMap((id) => ["-p", id])], { env, input });
+    await shareCommit(this.git, head, parents.at(-1) ?? this.base, this.bundles);
     this.#brought.add(head);
-    return { head, work };
+    return head;
   }
 
   /** `path` is where the commit lies in the repository: empty, or the path of a submodule. */

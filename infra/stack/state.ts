@@ -22,6 +22,8 @@ const Worker = z.object({
   servers: z.string(),
   outfit: z.string(),
   tools: z.string(),
+  /** And of its trackers' tokens and addresses, if it has any. */
+  trackers: z.string().optional(),
 });
 export type Worker = z.infer<typeof Worker>;
 

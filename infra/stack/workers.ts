@@ -9,6 +9,7 @@ import { searchPath } from "../sandbox/toolchains.ts";
 import { digest } from "../system/files.ts";
 import { type Home, packagePath } from "../system/home.ts";
 import { startDetached } from "../system/processes.ts";
+import { trackerVariables } from "../trackers/sites.ts";
 import { logOf } from "./servers.ts";
 import type { StackState, Worker } from "./state.ts";
 
@@ -28,7 +29,8 @@ export function startKeeper(home: Home, state: StackState): Worker {
 function start(home: Home, state: StackState, args: string[], log: string): Omit<Worker, "id" | "pool"> {
   const env = { ...home.env, ...withWholePaths(home.env), WAGGLE_HOME: home.root, WAGGLE_CACHE: home.cache };
   const mark = startDetached(process.execPath, [packagePath("dist/waggle.js"), ...args], env, logOf(home, log));
-  return { process: mark, servers: serversOf(state), outfit: outfitOf(home, state), tools: toolsOf(home, state) };
+  const given = { outfit: outfitOf(home, state), tools: toolsOf(home, state), trackers: trackersOf(home, state) };
+  return { process: mark, servers: serversOf(state), ...given };
 }
 
 /** It starts in another folder. */
@@ -43,6 +45,8 @@ function withWholePaths(env: Variables): Variables {
  */
 export function isCurrent(worker: Worker, home: Home, state: StackState, startsWork: boolean): boolean {
   if (!modelAccess(readHomeConfig(home), home.env).some(({ key }) => key)) return true;
+  const trackers = trackersOf(home, state);
+  if (trackers && trackers !== worker.trackers) return false;
   return worker.outfit === outfitOf(home, state) && (!startsWork || worker.tools === toolsOf(home, state));
 }
 
@@ -78,6 +82,12 @@ function outfitOf(home: Home, { token }: StackState): string {
   const access = modelAccess(readHomeConfig(home), home.env).filter(({ key }) => key);
   const servers = Object.entries(home.env).filter(([name]) => home.env.NATS_URL && /^(NATS|TEMPORAL)_/.test(name));
   return digest(token, readFileSync(packagePath("dist/build-id"), "utf8"), packagePath(), access, servers.sort());
+}
+
+/** Nothing without a token, so that such a command leaves a worker that has one alone. */
+function trackersOf(home: Home, { token }: StackState): string | undefined {
+  const variables = trackerVariables({ env: home.env, config: readHomeConfig(home) });
+  return variables.length ? digest(token, variables) : undefined;
 }
 
 function toolsOf({ env }: Home, { token }: StackState): string {

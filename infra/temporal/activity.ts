@@ -1,9 +1,10 @@
 import { ApplicationFailure, CancelledFailure, Context } from "@temporalio/activity";
-import { Lost, messageOf, Refusal, RunFailure, Unreachable } from "../../schemas/failure.ts";
+import { Lost, messageOf, Refusal, RunFailure, TrackerError, Unreachable } from "../../schemas/failure.ts";
 import { NewerFormat } from "../../schemas/format.ts";
 import { isDiskFullError } from "../system/disk.ts";
 
 const HEARTBEAT_MS = 500;
+const LONGEST_PAUSE_MS = 60_000;
 const TRIES_FOR_THE_UNKNOWN = 3;
 
 export interface Attempt {
@@ -42,16 +43,24 @@ export async function runActivity<T>(work: (attempt: Attempt) => Promise<T>): Pr
   }
 }
 
-function knownFailure(error: unknown, { cancellationSignal, cancellationDetails }: Context): Error | undefined {
+function knownFailure(error: unknown, { cancellationSignal, cancellationDetails, info }: Context): Error | undefined {
   if (cancellationDetails?.cancelRequested && !cancellationDetails.notFound) return new CancelledFailure("cancelled");
   if (error instanceof Lost) return ApplicationFailure.nonRetryable(error.message, error.code, error.what);
   if (error instanceof RunFailure) return ApplicationFailure.nonRetryable(error.message, error.code);
   if (error instanceof Elsewhere) return ApplicationFailure.retryable(error.message, error.failure.code);
   if (cancellationSignal.aborted) return ApplicationFailure.retryable("The worker has stopped.", "internal");
+  if (error instanceof TrackerError) return trackerFailure(error, info.attempt);
   if (error instanceof Unreachable || error instanceof NewerFormat)
     return ApplicationFailure.retryable(error.message, "setup");
   if (error instanceof Refusal) return ApplicationFailure.nonRetryable(error.message, "setup");
   return undefined;
+}
+
+/** Temporal does the waiting, so it takes no slot and adds nothing to the history. */
+function trackerFailure({ message, isPassing, retryAt }: TrackerError, attempt: number): Error {
+  const waitMs = retryAt ? retryAt - Date.now() : Math.min(250 * 2 ** attempt, LONGEST_PAUSE_MS);
+  const nextRetryDelay = Math.max(Math.round(waitMs), 1);
+  return ApplicationFailure.create({ message, type: "delivery", nonRetryable: !isPassing, nextRetryDelay });
 }
 
 /** A full disk gets its further tries too: the command that filled it may be another run's, and gone by then. */

@@ -4,11 +4,21 @@ import type { Finding } from "../../schemas/finding.ts";
 import { entered, findingLine, isBlocking } from "../../schemas/finding-rules.ts";
 import type { HandedIn } from "../../schemas/role-results.ts";
 import { plural } from "../../schemas/text.ts";
+import { failureOf, isHalt, throwAny } from "../failure.ts";
 import type { Run } from "../run.ts";
 
 const MOST_NAMED = 10;
+const MOST_FILED = 20;
+const FILED = "Filed as";
 
-export const TOPICS = { plan: "plan", change: "change", validation: "validation", docs: "docs" };
+export const TOPICS = {
+  plan: "plan",
+  change: "change",
+  validation: "validation",
+  docs: "docs",
+  ci: "ci",
+  remarks: "remarks",
+};
 
 export function openIn({ state }: Run, topic: string): Finding[] {
   return state.findings.filter((finding) => finding.status === "open" && finding.topic === topic);
@@ -55,6 +65,23 @@ export function noteProblems(run: Run, handedIn: Omit<HandedIn, "result"> & { re
   );
   if (findings.length)
     setFindings(run, entered(run.state.findings, TOPICS.change, [{ ...handedIn, result: { findings } }]));
+}
+
+/** Where the repository asks for it, deferred findings become issues. If that fails, they are still in the report. */
+export async function fileDeferred(run: Run): Promise<void> {
+  const { settings, findings } = run.state;
+  const isDue = ({ status, topic, note }: Finding): boolean =>
+    status === "deferred" && topic !== TOPICS.plan && topic !== TOPICS.ci && !note?.includes(FILED);
+  const due = findings.filter(isDue).slice(0, MOST_FILED);
+  if (!settings.tracker.fileDeferred || !settings.filing || due.length === 0) return;
+  const file = async (): Promise<void> => {
+    const urls = await run.steps.fileFindings(run.context, due);
+    for (const [index, finding] of due.entries())
+      amend(run, [finding], { note: `${finding.note ?? ""} ${FILED} ${urls[index]}`.trim() });
+  };
+  const failure = await failureOf(file());
+  if (failure && isHalt(failure)) throwAny([failure]);
+  if (failure) run.notice(`The deferred findings could not be filed. ${failure.message}`);
 }
 
 /** Defers the open findings that do not block, and fails the run for any that does. */

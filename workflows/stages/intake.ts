@@ -10,12 +10,25 @@ const ENVIRONMENT_TRIES = 3;
 
 /** Settles how the repository is set up and checked. A guess is tried first; what is known to work is not waited for. */
 export async function intake(run: Run): Promise<void> {
-  if (run.person.mustApprove("task")) await run.person.approve(`Start this task?\n${run.state.title}`);
+  const { settings, issue, title, pullRequest } = run.state;
+  const needsTicket = settings.ticket && !issue;
+  if (run.person.mustApprove("task") || (needsTicket && !settings.yes))
+    await run.person.approve(
+      `${needsTicket ? "Make an issue of this task, and start it" : "Start this task"}?\n${title}`,
+    );
+  if (settings.pr && !pullRequest) await run.steps.checkPushRights(run.context);
+  if (needsTicket) await fileTicket(run);
   if (run.state.pipeline === "enterprise")
     run.notice("This version of Waggle does not sign evidence, so the run has none.");
   const { environment, isGuess } = await run.steps.prepare(run.context);
   run.update({ environment });
   if (isGuess) await prove(run, environment);
+}
+
+async function fileTicket(run: Run): Promise<void> {
+  const issue = await run.steps.fileTicket(run.context);
+  run.update({ issue }, { type: "notice", text: `The task is now ${issue.url}` });
+  run.issue.tell(run.state);
 }
 
 async function prove(run: Run, guess: Environment): Promise<void> {

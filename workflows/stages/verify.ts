@@ -80,7 +80,7 @@ async function askAboutRemovals(run: Run): Promise<void> {
   run.update({ checks: withAllowances(run, checks) });
 }
 
-function withAllowances({ state }: Run, checks: CheckResult[]): CheckResult[] {
+export function withAllowances({ state }: Run, checks: CheckResult[]): CheckResult[] {
   return checks.map((check) =>
     hasFailed(check) && check.evidence && state.allowedRemovals.includes(check.evidence)
       ? { ...check, status: "passed", detail: `a person allowed this: ${check.detail}` }

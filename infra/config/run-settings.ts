@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
-import { readRoles } from "../infra/config/roles.ts";
-import { Refusal } from "../schemas/failure.ts";
-import type { HomeConfig } from "../schemas/home-config.ts";
-import { AUTO, isStage, MOST_RIVALS, NEVER_SKIPPED, PIPELINES, STAGE_NAMES } from "../schemas/pipeline-rules.ts";
-import { DEFAULT_LIMITS, ModelId, type Models, type ProjectConfig } from "../schemas/project-config.ts";
-import { REPLAY_PREFIX } from "../schemas/provider.ts";
-import { type Charter, modelsNamedIn } from "../schemas/role.ts";
-import type { Settings } from "../schemas/run-state.ts";
+import { Refusal } from "../../schemas/failure.ts";
+import type { HomeConfig } from "../../schemas/home-config.ts";
+import { AUTO, isStage, MOST_RIVALS, NEVER_SKIPPED, PIPELINES, STAGE_NAMES } from "../../schemas/pipeline-rules.ts";
+import { DEFAULT_LIMITS, ModelId, type Models, type ProjectConfig } from "../../schemas/project-config.ts";
+import { REPLAY_PREFIX } from "../../schemas/provider.ts";
+import { type Charter, modelsNamedIn } from "../../schemas/role.ts";
+import type { Settings } from "../../schemas/run-state.ts";
+import { readRoles } from "./roles.ts";
 
 const MOST_LABELS = 100;
 const PLAN_CRITICS = ["plan-critic", "threat-reviewer", "reduction-reviewer"];
@@ -29,7 +29,7 @@ export interface RunChoices extends RunLimits {
   compete?: number;
 }
 
-interface Sources {
+export interface Sources {
   config: HomeConfig;
   project: ProjectConfig;
   charter: Charter | undefined;
@@ -57,6 +57,7 @@ export function settingsFor(choices: RunChoices, { config, project, charter, cwd
     compete,
     hasProject: Boolean(charter?.project),
     roleModels: modelsNamedIn(charter),
+    tracker: project.tracker ?? {},
   };
   return withLimits(configured, choices, cwd);
 }

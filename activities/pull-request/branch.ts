@@ -1,0 +1,62 @@
+import { shareCommit } from "../../infra/git/bundle.ts";
+import { changedPaths, MOST_PATHS, workOf } from "../../infra/git/changes.ts";
+import type { RunRepository } from "../../infra/git/run-repository.ts";
+import { mergeChange } from "../../infra/workspace/merge.ts";
+import { RunFailure } from "../../schemas/failure.ts";
+import type { Followed } from "../../schemas/following.ts";
+import type { Committed } from "../../schemas/work.ts";
+import { MOST_CONFLICTS } from "../commit/combine.ts";
+import type { Step } from "../step.ts";
+import { pullSettingsOf } from "./forge.ts";
+
+/** Adds to the branch, and never takes from it. Returns false if someone else has moved it. */
+export async function pushHead(step: Step, { branch, pushed }: Pick<Followed, "branch" | "pushed">): Promise<boolean> {
+  const { head } = step.run;
+  const repository = await step.repository();
+  await repository.bring(head);
+  if (pushed && !(await repository.git.isAncestor(pushed, head)))
+    throw new RunFailure("internal", `${head} does not build on ${pushed}, so it is not pushed.`);
+  return (await repository.remote(pullSettingsOf(step).pushUrl)).push(head, branch, pushed);
+}
+
+/** Shares a commit that someone else has pushed. They may have merged or rebased, so the base is found anew. */
+export async function fetchHead(step: Step, head: string): Promise<Committed & { base: string; paths: string[] }> {
+  const repository = await step.repository();
+  const { git, bundles } = repository;
+  const tip = await fetchBase(step, repository);
+  await (await repository.remote(pullSettingsOf(step).pushUrl)).fetch(head);
+  const base = await git.text(["merge-base", head, tip]);
+  await shareCommit(git, head, base, bundles);
+  const paths = (await changedPaths(git, base, head)).slice(0, MOST_PATHS).map(({ path }) => path);
+  return { head, base, work: await workOf(git, base, head), paths };
+}
+
+/** Merges the base branch into the head's files, with markers in the `conflicts`. Null if the head has it already. */
+export async function mergeBase(step: Step): Promise<{ base: string; files: string; conflicts: string[] } | null> {
+  const { head } = step.run;
+  const repository = await step.repository();
+  const [base] = [await fetchBase(step, repository), await repository.bring(head)];
+  const start = await repository.git.text(["merge-base", head, base]);
+  if (start === base) return null;
+  const { files, conflicts } = await mergeChange(await step.site(), head, start, base);
+  return { base, files, conflicts: conflicts.slice(0, MOST_CONFLICTS) };
+}
+
+/** Commits these files as the merge of the step's base into its head. */
+export async function commitMerge(step: Step, files: string): Promise<Committed> {
+  const repository = await step.repository();
+  await repository.bring(files);
+  return repository.commitMerge(
+    await repository.treeId(files),
+    step.run.head,
+    `chore: merge ${pullSettingsOf(step).base}\n`,
+  );
+}
+
+async function fetchBase(step: Step, repository: RunRepository): Promise<string> {
+  const { fetchUrl, base } = pullSettingsOf(step);
+  const tip = await (await repository.remote(fetchUrl)).tipOf(base);
+  if (!tip) throw new RunFailure("delivery", `${fetchUrl} has no branch ${base}.`);
+  await step.worker.turns.take(repository.mirror.folder, () => repository.mirror.add(tip));
+  return tip;
+}

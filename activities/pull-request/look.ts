@@ -1,0 +1,77 @@
+import { ciStatusOf, type Followed, type Sight } from "../../schemas/following.ts";
+import type { Deployment, Pull, Remark, Verdict } from "../../schemas/pull-request.ts";
+import type { Step } from "../step.ts";
+import { forgeOf, pullSettingsOf } from "./forge.ts";
+
+const MOST_FAILURES = 5;
+const MOST_REMARKS = 40;
+/** In the conversation, these are for a bot or for someone else. */
+const NOT_FOR_US = /^\s*[/@](?!waggle\b)/i;
+
+type Known = Pick<Followed, "number" | "branch" | "pushed" | "seen" | "ours">;
+
+export async function lookAtPull(step: Step, known: Known): Promise<Sight> {
+  const { forge, repo, follow } = await forgeOf(step);
+  const { number, pushed, seen, ours } = known;
+  const pull = await forge.pull(repo, number);
+  const head = await headOf(step, pull, known);
+  const isOurTurn = pull.state === "open" && head === pushed;
+  const results = isOurTurn ? await forge.ci(repo, head) : [];
+  const { remarks, verdicts } = isOurTurn ? await forge.feedback(repo, number) : { remarks: [], verdicts: [] };
+  const fresh = remarks.filter((remark) => isForUs(remark) && ![...seen, ...ours].includes(remark.id));
+  return {
+    ...{ state: pull.state, mergeCommit: pull.mergeCommit, isDraft: pull.isDraft, head },
+    isMergeable: pull.head.commit === head ? pull.isMergeable : null,
+    mustUpdate: pull.head.commit === head && pull.mustUpdate,
+    isBehind: isOurTurn && (await forge.isBehind(repo, pull.base.branch, head)),
+    ci: ciStatusOf(results),
+    failures: results.filter(({ status }) => status === "failed").slice(0, MOST_FAILURES),
+    remarks: fresh.slice(0, MOST_REMARKS).map(({ id, isBot }) => ({ id, isBot })),
+    ...standingOf(verdicts, remarks, head, follow.bots?.map(({ login }) => login) ?? []),
+  };
+}
+
+export async function lookAtDeployment(step: Step, commit: string, environment: string): Promise<Deployment> {
+  const { forge, repo } = await forgeOf(step);
+  return forge.deployment(repo, commit, environment);
+}
+
+/** The forge learns of a push a little later than git, so git is asked when they seem to differ. */
+async function headOf(step: Step, pull: Pull, { branch, pushed }: Known): Promise<string> {
+  if (pull.state !== "open" || pull.head.commit === pushed) return pull.head.commit;
+  const remote = await (await step.repository()).remote(pullSettingsOf(step).pushUrl);
+  return (await remote.tipOf(branch)) ?? pull.head.commit;
+}
+
+function isForUs({ kind, body, isResolved }: Remark): boolean {
+  return !isResolved && !(kind === "conversation" && NOT_FOR_US.test(body));
+}
+
+/** An approval is a person's, and is for this commit. */
+function standingOf(
+  verdicts: Verdict[],
+  remarks: Remark[],
+  head: string,
+  configured: string[],
+): Pick<Sight, "isApproved" | "objectors" | "bots" | "isCleanByBots"> {
+  const [robots, people] = [verdicts.filter(({ isBot }) => isBot), verdicts.filter(({ isBot }) => !isBot)];
+  const objectors = people.filter(({ state }) => state === "changes").map(({ author }) => author);
+  const botObjects = robots.some(({ state, commit }) => state === "changes" && commit === head);
+  const reviewerOf = (login: string): Verdict | undefined => robots.find(({ author }) => isSameBot(author, login));
+  const others = robots.filter(({ author }) => !configured.some((login) => isSameBot(author, login)));
+  const bots = [...configured, ...others.map(({ author }) => author)];
+  const hasBotRemark = remarks.some(({ isBot, commit }) => isBot && commit === head);
+  const isSeconded = people.some(({ state, commit }) => state === "approved" && commit === head);
+  return {
+    isApproved: isSeconded && objectors.length === 0 && !botObjects,
+    objectors,
+    bots,
+    isCleanByBots:
+      bots.length > 0 && !botObjects && !hasBotRemark && bots.every((login) => reviewerOf(login)?.lastCommit === head),
+  };
+}
+
+function isSameBot(a: string, b: string): boolean {
+  const [first, second] = [a, b].map((login) => login.toLowerCase().replace(/\[bot\]$/, ""));
+  return first === second;
+}

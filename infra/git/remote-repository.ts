@@ -1,0 +1,81 @@
+import { messageOf, TrackerError } from "../../schemas/failure.ts";
+import type { Variables } from "../../schemas/provider.ts";
+import { readHomeConfig } from "../config/config-files.ts";
+import { isDiskFullError } from "../system/disk.ts";
+import type { Home } from "../system/home.ts";
+import { githubHost, hasToken, siteOf, tokenOf } from "../trackers/sites.ts";
+import { fetchCommit, transfer } from "./fetch.ts";
+import { Git, GitError } from "./git.ts";
+
+const DENIED =
+  /remote rejected|denied|authentication failed|could not read (username|password)|error: 40[134]|not found|not appear to be a git repo|host key verif/i;
+
+/** A repository at an address, reached with the user's git settings. A failure is a `TrackerError`. */
+export class RemoteRepository {
+  private constructor(
+    private readonly git: Git,
+    private readonly url: string,
+  ) {}
+
+  /** Objects come and go from the repository in `folder`, with these further variables. */
+  static async open(home: Home, url: string, folder: string, more: Variables = {}): Promise<RemoteRepository> {
+    const variables = { ...more, ...(await tokenSettings(home, url)), LC_ALL: "C" };
+    return new RemoteRepository(Git.asUser(folder, home.env, variables), url);
+  }
+
+  async tipOf(branch: string): Promise<string | undefined> {
+    const ref = `refs/heads/${branch}`;
+    const listing = await this.#plainly(transfer(this.git, ["ls-remote", "--", this.url, ref]));
+    return listing
+      .split("\n")
+      .find((line) => line.endsWith(`\t${ref}`))
+      ?.split("\t")[0];
+  }
+
+  fetch(refspec: string, flags: string[] = ["--no-tags"]): Promise<void> {
+    return this.#plainly(fetchCommit(this.git, this.url, refspec, flags));
+  }
+
+  /** Returns false if the branch has commits that this one lacks, or is not at `expected`. No commit deletes it. */
+  push(commit: string, branch: string, expected?: string): Promise<boolean> {
+    return this.#push(commit, branch, expected ? [`--force-with-lease=refs/heads/${branch}:${expected}`] : []);
+  }
+
+  /** Logs in as for a push, and sends nothing. */
+  async tryPush(commit: string, branch: string): Promise<void> {
+    await this.#push(commit, branch, ["--dry-run"]);
+  }
+
+  #push(commit: string, branch: string, flags: string[]): Promise<boolean> {
+    const push = ["push", "--no-verify", "--no-follow-tags", "--no-signed", "--recurse-submodules=no", ...flags];
+    const pushing = transfer(this.git, [...push, "--", this.url, `${commit}:refs/heads/${branch}`]).then(
+      () => true,
+      (error) => (messageOf(error).includes("[rejected]") ? false : Promise.reject(error)),
+    );
+    return this.#plainly(pushing);
+  }
+
+  #plainly<T>(work: Promise<T>): Promise<T> {
+    return work.catch((error) => {
+      if (!(error instanceof GitError) || isDiskFullError(error)) throw error;
+      throw new TrackerError(DENIED.test(error.message) ? "denied" : "passing", `${this.url}: ${error.message}`);
+    });
+  }
+}
+
+/** GitHub's token serves for git too, on its own host. It goes in the environment, as anyone can read arguments. */
+async function tokenSettings(home: Home, url: string): Promise<Variables> {
+  const surroundings = { env: home.env, config: readHomeConfig(home) };
+  if (!/^https?:/.test(url) || !hasToken("github", surroundings)) return {};
+  const site = siteOf("github", surroundings);
+  const origin = `${new URL(site).protocol}//${githubHost(site)}/`;
+  if (!url.toLowerCase().startsWith(origin)) return {};
+  const basic = Buffer.from(`x-access-token:${await tokenOf("github", surroundings)}`).toString("base64");
+  const first = Number(home.env.GIT_CONFIG_COUNT) || 0;
+  // The empty value drops any header of the user's.
+  const settings = ["", `Authorization: Basic ${basic}`].flatMap((value, index) => [
+    [`GIT_CONFIG_KEY_${first + index}`, `http.${origin}.extraHeader`],
+    [`GIT_CONFIG_VALUE_${first + index}`, value],
+  ]);
+  return { ...Object.fromEntries(settings), GIT_CONFIG_COUNT: String(first + 2) };
+}

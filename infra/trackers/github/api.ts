@@ -1,0 +1,107 @@
+import { Octokit } from "@octokit/core";
+import { composePaginateRest } from "@octokit/plugin-paginate-rest";
+import * as z from "zod";
+import { TrackerError } from "../../../schemas/failure.ts";
+import { oneLine } from "../../../schemas/text.ts";
+import type { Line } from "../line.ts";
+import { resetOf, unless } from "./rejection.ts";
+import { fetchOver, PAGE_SIZE } from "./transport.ts";
+
+type Parameters = Record<string, unknown>;
+
+const Graph = z.object({
+  data: z.unknown().optional(),
+  errors: z.array(z.object({ type: z.string().optional(), message: z.string() })).optional(),
+});
+const GRAPH_KINDS: Record<string, TrackerError["kind"]> = {
+  NOT_FOUND: "missing",
+  FORBIDDEN: "denied",
+  INSUFFICIENT_SCOPES: "denied",
+  INTERNAL: "passing",
+  SERVICE_UNAVAILABLE: "passing",
+};
+
+/** Requests to GitHub, with answers of a known shape. Text goes into a path as a `{parameter}`, which is escaped. */
+export class Api {
+  readonly #octokit: Octokit;
+
+  constructor(readonly line: Line) {
+    const fetch = (url: string, init: RequestInit) => fetchOver(line, url, init);
+    const ignore = () => {};
+    const log = { debug: ignore, info: ignore, warn: ignore, error: ignore };
+    this.#octokit = new Octokit({ baseUrl: line.site, request: { fetch, log }, log });
+    this.#octokit.hook.wrap("request", async (request, options) => {
+      try {
+        const response = await request(options);
+        if (typeof response.data === "string" && response.status !== 204) throw this.#strange("it is no JSON");
+        return response;
+      } catch (error) {
+        throw error instanceof Error && error.cause instanceof TrackerError ? error.cause : error;
+      }
+    });
+  }
+
+  async call<Shape>(shape: z.ZodType<Shape>, route: string, parameters: Parameters = {}): Promise<Shape> {
+    return this.#parse(shape, (await this.#octokit.request(route, parameters)).data);
+  }
+
+  /** For a request whose answer does not matter. */
+  async write(route: string, parameters: Parameters): Promise<void> {
+    await this.#octokit.request(route, parameters);
+  }
+
+  async list<Item>(item: z.ZodType<Item>, route: string, parameters: Parameters = {}): Promise<Item[]> {
+    const items: Item[] = [];
+    for await (const page of this.pages(z.array(item), route, parameters)) items.push(...page);
+    return items;
+  }
+
+  async *pages<Page>(page: z.ZodType<Page>, route: string, parameters: Parameters = {}): AsyncGenerator<Page> {
+    for await (const { data } of composePaginateRest.iterator(this.#octokit, route, {
+      ...parameters,
+      per_page: PAGE_SIZE,
+    }))
+      yield this.#parse(page, data);
+  }
+
+  /** Nothing if the server has no GraphQL. */
+  async graph<Shape>(shape: z.ZodType<Shape>, query: string, variables: Parameters = {}): Promise<Shape | undefined> {
+    const url = `${this.line.site.replace(/\/api\/v3$/, "/api")}/graphql`;
+    const response = await unless([404], this.#octokit.request({ method: "POST", url, data: { query, variables } }));
+    if (!response) return undefined;
+    const { data, errors = [] } = this.#parse(Graph, response.data);
+    if (errors.some(({ type }) => type?.startsWith("RATE_LIMIT")))
+      throw await this.line.spent(resetOf(new Headers(response.headers as Record<string, string>)));
+    const [error] = errors;
+    if (!error) return this.#parse(shape, data);
+    const kind = GRAPH_KINDS[error.type ?? ""] ?? (/^Something went wrong/.test(error.message) ? "passing" : "refused");
+    throw new TrackerError(kind, `GitHub's GraphQL answered: ${oneLine(error.message, 400)}`);
+  }
+
+  #parse<Shape>(shape: z.ZodType<Shape>, data: unknown): Shape {
+    const result = shape.safeParse(data);
+    if (result.success) return result.data;
+    throw this.#strange(oneLine(z.prettifyError(result.error), 200));
+  }
+
+  #strange(why: string): TrackerError {
+    const fix = "Check GITHUB_API_URL, which for Enterprise Server ends in /api/v3.";
+    return new TrackerError("refused", `The answer of ${this.line.site} is not one of GitHub's (${why}). ${fix}`);
+  }
+}
+
+export function repoPath(repo: string): string {
+  if (/^\w[\w.-]*\/(?!\.\.?$)[\w.-]+$/.test(repo)) return `/repos/${repo}`;
+  throw new TrackerError("refused", `"${oneLine(repo, 100)}" is no repository on GitHub. Write it as owner/name.`);
+}
+
+/** The variables by which GraphQL finds an issue or a pull request. */
+export function placeOf(repo: string, number: number): Parameters {
+  const [owner, name] = repo.split("/");
+  return { owner, name, number };
+}
+
+/** GitHub tells no logins, repositories or labels apart by case. */
+export function isSame(one: string | null | undefined, other: string): boolean {
+  return one?.toLowerCase() === other.toLowerCase();
+}

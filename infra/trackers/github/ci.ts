@@ -1,0 +1,85 @@
+import * as z from "zod";
+import type { CiResult } from "../../../schemas/pull-request.ts";
+import { paragraphs } from "../../../schemas/text.ts";
+import { type Api, repoPath } from "./api.ts";
+import { jobLog } from "./job-log.ts";
+import { unless } from "./rejection.ts";
+import { Text } from "./shapes.ts";
+
+/** For a commit that GitHub has not seen yet, or a server without the endpoint. */
+const UNKNOWN = [404, 422];
+const CONCLUSIONS: Record<string, CiResult["status"]> = { success: "passed", neutral: "skipped", skipped: "skipped" };
+const STATES: Record<string, CiResult["status"]> = { success: "passed", pending: "pending" };
+
+const CheckRun = z.object({
+  id: z.number(),
+  name: z.string(),
+  status: z.string(),
+  conclusion: Text,
+  html_url: Text,
+  details_url: Text,
+  app: z.object({ id: z.number(), slug: Text }).nullish(),
+  output: z.object({ title: Text, summary: Text, text: Text, annotations_count: z.number() }),
+});
+type CheckRun = z.infer<typeof CheckRun>;
+const Annotation = z.object({ path: z.string(), start_line: z.number(), message: Text });
+const Status = z.object({
+  id: z.number(),
+  context: z.string(),
+  state: z.string(),
+  description: Text,
+  target_url: Text,
+});
+type Status = z.infer<typeof Status>;
+
+export async function ciOf(api: Api, repo: string, ref: string): Promise<CiResult[]> {
+  const listed = api.list(CheckRun, `GET ${repoPath(repo)}/commits/{ref}/check-runs`, { ref, filter: "latest" });
+  const runs = latest((await unless(UNKNOWN, listed)) ?? [], (run) => `${run.app?.id} ${run.name}`);
+  const statuses = latest((await unless(UNKNOWN, statusesOf(api, repo, ref))) ?? [], (status) => status.context);
+  return [...runs.map(fromRun), ...statuses.map(fromStatus)];
+}
+
+export async function logOf(api: Api, repo: string, ref: string, result: CiResult): Promise<string> {
+  const run = /^check-(\d+)$/.exec(result.id)?.[1];
+  const said = await unless(UNKNOWN, run ? logOfRun(api, repo, run) : wordsOfStatus(api, repo, ref, result));
+  return said || `${result.name} left no log.`;
+}
+
+/** A job of Actions has the id of its check run. */
+async function logOfRun(api: Api, repo: string, id: string): Promise<string> {
+  const route = `GET ${repoPath(repo)}/check-runs/${id}`;
+  const { app, output } = await api.call(CheckRun, route);
+  const log = app?.slug === "github-actions" && (await jobLog(api.line, `${repoPath(repo)}/actions/jobs/${id}/logs`));
+  if (log) return log;
+  const annotations = output.annotations_count ? await api.list(Annotation, `${route}/annotations`) : [];
+  const notes = annotations.map(({ path, start_line, message }) => `${path}:${start_line}: ${message}`);
+  return paragraphs(output.title, output.summary, output.text, notes.join("\n"));
+}
+
+async function wordsOfStatus(api: Api, repo: string, ref: string, { id }: CiResult): Promise<string> {
+  const status = (await statusesOf(api, repo, ref)).find((each) => fromStatus(each).id === id);
+  return paragraphs(status?.description, status?.target_url);
+}
+
+/** The combined state is left aside: it is `pending` when there are no statuses. */
+async function statusesOf(api: Api, repo: string, ref: string): Promise<Status[]> {
+  const statuses: Status[] = [];
+  const route = `GET ${repoPath(repo)}/commits/{ref}/status`;
+  for await (const page of api.pages(z.object({ statuses: z.array(Status) }), route, { ref }))
+    statuses.push(...page.statuses);
+  return statuses;
+}
+
+function latest<Result extends { id: number }>(results: Result[], nameOf: (result: Result) => string): Result[] {
+  const oldestFirst = results.toSorted((one, other) => one.id - other.id);
+  return [...new Map(oldestFirst.map((result) => [nameOf(result), result])).values()];
+}
+
+function fromRun(run: CheckRun): CiResult {
+  const status = run.status === "completed" ? (CONCLUSIONS[run.conclusion] ?? "failed") : "pending";
+  return { id: `check-${run.id}`, name: run.name, status, url: run.html_url || run.details_url || null };
+}
+
+function fromStatus({ id, context, state, target_url }: Status): CiResult {
+  return { id: `status-${id}`, name: context, status: STATES[state] ?? "failed", url: target_url || null };
+}

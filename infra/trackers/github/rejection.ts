@@ -1,0 +1,64 @@
+import { TrackerError } from "../../../schemas/failure.ts";
+import { oneLine } from "../../../schemas/text.ts";
+import type { Line } from "../line.ts";
+
+const SECONDARY_LIMIT_MS = 60_000;
+const KINDS: Record<number, TrackerError["kind"]> = { 403: "denied", 404: "missing", 408: "passing", 410: "missing" };
+const FIXES: Partial<Record<TrackerError["kind"], string>> = {
+  denied: " Check the token's permissions.",
+  missing: " Check the name, and that the token may see it.",
+};
+
+/** An answer from 400 to 499, other than a rate limit. */
+export class Rejection extends TrackerError {
+  constructor(
+    readonly status: number,
+    readonly reason: string,
+    request: string,
+  ) {
+    const kind = KINDS[status] ?? "refused";
+    super(kind, `GitHub answered ${status} to ${request}: ${reason}.${FIXES[kind] ?? ""}`);
+  }
+}
+
+/** The result of a request, or nothing if it is rejected with one of these statuses. */
+export async function unless<Result>(statuses: number[], request: Promise<Result>): Promise<Result | undefined> {
+  try {
+    return await request;
+  } catch (error) {
+    if (error instanceof Rejection && statuses.includes(error.status)) return undefined;
+    throw error;
+  }
+}
+
+export async function failureOf(line: Line, request: string, response: Response): Promise<TrackerError> {
+  const { status, headers } = response;
+  const reason = reasonIn(await response.text().catch(() => "")) || "no reason given";
+  const isSpent = headers.has("retry-after") || headers.get("x-ratelimit-remaining") === "0";
+  const isLimit =
+    status === 429 ||
+    (status === 403 && (isSpent || /rate limit|abuse detection/i.test(reason))) ||
+    (status === 422 && /submitted too quickly/i.test(reason));
+  return isLimit ? line.spent(resetOf(headers)) : new Rejection(status, reason, request);
+}
+
+/** By our clock, which may differ from GitHub's. */
+export function resetOf(headers: Headers): number {
+  const seconds = Number(headers.get("retry-after"));
+  if (seconds > 0) return Date.now() + seconds * 1000;
+  const reset = Number(headers.get("x-ratelimit-reset"));
+  if (!reset || headers.get("x-ratelimit-remaining") !== "0") return Date.now() + SECONDARY_LIMIT_MS;
+  return Date.now() + reset * 1000 - (Date.parse(headers.get("date") ?? "") || Date.now());
+}
+
+function reasonIn(body: string): string {
+  try {
+    const { message, errors = [] } = JSON.parse(body);
+    const details = [errors]
+      .flat()
+      .map((error) => error.message ?? (error.code ? `${error.field} ${error.code}` : error));
+    return oneLine([message, ...details].filter(Boolean).join(": "), 400).replace(/\.$/, "");
+  } catch {
+    return "";
+  }
+}

@@ -1,0 +1,24 @@
+import { createHash } from "node:crypto";
+import { clip, plainText } from "../../../schemas/text.ts";
+
+/** Linear publishes no limit for a text. This is on the safe side of those that people have met. */
+const LONGEST = 65_000;
+const NOTE = "\n\n(Shortened to fit Linear.)";
+
+/** The start of every id that Waggle chooses, by which it knows its own comments. */
+const SIGNATURE = "77616767";
+
+/** Linear lets a client choose an id in the form of a UUID v4, and takes each once. So a marker goes into the id. */
+export function idFor(...parts: (string | number)[]): string {
+  const hex = createHash("sha256").update(JSON.stringify(parts)).digest("hex");
+  return `${SIGNATURE}-${hex.slice(0, 4)}-4${hex.slice(4, 7)}-8${hex.slice(7, 10)}-${hex.slice(10, 22)}`;
+}
+
+export function isChosen(id: string): boolean {
+  return id.startsWith(SIGNATURE);
+}
+
+export function fitted(markdown: string): string {
+  const text = plainText(markdown);
+  return text.length <= LONGEST ? text : clip(text, LONGEST - NOTE.length) + NOTE;
+}

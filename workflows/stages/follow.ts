@@ -1,0 +1,108 @@
+import { CancellationScope, condition, continueAsNew, workflowInfo } from "@temporalio/workflow";
+import { toMs } from "../../schemas/duration.ts";
+import { RunFailure } from "../../schemas/failure.ts";
+import type { Sight } from "../../schemas/following.ts";
+import type { Question } from "../../schemas/question.ts";
+import type { Reason } from "../../schemas/run-state.ts";
+import { DEFAULT_FOLLOWING } from "../../schemas/tracker-config.ts";
+import { reasonOf, throwAny } from "../failure.ts";
+import { heed, setDoubt } from "../follow/doubts.ts";
+import { awaitDeployment, noteMerge } from "../follow/landing.ts";
+import { nextMove } from "../follow/moves.ts";
+import { pullEvent, pullOf, rulesOf, updatePull } from "../follow/progress.ts";
+import type { Run } from "../run.ts";
+
+const MOST_EVENTS = 400;
+const SHORTEST_WAIT_MS = 1000;
+
+const ENDINGS: Reason["code"][] = ["cancelled", "paused", "rejected", "deployment"];
+/** Trying again would only spend more. Any other failure is tried again at the next look. */
+const TROUBLES: Reason["code"][] = ["checks", "stuck", "budget", "no-change", "review"];
+
+/** What one execution knows of its looks so far. */
+interface Watch {
+  /** What it last saw, and since when that has been so. */
+  seen?: string;
+  since: number;
+  error?: string;
+  question: Question | null;
+}
+
+/** Looks at the pull request and does what it calls for, until it is closed, or is merged and deployed. */
+export async function follow(run: Run): Promise<void> {
+  const watch: Watch = { since: pullOf(run).pushedAt, question: run.state.question };
+  for (;;) {
+    const outcome = await turn(run, watch).catch((error) => weather(run, watch, reasonOf(error)));
+    if (outcome === "over") return;
+    if (outcome === "idle") await rest(run, watch);
+    if (workflowInfo().historyLength > MOST_EVENTS) await startAfresh(run, watch);
+  }
+}
+
+type Outcome = "acted" | "idle" | "over";
+
+async function turn(run: Run, watch: Watch): Promise<Outcome> {
+  run.assertGoing();
+  if (pullOf(run).merged) return (await awaitDeployment(run)) ? "over" : "idle";
+  const { number, branch, pushed, seen, ours } = pullOf(run);
+  const sight = await run.steps.lookAtPull(run.context, { number, branch, pushed, seen, ours });
+  note(watch, sight);
+  takeAnswer(run, watch);
+  const move = sight.state === "open" ? nextMove(run, sight) : () => end(run, sight);
+  watch.question = setDoubt(run, typeof move === "string" ? move : undefined);
+  if (typeof move !== "function") return "idle";
+  await move();
+  return "acted";
+}
+
+async function end(run: Run, sight: Sight): Promise<void> {
+  if (sight.state === "merged") return noteMerge(run, sight);
+  updatePull(run, { state: "closed" }, pullEvent(run, "closed", "The pull request was closed."));
+  throw new RunFailure("cancelled", "The pull request was closed without being merged.");
+}
+
+function note(watch: Watch, sight: Sight): void {
+  const seen = JSON.stringify(sight);
+  if (watch.seen && watch.seen !== seen) watch.since = Date.now();
+  watch.seen = seen;
+}
+
+function takeAnswer(run: Run, watch: Watch): void {
+  const answer = watch.question && run.person.answerTo(watch.question);
+  if (!answer) return;
+  Object.assign(watch, { question: null, since: Date.now() });
+  heed(run, answer);
+}
+
+/** An error never ends the following. What NATS has lost is fetched again from the branch. */
+function weather(run: Run, watch: Watch, failure: Reason): Outcome {
+  if (ENDINGS.includes(failure.code)) throwAny([failure]);
+  if (failure.code === "lost") updatePull(run, { pushed: "" });
+  if (TROUBLES.includes(failure.code)) {
+    updatePull(run, { trouble: failure });
+    return "acted";
+  }
+  if (failure.message !== watch.error) run.notice(`${failure.message} It is tried again.`);
+  watch.error = failure.message;
+  return "idle";
+}
+
+/** The longer nothing has happened, the longer the wait. */
+async function rest(run: Run, watch: Watch): Promise<void> {
+  const longest = toMs(rulesOf(run).follow.interval ?? DEFAULT_FOLLOWING.interval);
+  const waitMs = Math.min(longest, Math.max(SHORTEST_WAIT_MS, Math.round((Date.now() - watch.since) / 5)));
+  const isAnswered = (): boolean => Boolean(watch.question && !run.state.question);
+  await condition(() => run.state.isPausing || isAnswered(), waitMs);
+  takeAnswer(run, watch);
+}
+
+/** The state holds all that matters, an open question too, so the history can be left behind. */
+async function startAfresh(run: Run, watch: Watch): Promise<void> {
+  for (let step = -1; step !== run.state.step; ) {
+    takeAnswer(run, watch);
+    step = run.state.step;
+    await run.settle();
+  }
+  // A cancellation would not be carried over.
+  if (!CancellationScope.current().consideredCancelled) await continueAsNew(run.state);
+}
