@@ -18,6 +18,9 @@ import { deliverBranch } from "./deliver.ts";
 import { prepare, readProposal, rememberEnvironment } from "./environment.ts";
 import { fileFindings, fileIssue, fileTicket, tellIssue } from "./issues.ts";
 import { learn } from "./learn.ts";
+import { noteIssue } from "./patrol/casebook.ts";
+import { gatherSuspicions } from "./patrol/gather.ts";
+import { ruleOnSuspicions } from "./patrol/rulings.ts";
 import { place } from "./place.ts";
 import { commitMerge, fetchHead, mergeBase, pushHead } from "./pull-request/branch.ts";
 import { answerRemark, askForReviews, readFeedback, resolveThreads } from "./pull-request/feedback.ts";
@@ -35,6 +38,7 @@ const STEPS = {
   ...{ tellIssue, fileIssue, fileTicket, fileFindings },
   ...{ checkPushRights, openPull, describePull, lookAtPull, readFeedback, answerRemark, askForReviews, resolveThreads },
   ...{ pushHead, fetchHead, mergeBase, commitMerge, mergePull, lookAtDeployment },
+  ...{ gatherSuspicions, ruleOnSuspicions, noteIssue },
 };
 
 /** The steps as a workflow calls them. */

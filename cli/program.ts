@@ -63,6 +63,11 @@ function addRunning(program: Command): void {
     .argument("<pull>", "its number or its address")
     .option("--pool <name>", `the pool of workers (default: ${DEFAULT_POOL})`)
     .action(async (pull, options) => (await runs()).follow(pull, options));
+  withLimits(command(program, "patrol", "Look for neglect in the repository, and file issues", "patrol --dry-run"))
+    .option("--dry-run", "show what is found, and file nothing")
+    .option("--base <ref>", "the commit to look at (default: HEAD)")
+    .option("--pool <name>", `the pool of workers (default: ${DEFAULT_POOL})`)
+    .action(async (options) => (await import("./commands/patrol.ts")).patrol(options));
   command(program, "demo", "Watch a recorded swarm work on a small project, with no key", "demo").action(
     async (options) => (await import("./commands/demo.ts")).demo(options),
   );

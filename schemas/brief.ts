@@ -32,6 +32,8 @@ export const Brief = z.discriminatedUnion("kind", [
   kind("fix", { findings, isOnPullRequest: z.boolean().optional() }),
   kind("simplify", {}),
   kind("docs", { findings }),
+  /** `docket` names the stored suspicions. */
+  kind("patrol", { docket: z.string() }),
   /** The last result is sent back. */
   kind("again", { text: z.string(), findings }),
 ]);

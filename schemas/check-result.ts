@@ -12,6 +12,7 @@ export const CheckResult = z.object({
   /** The name of a stored `Evidence`. */
   evidence: z.string().optional(),
   tests: z.object({ ran: z.number(), failed: z.number() }).optional(),
+  tookMs: z.number().optional(),
   /** It failed, and nothing failed that had not failed on the base. */
   asOnBase: z.boolean().optional(),
   /** It failed only because tests were removed, which a person may allow. */

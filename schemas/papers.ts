@@ -74,6 +74,7 @@ export function gistOf(result: HandedIn["result"]): string {
   if ("recommendation" in result) return result.recommendation;
   if ("reason" in result) return result.reason;
   if ("notes" in result) return result.notes;
+  if ("verdicts" in result) return plural(result.verdicts.length, "verdict");
   if ("checks" in result) return result.checks.map(({ run }) => run).join("; ");
   const found = result.findings.length ? plural(result.findings.length, "finding") : "no findings";
   return "scores" in result ? `a mean score of ${meanOf(result).toFixed(1)}, ${found}` : found;

@@ -12,7 +12,15 @@ export const SLOT_KINDS = ["agents", "builds"] as const;
 export type SlotKind = (typeof SLOT_KINDS)[number];
 export type StepKind = SlotKind | "chores";
 
-const BUILDS = ["applyFixes", "checkAffected", "checkBase", "checkCommands", "checkHead", "tryTests"];
+const BUILDS = [
+  "applyFixes",
+  "checkAffected",
+  "checkBase",
+  "checkCommands",
+  "checkHead",
+  "gatherSuspicions",
+  "tryTests",
+];
 
 export function kindOf(step: string): StepKind {
   if (step === "runAgent") return "agents";

@@ -1,6 +1,7 @@
 import type * as z from "zod";
 import { EnvironmentResult } from "./results/environment.ts";
 import { Design, Diagnosis, Research } from "./results/inquiry.ts";
+import { Verdicts } from "./results/patrol.ts";
 import { Critique, Plan } from "./results/plan.ts";
 import { Judgement, Review } from "./results/review.ts";
 import { Triage } from "./results/triage.ts";
@@ -21,6 +22,7 @@ export const ROLE_RESULTS = {
   plan: Plan,
   critique: Critique,
   judgement: Judgement,
+  verdicts: Verdicts,
 };
 export type ResultKind = keyof typeof ROLE_RESULTS;
 export type ResultOf<Kind extends ResultKind> = z.infer<(typeof ROLE_RESULTS)[Kind]>;

@@ -24,6 +24,7 @@ export interface RunView
     | "pipeline"
     | "priority"
     | "pool"
+    | "gaps"
     | "base"
     | "head"
     | "stages"
@@ -75,6 +76,7 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
       detail,
     })),
     findings: state.findings.map(({ topic, sources, claim, ...shown }) => shown),
+    gaps: state.gaps,
     components: componentsOf(state).map((part) => ({ id: part.id, title: part.title, status: statusOf(part) })),
     agents: Object.values(state.agents).map(({ agent, role, finished }) => ({
       id: agent,

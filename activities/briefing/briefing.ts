@@ -4,6 +4,7 @@ import { bullets, paragraphs } from "../../schemas/text.ts";
 import type { Step } from "../step.ts";
 import { BUILDING } from "./building.ts";
 import { commandsOf, findingsText, memoryText, type Paper, papersText } from "./material.ts";
+import { PATROLLING } from "./patrolling.ts";
 import { PLANNING } from "./planning.ts";
 import { describeRepository } from "./repository-notes.ts";
 import { REVIEWING } from "./reviewing.ts";
@@ -23,6 +24,7 @@ const WORDING: Wording<Brief["kind"]> = {
   ...PLANNING,
   ...BUILDING,
   ...REVIEWING,
+  ...PATROLLING,
   again: async ({ text }, briefing) => paragraphs(text, await findingsText(briefing)),
 };
 

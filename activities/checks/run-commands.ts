@@ -24,7 +24,7 @@ export async function runCommands(step: Step, commit: string, checks: Check[]): 
   const adopted = known && (await adopt(step, known, commit));
   if (adopted) return adopted;
 
-  const found = await execute(step, commit, checks);
+  const found = await runAfresh(step, commit, checks);
   await bus.memos.put(found.checks.every(({ status }) => status === "passed") ? forAll : forThisRun, found);
   return found;
 }
@@ -49,7 +49,7 @@ async function adopt({ bus, run }: Step, known: CheckRun, commit: string): Promi
   }
 }
 
-async function execute(step: Step, commit: string, checks: Check[]): Promise<CheckRun> {
+export async function runAfresh(step: Step, commit: string, checks: Check[]): Promise<CheckRun> {
   const common = (check: Check) => ({ name: check.name, commit, required: check.required ?? true, builtIn: false });
   const results: CheckResult[] = [];
   const leftovers = new Set<string>();
@@ -59,8 +59,10 @@ async function execute(step: Step, commit: string, checks: Check[]): Promise<Che
     for (const check of checks) {
       workspace ??= await CheckWorkspace.open(await step.site(), step.setup, commit);
       await step.announce(commit === step.run.base ? "base" : "checks", check.run);
+      const began = performance.now();
       const ran = await workspace.check(check.run, timeoutOf(check));
-      results.push({ ...common(check), ...(await store(step, judge(check, ran))) });
+      const tookMs = Math.ceil(performance.now() - began);
+      results.push({ ...common(check), tookMs, ...(await store(step, judge(check, ran))) });
       for (const path of ran.touched) leftovers.add(path);
       if (!ran.result.excess) continue;
       await workspace.close();

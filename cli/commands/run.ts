@@ -93,7 +93,7 @@ export async function begin(client: Client, planned: PlannedRun): Promise<RunSta
   return state;
 }
 
-async function conclude(client: Client, state: RunState, options: FollowOptions, after = 0): Promise<void> {
+export async function conclude(client: Client, state: RunState, options: FollowOptions, after = 0): Promise<void> {
   printRun(
     await client.snapshot(options.detach ? state : await attend(client, state, after, options.toTheEnd)),
     options,

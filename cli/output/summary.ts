@@ -7,6 +7,7 @@ import { componentsOf, type RunSnapshot, statusOf, viewOf } from "../../schemas/
 import { listSome, oneLine, plainText } from "../../schemas/text.ts";
 import { changeLines, nextSteps, spendLine, verdictLine } from "../../schemas/wording.ts";
 import type { JsonOption } from "../with-client.ts";
+import { patrolRows } from "./patrol.ts";
 import { type Colour, type Paint, painterFor, print, printJson } from "./print.ts";
 
 const MOST_FILES = 12;
@@ -48,7 +49,7 @@ function summaryOf({ state, usage }: RunSnapshot, paint: Paint): string {
     Changed: work ? changeLines(work, MOST_FILES) : [],
     "Left out": work?.leftOut.length ? [`${oneLine(listSome(work.leftOut, 5), 300)} (written by the checks)`] : [],
     Parts: componentsOf(state).map((part) => `${oneLine(part.id, 60)} ${statusOf(part)}`),
-    Findings: findingLines(state.findings),
+    ...(state.pipeline === "patrol" ? patrolRows(state) : { Findings: findingLines(state.findings) }),
     Checks: checks.map((check) => checkLine(check, paint) + earlier(check)),
     Cost: [`${spendLine(usage)}, ${formatMs(elapsedMs)}`],
     Next: nextSteps(state).map((command) => paint("cyan", command)),

@@ -1,6 +1,6 @@
 import { readFile, rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { asScript, type CommandResult, outputOf, quote } from "../../schemas/command.ts";
+import { asScript, outputOf, quote } from "../../schemas/command.ts";
 import { formatMs, toMs } from "../../schemas/duration.ts";
 import { DEFAULT_SETUP_TIMEOUT } from "../../schemas/home-config.ts";
 import type { Tree } from "../git/tree.ts";
@@ -135,7 +135,7 @@ export async function runWithNetwork(workspace: Workspace, command: string): Pro
   const how = result.timedOut
     ? `did not end within ${formatMs(timeoutMs)}`
     : (result.excess?.text ?? `exited with ${result.exitCode}`);
-  throw new SetupFailure(`\`${command}\` ${how}`, withoutPasswords(result));
+  throw new SetupFailure(`\`${command}\` ${how}`, withoutPasswords(outputOf(result)));
 }
 
 /** Returns what set-up made, as patterns for git to ignore. */
@@ -149,6 +149,6 @@ async function install(workspace: Workspace, setup: Setup): Promise<string> {
 }
 
 /** Package managers print the addresses of registries and proxies, which may carry credentials. */
-function withoutPasswords(result: CommandResult): string {
-  return outputOf(result).replace(/(?<=:\/\/)[^\s/@]{1,500}@/g, "***@");
+export function withoutPasswords(output: string): string {
+  return output.replace(/(?<=:\/\/)[^\s/@]{1,500}@/g, "***@");
 }

@@ -1,0 +1,14 @@
+import { planRun } from "../../client/request.ts";
+import type { RunLimits } from "../../client/settings.ts";
+import { homeOf } from "../../infra/system/home.ts";
+import { PATROL_TASK } from "../../schemas/suspicion.ts";
+import { type JsonOption, withClient } from "../with-client.ts";
+import { begin, conclude } from "./run.ts";
+
+type PatrolOptions = RunLimits & JsonOption & { dryRun?: boolean; base?: string; pool?: string };
+
+export async function patrol({ dryRun, ...options }: PatrolOptions): Promise<void> {
+  const request = { ...options, task: PATROL_TASK, cwd: process.cwd(), pipeline: "patrol", filesIssues: !dryRun };
+  const planned = await planRun(homeOf(process.env), request);
+  await withClient(async (client) => conclude(client, await begin(client, planned), options), { startsWork: true });
+}
