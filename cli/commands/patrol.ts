@@ -1,5 +1,5 @@
 import { planRun } from "../../client/request.ts";
-import type { RunLimits } from "../../client/settings.ts";
+import type { RunLimits } from "../../infra/config/run-settings.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { PATROL_TASK } from "../../schemas/suspicion.ts";
 import { type JsonOption, withClient } from "../with-client.ts";

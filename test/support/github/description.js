@@ -46,7 +46,9 @@ class Description {
   faultsOfAnswer(request, { status, body }) {
     const { spec, checks } = this.#operationOf(request);
     if (!spec.responses[status]) return [`${status} is none of its answers`];
-    checks[status] ??= this.#exact.compile(this.#plain(spec.responses[status]).content?.["application/json"].schema ?? {});
+    checks[status] ??= this.#exact.compile(
+      this.#plain(spec.responses[status]).content?.["application/json"].schema ?? {},
+    );
     return complaints("answer", checks[status], body);
   }
 
@@ -74,7 +76,8 @@ class Description {
   #plain(node) {
     if (Array.isArray(node)) return node.map((each) => this.#plain(each));
     if (node === null || typeof node !== "object") return node;
-    if (node.$ref) return this.#plain(node.$ref.split("/").reduce((at, key) => (key === "#" ? at : at[key]), this.document));
+    if (node.$ref)
+      return this.#plain(node.$ref.split("/").reduce((at, key) => (key === "#" ? at : at[key]), this.document));
     const entries = Object.entries(node).filter(([key]) => !/^(nullable|examples?|discriminator|x-.*)$/.test(key));
     const schema = Object.fromEntries(entries.map(([key, value]) => [key, this.#plain(value)]));
     return node.nullable ? { anyOf: [schema, { type: "null" }] } : schema;

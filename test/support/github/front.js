@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from "node:crypto";
 import { text } from "node:stream/consumers";
-import { description } from "./description.js";
 import { refusal } from "./answers.js";
+import { description } from "./description.js";
 
 const HOURLY = 5000;
 
@@ -109,7 +109,9 @@ export class Front {
   /** As on GitHub, the ETag is of the body alone. Not so with small pages, which no client could know to be full. */
   #conditional(request, answer) {
     const link = this.hub.pageSize < 100 ? answer.headers?.link : "";
-    const etag = `W/"${createHash("sha1").update(`${link}${JSON.stringify(answer.body)}`).digest("hex")}"`;
+    const etag = `W/"${createHash("sha1")
+      .update(`${link}${JSON.stringify(answer.body)}`)
+      .digest("hex")}"`;
     if (request.headers["if-none-match"] === etag) return { status: 304, headers: { etag } };
     return { ...answer, headers: { ...answer.headers, etag } };
   }
@@ -122,6 +124,10 @@ export class Front {
 
   #limitHeaders() {
     const { left, endsAt } = this.#window;
-    return { "x-ratelimit-limit": HOURLY, "x-ratelimit-remaining": left, "x-ratelimit-reset": Math.ceil(endsAt / 1000) };
+    return {
+      "x-ratelimit-limit": HOURLY,
+      "x-ratelimit-remaining": left,
+      "x-ratelimit-reset": Math.ceil(endsAt / 1000),
+    };
   }
 }

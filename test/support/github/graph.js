@@ -9,7 +9,12 @@ let loading;
 export async function answerGraph(hub, { body, login }) {
   loading ??= load();
   const { graphql, schema } = await loading;
-  const result = await graphql({ schema, source: body.query, variableValues: body.variables, rootValue: root(hub, login) });
+  const result = await graphql({
+    schema,
+    source: body.query,
+    variableValues: body.variables,
+    rootValue: root(hub, login),
+  });
   const errors = result.errors?.map(({ message, originalError }) => ({ type: originalError?.type, message }));
   const faults = errors?.filter(({ type }) => !type).map(({ message }) => message);
   return { status: 200, body: { data: result.data, errors }, faults };
@@ -54,7 +59,10 @@ function pullOf(hub, repo, { number }) {
     .rows("reviews", repo)
     .filter(({ pull_number }) => pull_number === number)
     .map((review) => hub.loginOf(review))
-    .map((login) => ({ author: { __typename: "User", login }, authorCanPushToRepository: hub.roleOf(repo, login) === "push" }));
+    .map((login) => ({
+      author: { __typename: "User", login },
+      authorCanPushToRepository: hub.roleOf(repo, login) === "push",
+    }));
   return { reviewThreads: connection(threads, hub.pageSize), reviews: connection(reviews, hub.pageSize) };
 }
 

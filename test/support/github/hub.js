@@ -41,7 +41,8 @@ export class Hub {
     const bare = new Bare(join(this.folder, `${full}.git`), this.env, defaultBranch, parent?.bare);
     const lists = { edits: [], blocks: [], statuses: [], deployments: [], alerts: [], reviewRequests: [] };
     const repo = { id, name: full, defaultBranch, parent, mustBeCurrent, bare, resolved: new Set(), ...lists };
-    for (const [login, role] of Object.entries(ROLES)) this.grant(repo, login, login === "me" && !mayPush ? "pull" : role);
+    for (const [login, role] of Object.entries(ROLES))
+      this.grant(repo, login, login === "me" && !mayPush ? "pull" : role);
     this.repos.set(full, repo);
     return repo;
   }
@@ -76,7 +77,8 @@ export class Hub {
     const repo = this.repos.get(name?.toLowerCase());
     if (!repo) return ask();
     request = { ...request, path: `/repos/${repo.name}${rest}` };
-    const [, pattern, handler] = this.#routes.find(([method, each]) => method === request.method && each.test(rest)) ?? [];
+    const [, pattern, handler] =
+      this.#routes.find(([method, each]) => method === request.method && each.test(rest)) ?? [];
     if (!handler) return ask();
     return handler({ hub: this, repo, request, ask, page }, ...pattern.exec(rest).slice(1).map(decodeURIComponent));
   }

@@ -50,7 +50,8 @@ async function openPull({ hub, repo, request, ask }) {
   if (!from?.bare.tip(branch)) return invalid("head is invalid");
   if (!repo.bare.tip(base)) return invalid("base is invalid");
   const isTwin = (pull) => pull.state === "open" && pull.head_repo_id === from.id && pull.head_ref === branch;
-  if (hub.rows("pullRequests", repo).some(isTwin)) return invalid(`A pull request already exists for ${owner}:${branch}.`);
+  if (hub.rows("pullRequests", repo).some(isTwin))
+    return invalid(`A pull request already exists for ${owner}:${branch}.`);
   const answer = await ask();
   if (answer.status !== 201) return answer;
   // Then `emulate` lists it among the issues, as GitHub does.
