@@ -34,7 +34,8 @@ export class Api {
       try {
         const response = await request(options);
         if (typeof response.data === "string" && response.status !== 204) throw this.#strange("it is no JSON");
-        return response;
+        // The paging reads the address, which an answer made by `fetchOver` lacks.
+        return { ...response, url: this.#octokit.request.endpoint(options).url };
       } catch (error) {
         throw error instanceof Error && error.cause instanceof TrackerError ? error.cause : error;
       }

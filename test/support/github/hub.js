@@ -142,5 +142,6 @@ async function readPermission({ hub, repo, request }, login) {
   const role = hub.roleOf(repo, login);
   const permission = role === "push" ? "write" : login.endsWith("[bot]") ? "none" : "read";
   const user = await hub.get(`/users/${encodeURIComponent(login)}`);
-  return invented({ body: { permission, role_name: role === "triage" ? role : permission, user } });
+  const role_name = role === "triage" ? role : permission;
+  return invented({ body: { permission, role_name, user: { ...user, role_name } } });
 }

@@ -47,7 +47,8 @@ async function readStatuses({ hub, repo, page }, sha) {
   const has = (...states) => all.some(({ state }) => states.includes(state));
   const state = has("failure", "error") ? "failure" : has("pending") || !all.length ? "pending" : "success";
   const { body: statuses, headers } = page(all);
-  const rest = { repository: await hub.get(`/repos/${repo.name}`), commit_url: hub.url, url: hub.url };
+  const repository = { ...(await hub.get(`/repos/${repo.name}`)), owner: await hub.get("/users/maintainer") };
+  const rest = { repository, commit_url: hub.url, url: hub.url };
   return invented({ body: { state, sha, total_count: all.length, statuses, ...rest }, headers });
 }
 
