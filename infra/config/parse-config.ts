@@ -25,11 +25,16 @@ export function parseConfig<T>(text: string, file: string, schema: z.ZodType<T>)
     const valid = keysAt(schema, issue.path);
     return issue.keys.map(
       (key) =>
-        `${at(offsetOf(document, [...issue.path, key]))}: unknown key "${key}". ` +
+        `${at(offsetOf(document, [...issue.path, key]))}: unknown key "${withoutAddresses(key)}". ` +
         `Did you mean "${closest(key, valid)}"? The keys here are: ${valid.join(", ")}.`,
     );
   });
   throw new Refusal(mistakes.join("\n"));
+}
+
+/** A webhook's address is a secret, and a worker logs these mistakes. */
+function withoutAddresses(text: string): string {
+  return text.replace(/(?<=https?:\/\/)\S+/g, "…");
 }
 
 /** The parser overflows its stack beyond any catching. */
@@ -56,7 +61,7 @@ function valuesOf(document: Document, file: string): unknown {
   try {
     return document.toJS() ?? {};
   } catch (error) {
-    throw new Refusal(`${file}: ${messageOf(error)}.`);
+    throw new Refusal(`${file}: ${withoutAddresses(messageOf(error))}.`);
   }
 }
 

@@ -7,6 +7,7 @@ import { Courier, MOST_TRIES } from "../../activities/upkeep/courier.ts";
 import { Client } from "../../client/client.ts";
 import { metricsFor } from "../../client/metrics.ts";
 import { collectRuns } from "../../infra/bus/retention.ts";
+import { sendAlert } from "../../infra/http/send-alert.ts";
 import { logOf } from "../../infra/stack/servers.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { DEFAULT_KEEP } from "../../schemas/home-config.ts";
@@ -22,7 +23,9 @@ const received = [];
 const bodiesAt = (path) => received.filter((each) => each.path === `/hush/${path}`).map(({ body }) => body);
 const receiver = createServer(async (request, response) => {
   received.push({ path: request.url, login: request.headers.authorization, body: JSON.parse(await text(request)) });
-  response.writeHead(request.url.endsWith("dead") ? 500 : 200).end();
+  if (request.url.endsWith("cut")) request.socket.end();
+  else if (request.url.endsWith("moved")) response.writeHead(307, { location: "/hush/elsewhere" }).end();
+  else response.writeHead(request.url.endsWith("dead") ? 500 : 200).end();
 });
 const addressOf = (path) => `http://127.0.0.1:${receiver.address().port}/hush/${path}`;
 const deployment = (status, commit) => ({ type: "deployment", status, repo: "a/b", commit, text: `It ${status}.` });
@@ -92,22 +95,31 @@ test("a run that asks, is repaired, fails and is resumed shows in alerts, metric
     (await all(bus.events.read(id))).length,
   );
 
-  await until(
-    "the alerts",
-    () => bodiesAt("plain").length >= 3 && bodiesAt("slack").length >= 2 && bodiesAt("dead").length >= 2,
-  );
+  // Only the third failure takes success under a half. The last question shows that all before it has been sent.
+  for (const of of ["one", "two", "three", "four"]) await bus.events.emit(of, { type: "run", status: "failed" });
+  await bus.events.emit("last", { type: "run", status: "waiting", text: "Go on?" });
+  const hasLast = (path) => bodiesAt(path).some(({ text }) => text.includes("Go on?"));
+  await until("the alerts", () => hasLast("plain") && hasLast("slack") && bodiesAt("dead").length >= 2);
   expect(bodiesAt("plain")).toMatchObject([
     { kind: "needs-person", run: id, event: { text: question } },
     { kind: "event", text: `${id}: run done.` },
     { kind: "failed-changes", text: expect.stringContaining("2 of the last 2") },
+    { kind: "low-success", run: "three", text: expect.stringContaining("3 of the last 4") },
+    { kind: "needs-person", run: "last" },
   ]);
+  expect(bodiesAt("slack").map(({ text }) => text)).toEqual(
+    [/needs a person/, /^Failed changes/, /^Success is under/, /^last needs/].map((words) =>
+      expect.stringMatching(words),
+    ),
+  );
   const [asked] = bodiesAt("slack");
   expect(asked.text).toContain("&lt;!channel&gt; A &amp; &lt;https");
   expect(asked.blocks).toMatchObject([{ text: { type: "plain_text", text: asked.text } }]);
   expect(new Set(bodiesAt("dead").map((alert) => alert.id)).size).toBe(1);
   const log = readFileSync(logOf(client.home, "worker"), "utf8");
   expect(log).toMatch(/notifications.0 did not take .*HTTP 500/);
-  expect(log + logs.out + JSON.stringify(await bus.feeds.values("feed.*"))).not.toContain("hush");
+  const stored = [await bus.feeds.values("feed.*"), await bus.runs.values(), await all(bus.events.scan({}))];
+  expect(log + logs.out + JSON.stringify(stored)).not.toContain("hush");
   world.configure({ prices });
 });
 
@@ -156,6 +168,12 @@ test("an alert is given up after its last try, and a variable that is not set is
     expect.stringMatching(/Set UNSET_HOOK/),
     expect.stringMatching(/given up/),
   ]);
+});
+
+test("a redirect is no receipt, and a failure is told without the address", async () => {
+  const send = (url) => sendAlert("slack", url, { text: "Unheard" }, {});
+  expect([await send(addressOf("moved")), bodiesAt("elsewhere")]).toEqual(["HTTP 307", []]);
+  expect(await send(addressOf("cut"))).toBe("UND_ERR_SOCKET");
 });
 
 test("logs --all --no-follow prints the latest events and ends, and bad usage is refused", async () => {

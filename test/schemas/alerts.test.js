@@ -75,3 +75,12 @@ test.each([
   expect(parse).toThrow(message);
   expect(parse).not.toThrow(/hush/);
 });
+
+test.each([`url: "${url}`, `url: ${url}: x`, `${url}`, `url:${url}`, `url: [${url}]`, `url: *${url}`, `kind: ${url}`])(
+  "the slip %j is refused without its address",
+  (line) => {
+    const parse = () => parseConfig(`notifications:\n  - { kind: slack, ${line} }\n`, "config.yaml", HomeConfig);
+    expect(parse).toThrow(/config.yaml/);
+    expect(parse).not.toThrow(/hush/);
+  },
+);
