@@ -24,14 +24,17 @@ export async function tellIssue(step: Step, issue: IssueRef, { state, text }: St
   await tracker.move(issue.key, state, run.settings.tracker.states);
 }
 
-/** Makes an issue once for each marker. Its text mentions nobody and closes nothing. */
+/**
+ * Makes an issue once for each marker. Its text mentions nobody and closes nothing. One that names this run is new even
+ * if it was there already: an earlier try made it, and the answer was lost.
+ */
 export async function fileIssue(step: Step, marker: string, draft: IssueDraft): Promise<IssueRef & { isNew: boolean }> {
   const { filing } = step.run.settings;
   if (!filing) throw new RunFailure("internal", "The run has nowhere to file issues.");
   const title = oneLine(inert(await maskSecrets(draft.title)), TITLE_CHARS);
   const body = inert(await maskSecrets(draft.body));
   const made = await (await step.trackers.tracker(filing)).create(filing.project, marker, { ...draft, title, body });
-  return { ...IssueRef.parse(made), isNew: made.isNew };
+  return { ...IssueRef.parse(made), isNew: made.isNew || made.body.includes(step.run.id) };
 }
 
 export async function fileTicket(step: Step): Promise<IssueRef> {

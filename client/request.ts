@@ -29,8 +29,10 @@ export async function planRun(home: Home, request: RunRequest, say = (_: string)
     originOf(home, checkout, checkout.pin(request.base), cwd),
     checkout.assertRoomForBranch(),
   ]);
-  if ((request.pipeline ?? origin.project.pipeline) === "follow")
-    throw new Refusal("To follow a pull request: waggle follow NUMBER");
+  const pipeline = request.pipeline ?? origin.project.pipeline;
+  if (pipeline === "follow") throw new Refusal("To follow a pull request: waggle follow NUMBER");
+  if (pipeline === "patrol" && request.filesIssues === undefined)
+    throw new Refusal("A patrol takes no task. To start one: waggle patrol");
   const isTied = request.issue !== undefined || request.pr || request.ticket || request.filesIssues;
   const { wish, ties } =
     isTied || origin.project.tracker?.fileDeferred

@@ -17,6 +17,7 @@ export interface TieRequest {
   issue?: string;
   pr?: boolean;
   ticket?: boolean;
+  /** Only a patrol says. With `false` it has nowhere to file, whatever `waggle.yaml` says. */
   filesIssues?: boolean;
 }
 
@@ -35,7 +36,7 @@ export async function tiesOf(place: Place, request: Wish & TieRequest): Promise<
   const clone = new Clone(home, checkout);
   const issue = typed === undefined ? undefined : await patiently(say, () => readIssue(clone, origin, typed));
   const destination = pr ? await patiently(say, () => destinationOf(place, clone, request.base)) : undefined;
-  const files = ticket || filesIssues || origin.project.tracker?.fileDeferred;
+  const files = filesIssues ?? (ticket || origin.project.tracker?.fileDeferred);
   const filing = files ? await filingOf(origin.project, () => clone.repo()) : undefined;
   if (filing) await tokenOf(filing.tracker, clone.trackers.surroundings);
   const wish = issue && { task: paragraphs(taskOf(issue), task), label: [...new Set([...label, ...issue.labels])] };

@@ -61,6 +61,8 @@ export type Choices = Pick<Settings, "pipelines" | "with" | "skip" | "labels" | 
 
 /** Until triage has chosen, a run under `auto` has a pipeline with nothing in it. */
 export function pipelineNamed(name: string, { pipelines }: Pick<Settings, "pipelines">): Pipeline {
+  // A patrol has no task for a person to approve.
+  if (name === "patrol") return { stages: [], approvals: [] };
   return { ...PIPELINES, ...pipelines }[name] ?? { stages: [] };
 }
 

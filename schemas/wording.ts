@@ -7,9 +7,10 @@ import { formatUsd, type Usage, usdOf } from "./usage.ts";
 import type { Work } from "./work.ts";
 
 /** How a run stands, in the words that the terminal and the report share. */
-export function verdictLine({ status, reason, checks, head, pipeline, pullRequest }: RunState): string {
+export function verdictLine({ status, reason, checks, head, pipeline, pullRequest, gaps }: RunState): string {
   if (status === "running" && pullRequest?.state === "open") return "The pull request is open, and is being followed.";
-  if (status === "done" && pipeline === "patrol") return "Done.";
+  if (status === "done" && pipeline === "patrol")
+    return gaps?.length ? `Done, with ${plural(gaps.length, "gap")}: not everything was surveyed.` : "Done.";
   if (status === "failed") return `Failed (${reason?.code}).`;
   if (status !== "done")
     return { running: "Running.", waiting: "Waiting for you.", paused: "Paused.", cancelled: "Cancelled." }[status];

@@ -22,7 +22,9 @@ export async function ruleOnSuspicions(step: Step, docket: string, verdicts: str
     const count = plural(cases.length - decided.length, "suspicion");
     await step.notice(`The patroller gave no verdict on ${count}. It is asked again in a day.`);
   }
-  const findings = decided.map(({ evidence, reason }) => ({ detail: paragraphs(evidence, reason) }));
+  const findings = decided.map(({ evidence, reason }) => ({
+    detail: paragraphs(evidence, reason.length > REASON_CHARS && reason),
+  }));
   const ref = await step.bus.blobs.putJson(step.run.id, { findings });
   const drafted = decided.filter(({ outcome }) => outcome === "confirmed").slice(0, MOST_DRAFTS);
   return decided.map((each, index) => {
@@ -33,7 +35,7 @@ export async function ruleOnSuspicions(step: Step, docket: string, verdicts: str
       reason: oneLine(reason, REASON_CHARS),
       source: { agent: PATROLLER, ref, index },
       isConfirmed: outcome === "confirmed",
-      draft: drafted.includes(each) ? draftOf(each, reason, step.run.base) : undefined,
+      draft: drafted.includes(each) ? draftOf(step, each, reason) : undefined,
     };
   });
 }
@@ -55,9 +57,10 @@ async function remember(step: Step, fresh: Suspicion[], ref: string): Promise<vo
   }
 }
 
-function draftOf({ kind, title, severity, evidence }: Suspicion, reason: string, base: string): IssueDraft {
+/** By naming the run, an issue counts among this round's even if the tracker's answer is lost. */
+function draftOf({ run }: Step, { kind, title, severity, evidence }: Suspicion, reason: string): IssueDraft {
   const body = paragraphs(
-    `A patrol found this at ${base}. Severity: ${severity}.`,
+    `The patrol \`${run.id}\` found this at ${run.base}. Severity: ${severity}.`,
     fenced(evidence),
     reason.trim() && `A model confirmed it:\n\n${quoted(reason)}`,
     "If it is not worth doing, close this issue. It will not be filed again.",

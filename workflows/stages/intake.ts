@@ -39,6 +39,9 @@ async function prove(run: Run, guess: Environment): Promise<void> {
       run.update({ environment: tried, baseline });
       return run.steps.rememberEnvironment(run.context);
     }
+    // A patrol needs only set-up. Checks that do not pass are one of its gaps.
+    if (run.state.pipeline === "patrol" && !baseline.checks.some((check) => check.name === "setup" && hasFailed(check)))
+      return run.update({ environment: tried });
     if (tries === ENVIRONMENT_TRIES) throw new RunFailure("setup", noEnvironment(tried, baseline.checks));
     await consult(run, { role: ENVIRONMENT_AGENT, brief: { kind: "environment", tried, results: baseline.checks } });
     tried = await run.steps.readProposal(run.context, ENVIRONMENT_AGENT);

@@ -3,6 +3,8 @@ import type { Suspicion } from "../../../schemas/suspicion.ts";
 import { objectsIn } from "./json.ts";
 
 const Text = z.string();
+/** A new virtual environment has these in the versions of the worker's Python, whatever the project says. */
+const COMES_WITH_PYTHON = ["pip", "setuptools", "wheel"];
 
 /**
  * It is the same suspicion until the project moves to another series, however many releases come meanwhile. A
@@ -47,7 +49,9 @@ export function yarnClassic(out: string): Suspicion[] {
 export function pip(out: string, err: string): Suspicion[] {
   if (/Retry\(total=0|Could not fetch URL/.test(err)) throw new Error("The index was not reached.");
   const report = z.array(z.object({ name: Text, version: Text, latest_version: Text })).parse(JSON.parse(out));
-  return report.map(({ name, version, latest_version }) => suspect(name, version, latest_version));
+  return report.flatMap(({ name, version, latest_version }) =>
+    COMES_WITH_PYTHON.includes(name) ? [] : suspect(name, version, latest_version),
+  );
 }
 
 export function go(out: string): Suspicion[] {

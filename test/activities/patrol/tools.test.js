@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { ERRORS_FOLLOW, outcomeOf } from "../../../activities/patrol/run-tools.ts";
 import { ECOSYSTEMS, ecosystemsOf } from "../../../activities/patrol/tools.ts";
 
-// What the real tools printed, for small projects and made-up advisories.
+// What the real tools printed, for small projects and made-up advisories, with hosts, paths and hints replaced.
 const sample = (name) => readFileSync(new URL(`samples/${name}.txt`, import.meta.url), "utf8");
 const TOOLS = ECOSYSTEMS.flatMap(({ tools }) => tools);
 
@@ -14,7 +14,6 @@ function outcome(name, out, { err = "", ...more } = {}) {
 }
 
 const TWICE = "twice GHSA-aaaa-bbbb-cccc";
-const PYTHON = ["pip 23", "setuptools 65", "six 1"];
 
 test.each([
   ["npm audit", "npm-audit", [TWICE], /high.*Doubling runs any code.*twice <2.0.0/],
@@ -26,8 +25,8 @@ test.each([
   ["npm outdated", "npm-outdated", ["twice 1"], /medium.*1.0.0 is in use, and 2.0.0/],
   ["pnpm outdated", "pnpm-outdated", ["twice 1"], /medium.*1.0.0 is in use, and 2.0.0/],
   ["yarn outdated", "yarn-outdated", ["twice 1"], /medium.*1.0.0 is in use, and 2.0.0/],
-  ["pip list", "pip-outdated", PYTHON, /low.*1.15.0 is in use, and 1.17.0/],
-  ["uv pip list", "uv-outdated", PYTHON, /low.*1.15.0 is in use, and 1.17.0/],
+  ["pip list", "pip-outdated", ["six 1"], /low.*1.15.0 is in use, and 1.17.0/],
+  ["uv pip list", "uv-outdated", ["six 1"], /low.*1.15.0 is in use, and 1.17.0/],
   ["go list", "go-outdated", ["github.com/google/uuid 1"], /low.*v1.5.0 is in use, and v1.6.0/],
   ["knip", "knip", ["orphan.js", "used.js"], /line 2: unused export b/],
   ["vulture", "vulture", ["app.py"], /line 1: unused import 'os'\nline 3: unused function 'unused'/],
