@@ -7,7 +7,7 @@ import { isInside, nameOf, type TextFile, wordsOf } from "./texts.ts";
 const USED_BY_NAME: (Language | null)[] = ["js", "python", "rust", "jvm"];
 const ENTRY_POINT = /^(?:index|main|lib|build|manage|__\w+__)\.\w+$|^Main\./;
 const NOT_PRODUCT =
-  /(?:^|\/)(?:\.|(?:docs?|examples?|bench(?:es|marks?)?|scripts|migrations|dist)\/|setup\.py$)|\.(?:config|d)\.\w+$|\.h(?:pp)?$/;
+  /(?:^|\/)(?:\.|(?:docs?|examples?|bench(?:es|marks?)?|scripts|migrations|dist)\/|setup\.py$)|\.(?:conf(?:ig)?|d)\.\w+$|\.h(?:pp)?$/;
 
 /**
  * Suspects the source files that no other file names of being dead, and those that no test names of being untested,
