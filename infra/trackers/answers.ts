@@ -2,11 +2,15 @@ import type * as z from "zod";
 import { messageOf, TrackerError } from "../../schemas/failure.ts";
 import type { Line } from "./line.ts";
 
-/** What an answer holds, or nothing if that is not JSON. */
-export async function jsonOf(line: Line, response: Response): Promise<unknown> {
-  const text = await response.text().catch((error) => {
+export function textOf(line: Line, response: Response): Promise<string> {
+  return response.text().catch((error) => {
     throw new TrackerError("passing", `${line.title}'s answer broke off: ${messageOf(error)}`);
   });
+}
+
+/** What an answer holds, or nothing if that is not JSON. */
+export async function jsonOf(line: Line, response: Response): Promise<unknown> {
+  const text = await textOf(line, response);
   try {
     return JSON.parse(text);
   } catch {
@@ -16,8 +20,14 @@ export async function jsonOf(line: Line, response: Response): Promise<unknown> {
 
 export function shaped<T>(line: Line, shape: z.ZodType<T>, answer: unknown): T {
   const { data, error } = shape.safeParse(answer);
-  if (!error) return data;
-  const place = error.issues[0]?.path.join(".");
-  const cause = `${line.site} does not answer as ${line.title} does${place ? ` (at ${place})` : ""}.`;
-  throw new TrackerError("refused", `${cause} Check the address.`);
+  if (error) throw strangeAnswer(line, error.issues[0]?.path.join("."));
+  return data;
+}
+
+export function strangeAnswer({ name, site, title }: Line, place?: string): TrackerError {
+  const fix = `Check the address${name === "github" ? ", which for Enterprise Server ends in /api/v3" : ""}.`;
+  return new TrackerError(
+    "refused",
+    `${site} does not answer as ${title} does${place ? ` (at ${place})` : ""}. ${fix}`,
+  );
 }

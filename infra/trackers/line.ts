@@ -9,6 +9,7 @@ export interface Limits {
   set(name: string, forMs: number): Promise<void>;
 }
 
+const USUAL_HOLD_MS = 60_000;
 const LONGEST_HOLD_MS = 2 * 3_600_000;
 
 /** An adapter's way to its tracker, for one piece of work. */
@@ -52,9 +53,10 @@ export class Line {
     throw new TrackerError("passing", `${this.title} answered ${response.status}.`);
   }
 
-  /** Notes that the rate limit is spent until then, and returns the error to throw. */
-  async spent(resetAt: number): Promise<TrackerError> {
-    const forMs = Math.min(Math.max(resetAt - Date.now() || 0, 1000), LONGEST_HOLD_MS);
+  /** Notes that a rate limit is spent, and returns the error to throw. `resetAt` serves where there is no `retry-after`. */
+  async spent(headers: Headers, resetAt: number): Promise<TrackerError> {
+    const askedMs = Number(headers.get("retry-after")) * 1000 || (resetAt ? resetAt - Date.now() : USUAL_HOLD_MS);
+    const forMs = Math.min(Math.max(askedMs, 1000), LONGEST_HOLD_MS);
     await this.limits?.set(this.#mark, forMs);
     return this.#limited(Date.now() + forMs);
   }

@@ -1,5 +1,6 @@
 import { TrackerError } from "../../schemas/failure.ts";
 import type { IssueState } from "../../schemas/issue.ts";
+import { isSame } from "./texts.ts";
 
 /** A state of a Jira or Linear workflow. */
 export interface WorkflowState {
@@ -27,7 +28,7 @@ export function nextState<State extends WorkflowState>(
   const { key, current, offered } = issue;
   const { names, kind } = name === undefined ? USUAL[wanted] : { names: [name], kind: undefined };
   // Closing an issue is one way to cancel its run, which must not open it again.
-  if (wanted === "back" && isClosed(current)) return undefined;
+  if (wanted !== "done" && isClosed(current)) return undefined;
   if (names.some((each) => isSame(each, current.name))) return undefined;
   const [named] = names.flatMap((each) => offered.filter((state) => isSame(each, state.name)));
   if (named) return named;
@@ -42,9 +43,4 @@ export function nextState<State extends WorkflowState>(
 
 export function isClosed({ kind }: Pick<WorkflowState, "kind">): boolean {
   return kind === "done" || kind === "dropped";
-}
-
-/** Both trackers ignore case in the names of states and labels. */
-export function isSame(name: string, other: string): boolean {
-  return name.toLowerCase() === other.toLowerCase();
 }

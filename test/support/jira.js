@@ -41,6 +41,8 @@ export async function startJira() {
       }),
     comment: (key, text, who = "trusted", fields = {}) =>
       site.comment(key, { author: PEOPLE[who], body: documentOf(text), ...fields }).id,
+    editLastComment: (key, text) =>
+      site.changeComment(site.issue(key).comments.at(-1), PEOPLE.trusted, { body: documentOf(text) }),
     block: (key, byKey, type = "Blocks") => site.links.push({ type, from: byKey, to: key }),
     finish: (key) => site.change(key, PEOPLE.trusted, { status: site.statuses.find(({ name }) => name === "Done") }),
     keys: () => site.issues.map(({ key }) => key),

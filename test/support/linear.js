@@ -48,6 +48,7 @@ export async function startLinear() {
       if (body) workspace.change(key, PEOPLE.untrusted, { description: body }, { updatedDescription: true });
     },
     comment: (key, body, who = "trusted") => workspace.comment(key, PEOPLE[who], { body }).id,
+    editLastComment: (key, body) => Object.assign(issue(key).comments.at(-1), { body, editedAt: workspace.now() }),
     block(key, byKey, type = "blocks") {
       const relation = { type, issue: issue(byKey), relatedIssue: issue(key) };
       issue(byKey).relations.push(relation);

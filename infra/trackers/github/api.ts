@@ -3,8 +3,10 @@ import { composePaginateRest } from "@octokit/plugin-paginate-rest";
 import * as z from "zod";
 import { TrackerError } from "../../../schemas/failure.ts";
 import { oneLine } from "../../../schemas/text.ts";
+import { shaped, strangeAnswer } from "../answers.ts";
 import type { Line } from "../line.ts";
-import { resetOf, unless } from "./rejection.ts";
+import { REPO } from "../references.ts";
+import { spentBy, unless } from "./rejection.ts";
 import { fetchOver, PAGE_SIZE } from "./transport.ts";
 
 type Parameters = Record<string, unknown>;
@@ -33,7 +35,7 @@ export class Api {
     this.#octokit.hook.wrap("request", async (request, options) => {
       try {
         const response = await request(options);
-        if (typeof response.data === "string" && response.status !== 204) throw this.#strange("it is no JSON");
+        if (typeof response.data === "string" && response.status !== 204) throw strangeAnswer(line);
         // The paging reads the address, which an answer made by `fetchOver` lacks.
         return { ...response, url: this.#octokit.request.endpoint(options).url };
       } catch (error) {
@@ -43,7 +45,7 @@ export class Api {
   }
 
   async call<Shape>(shape: z.ZodType<Shape>, route: string, parameters: Parameters = {}): Promise<Shape> {
-    return this.#parse(shape, (await this.#octokit.request(route, parameters)).data);
+    return shaped(this.line, shape, (await this.#octokit.request(route, parameters)).data);
   }
 
   /** For a request whose answer does not matter. */
@@ -62,7 +64,7 @@ export class Api {
       ...parameters,
       per_page: PAGE_SIZE,
     }))
-      yield this.#parse(page, data);
+      yield shaped(this.line, page, data);
   }
 
   /** Nothing if the server has no GraphQL. */
@@ -70,29 +72,18 @@ export class Api {
     const url = `${this.line.site.replace(/\/api\/v3$/, "/api")}/graphql`;
     const response = await unless([404], this.#octokit.request({ method: "POST", url, data: { query, variables } }));
     if (!response) return undefined;
-    const { data, errors = [] } = this.#parse(Graph, response.data);
+    const { data, errors = [] } = shaped(this.line, Graph, response.data);
     if (errors.some(({ type }) => type?.startsWith("RATE_LIMIT")))
-      throw await this.line.spent(resetOf(new Headers(response.headers as Record<string, string>)));
+      throw await spentBy(this.line, new Headers(response.headers as Record<string, string>));
     const [error] = errors;
-    if (!error) return this.#parse(shape, data);
+    if (!error) return shaped(this.line, shape, data);
     const kind = GRAPH_KINDS[error.type ?? ""] ?? (/^Something went wrong/.test(error.message) ? "passing" : "refused");
     throw new TrackerError(kind, `GitHub's GraphQL answered: ${oneLine(error.message, 400)}`);
-  }
-
-  #parse<Shape>(shape: z.ZodType<Shape>, data: unknown): Shape {
-    const result = shape.safeParse(data);
-    if (result.success) return result.data;
-    throw this.#strange(oneLine(z.prettifyError(result.error), 200));
-  }
-
-  #strange(why: string): TrackerError {
-    const fix = "Check GITHUB_API_URL, which for Enterprise Server ends in /api/v3.";
-    return new TrackerError("refused", `The answer of ${this.line.site} is not one of GitHub's (${why}). ${fix}`);
   }
 }
 
 export function repoPath(repo: string): string {
-  if (/^\w[\w.-]*\/(?!\.\.?$)[\w.-]+$/.test(repo)) return `/repos/${repo}`;
+  if (REPO.test(repo)) return `/repos/${repo}`;
   throw new TrackerError("refused", `"${oneLine(repo, 100)}" is no repository on GitHub. Write it as owner/name.`);
 }
 
@@ -100,9 +91,4 @@ export function repoPath(repo: string): string {
 export function placeOf(repo: string, number: number): Parameters {
   const [owner, name] = repo.split("/");
   return { owner, name, number };
-}
-
-/** GitHub tells no logins, repositories or labels apart by case. */
-export function isSame(one: string | null | undefined, other: string): boolean {
-  return one?.toLowerCase() === other.toLowerCase();
 }

@@ -19,9 +19,11 @@ const CheckRun = z.object({
   html_url: Text,
   details_url: Text,
   app: z.object({ id: z.number(), slug: Text }).nullish(),
+  check_suite: z.object({ id: z.number() }).nullish(),
   output: z.object({ title: Text, summary: Text, text: Text, annotations_count: z.number() }),
 });
 type CheckRun = z.infer<typeof CheckRun>;
+const WorkflowRun = z.object({ check_suite_id: z.number().optional(), workflow_id: z.number(), event: z.string() });
 const Annotation = z.object({ path: z.string(), start_line: z.number(), message: Text });
 const Status = z.object({
   id: z.number(),
@@ -34,7 +36,9 @@ type Status = z.infer<typeof Status>;
 
 export async function ciOf(api: Api, repo: string, ref: string): Promise<CiResult[]> {
   const listed = api.list(CheckRun, `GET ${repoPath(repo)}/commits/{ref}/check-runs`, { ref, filter: "latest" });
-  const runs = latest((await unless(UNKNOWN, listed)) ?? [], (run) => `${run.app?.id} ${run.name}`);
+  const all = (await unless(UNKNOWN, listed)) ?? [];
+  const workflowOf = await workflowsOf(api, repo, ref, all);
+  const runs = latest(all, (run) => `${run.app?.id} ${workflowOf(run)} ${run.name}`);
   const statuses = latest((await unless(UNKNOWN, statusesOf(api, repo, ref))) ?? [], (status) => status.context);
   return [...runs.map(fromRun), ...statuses.map(fromStatus)];
 }
@@ -45,11 +49,34 @@ export async function logOf(api: Api, repo: string, ref: string, result: CiResul
   return said || `${result.name} left no log.`;
 }
 
+/**
+ * Two jobs of one name are a job and its rerun, or belong to different workflows, where a pass must not hide a failure.
+ * If GitHub does not say which, both count.
+ */
+async function workflowsOf(
+  api: Api,
+  repo: string,
+  head_sha: string,
+  runs: CheckRun[],
+): Promise<(run: CheckRun) => string> {
+  const names = runs.filter(isJob).map(({ name }) => name);
+  if (new Set(names).size === names.length) return () => "";
+  const listed = api.list(WorkflowRun, `GET ${repoPath(repo)}/actions/runs`, { head_sha });
+  const known = (await unless([403, ...UNKNOWN], listed)) ?? [];
+  const bySuite = new Map(known.map((each) => [each.check_suite_id, `${each.workflow_id} ${each.event}`]));
+  return (run) => (isJob(run) ? (bySuite.get(run.check_suite?.id) ?? `suite ${run.check_suite?.id}`) : "");
+}
+
+function isJob({ app }: CheckRun): boolean {
+  return app?.slug === "github-actions";
+}
+
 /** A job of Actions has the id of its check run. */
 async function logOfRun(api: Api, repo: string, id: string): Promise<string> {
   const route = `GET ${repoPath(repo)}/check-runs/${id}`;
-  const { app, output } = await api.call(CheckRun, route);
-  const log = app?.slug === "github-actions" && (await jobLog(api.line, `${repoPath(repo)}/actions/jobs/${id}/logs`));
+  const run = await api.call(CheckRun, route);
+  const { output } = run;
+  const log = isJob(run) && (await jobLog(api.line, `${repoPath(repo)}/actions/jobs/${id}/logs`));
   if (log) return log;
   const annotations = output.annotations_count ? await api.list(Annotation, `${route}/annotations`) : [];
   const notes = annotations.map(({ path, start_line, message }) => `${path}:${start_line}: ${message}`);

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { Deployment } from "../../../schemas/pull-request.ts";
-import { type Api, isSame, repoPath } from "./api.ts";
+import { isSame } from "../texts.ts";
+import { type Api, repoPath } from "./api.ts";
 import { unless } from "./rejection.ts";
 import { Text } from "./shapes.ts";
 

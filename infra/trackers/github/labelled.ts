@@ -2,7 +2,8 @@ import picomatch from "picomatch";
 import * as z from "zod";
 import { TrackerError } from "../../../schemas/failure.ts";
 import type { Issue, Scope } from "../../../schemas/issue.ts";
-import { type Api, isSame, repoPath } from "./api.ts";
+import { isSame } from "../texts.ts";
+import { type Api, repoPath } from "./api.ts";
 import { toIssue } from "./issues.ts";
 import { unless } from "./rejection.ts";
 import { ListedIssue } from "./shapes.ts";
@@ -43,13 +44,18 @@ async function labelledIn(api: Api, repo: string, label: string): Promise<Issue[
   return [...new Map(issues.map((issue) => [issue.number, toIssue(api.line.site, issue)])).values()];
 }
 
-/** A person's account is no organisation, and its private repositories are listed only as the token's own. */
+/**
+ * A person's account is no organisation, and its private repositories are listed only as the token's own. The search
+ * comes last, as it lags behind.
+ */
 async function repositoriesOf(api: Api, owner: string): Promise<Repository[]> {
   const listed = await unless([404], api.list(Repository, "GET /orgs/{org}/repos", { org: owner, sort: "full_name" }));
   if (listed) return listed;
-  const reachable = (await unless([403, 404], api.list(Repository, "GET /user/repos"))) ?? [];
-  const owned = reachable.filter((repo) => isSame(repo.full_name.split("/")[0], owner));
-  if (owned.length) return owned;
+  for (const [route, query] of [["GET /user/repos"], ["GET /search/repositories", { q: `user:${owner}` }]] as const) {
+    const reachable = (await unless([403, 404, 422], api.list(Repository, route, query))) ?? [];
+    const owned = reachable.filter((repo) => isSame(repo.full_name.split("/")[0], owner));
+    if (owned.length) return owned;
+  }
   throw new TrackerError(
     "missing",
     `GitHub has no organisation ${owner}. Check the name, and that the token may see it.`,

@@ -1,6 +1,8 @@
 import * as z from "zod";
 import type { Mandate } from "../../../schemas/issue.ts";
-import { isSame, placeOf, repoPath } from "./api.ts";
+import { REFUSALS } from "../refusals.ts";
+import { isSame } from "../texts.ts";
+import { placeOf, repoPath } from "./api.ts";
 import { commentsOn, type Topic } from "./comments.ts";
 import { readIssue, toText } from "./issues.ts";
 import { type Comment, type ListedIssue, Text, Time, User } from "./shapes.ts";
@@ -23,10 +25,11 @@ type Event = z.infer<typeof Event>;
 /** An edit's `diff` is the whole text after it, and the first text is listed as an edit too. */
 const EDITS = `query ($owner: String!, $name: String!, $number: Int!) {
   repository(owner: $owner, name: $name) { issue(number: $number) {
-    body lastEditedAt userContentEdits(first: ${KEPT_EDITS}) { nodes { editedAt deletedAt diff } }
+    body lastEditedAt userContentEdits(first: ${KEPT_EDITS}) { nodes { editedAt deletedAt diff editor { login } } }
   } }
 }`;
-const Edit = z.object({ editedAt: Time, deletedAt: Time.nullable(), diff: Text });
+const Edit = z.object({ editedAt: Time, deletedAt: Time.nullable(), diff: Text, editor: User });
+type Edit = z.infer<typeof Edit>;
 const History = z.object({
   body: Text,
   lastEditedAt: Time.nullable(),
@@ -42,23 +45,17 @@ export async function mandate(topic: Topic, label: string): Promise<Mandate> {
   events.sort((one, other) => one.created_at - other.created_at || one.id - other.id);
   const labelling = labellingIn(events, label);
   const id = String(labelling?.id ?? "none");
-  const refuse = (why: string): Mandate => ({
-    id,
-    refusal: `${why} To start a run, someone with write access has to put the label ${label} on again.`,
-  });
-
-  if (!issue.labels.some((name) => isSame(name, label))) return refuse("The issue does not have the label.");
-  if (!labelling) return refuse("GitHub does not say who labelled the issue.");
-  if (!(await people.mayWriteNow(repo, labelling.actor)))
-    return refuse(`${labelling.actor?.login ?? "A deleted account"} labelled the issue, and has no write access.`);
+  const key = `${repo}#${number}`;
+  if (!issue.labels.some((name) => isSame(name, label))) return { id, refusal: REFUSALS.unlabelled(key, label) };
+  if (!labelling || !(await people.mayWriteNow(repo, labelling.actor)))
+    return { id, refusal: REFUSALS.untrusted(key, label, labelling?.actor?.login) };
 
   const time = labelling.created_at;
   const comments = await commentsOn(topic);
   const history = (await api.graph(Edits, EDITS, placeOf(repo, number)))?.repository.issue;
   const isDoubtful = !history && isChanged(issue, time, events, comments) && !(await people.mayWrite(repo, issue.user));
-  const body = history ? bodyAt(history, time) : issue.body;
-  if (isDoubtful || body === undefined)
-    return refuse("The issue was edited after it was labelled, and its earlier text is gone.");
+  const body = history ? bodyAt(history, labelling) : issue.body;
+  if (isDoubtful || body === undefined) return { id, refusal: REFUSALS.edited(key, label) };
   const then = { ...issue, title: titleAt(events, labelling) ?? issue.title, body };
   const earlier = comments.filter((comment) => Math.max(comment.created_at, comment.updated_at) <= time);
   return { id, text: await toText(topic, then, earlier) };
@@ -76,10 +73,17 @@ function titleAt(events: Event[], labelling: Event): string | undefined {
   return next ? next.rename?.from : events.findLast((event) => event.rename)?.rename?.to;
 }
 
-function bodyAt({ body, lastEditedAt, userContentEdits }: z.infer<typeof History>, time: number): string | undefined {
-  if (lastEditedAt === null || lastEditedAt <= time) return body;
+/** Times are in whole seconds. In the label's own second, only the first text and the labeller's edits count. */
+function bodyAt(
+  { body, lastEditedAt, userContentEdits }: z.infer<typeof History>,
+  labelling: Event,
+): string | undefined {
+  const time = labelling.created_at;
+  if (lastEditedAt === null || lastEditedAt < time) return body;
   const edits = (userContentEdits?.nodes ?? []).toSorted((one, other) => other.editedAt - one.editedAt);
-  const edit = edits.find(({ editedAt }) => editedAt <= time);
+  const isVouchedFor = (each: Edit) =>
+    each === edits.at(-1) || isSame(each.editor?.login, labelling.actor?.login ?? "");
+  const edit = edits.find((each) => each.editedAt < time || (each.editedAt === time && isVouchedFor(each)));
   const isBeforeGap = edits.length >= KEPT_EDITS && edit === edits.at(-1);
   return edit && edit.deletedAt === null && !isBeforeGap ? edit.diff : undefined;
 }

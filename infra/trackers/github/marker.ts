@@ -1,9 +1,9 @@
 import { TrackerError } from "../../../schemas/failure.ts";
-import { clip, oneLine } from "../../../schemas/text.ts";
+import { oneLine } from "../../../schemas/text.ts";
+import { shortened } from "../texts.ts";
 
 const LONGEST_TEXT = 65_536;
-const LONGEST_TITLE = 256;
-const POINTER = "\n\nThis is shortened to what GitHub takes. `waggle report` has all of it.";
+const POINTER = "This is shortened to what GitHub takes. `waggle report` has all of it.";
 const MARKER_LINE = /^<!-- waggle:([\w./-]+) -->(?:\r?\n|$)/;
 
 /** The marker comes first, where no shortening reaches it and no quotation puts it. */
@@ -24,9 +24,5 @@ export function unmarked(body: string): string {
 }
 
 export function fitted(text: string): string {
-  return text.length <= LONGEST_TEXT ? text : clip(text, LONGEST_TEXT - POINTER.length) + POINTER;
-}
-
-export function fittedTitle(title: string): string {
-  return oneLine(title, LONGEST_TITLE);
+  return shortened(text, LONGEST_TEXT, POINTER);
 }

@@ -1,5 +1,6 @@
 import * as z from "zod";
-import { type Api, isSame, repoPath } from "./api.ts";
+import { isSame } from "../texts.ts";
+import { type Api, repoPath } from "./api.ts";
 import { markerIn } from "./marker.ts";
 import { Recent } from "./recent.ts";
 import { Rejection, unless } from "./rejection.ts";

@@ -2,8 +2,9 @@ import * as z from "zod";
 import { TrackerError } from "../../../schemas/failure.ts";
 import type { Pull } from "../../../schemas/pull-request.ts";
 import type { Forge, PullDraft } from "../forge.ts";
-import { type Api, isSame, repoPath } from "./api.ts";
-import { fitted, fittedTitle } from "./marker.ts";
+import { fittedName, isSame } from "../texts.ts";
+import { type Api, repoPath } from "./api.ts";
+import { fitted } from "./marker.ts";
 import { Rejection } from "./rejection.ts";
 import { Text } from "./shapes.ts";
 
@@ -37,7 +38,7 @@ export async function openPull(api: Api, repo: string, draft: PullDraft): Promis
   if (earlier) return earlier;
   const { head, base, title, body } = draft;
   const from = isSame(head.repo, repo) ? { head: head.branch } : { head: labelOf(head), head_repo: head.repo };
-  const fields = { ...from, base, title: fittedTitle(title), body: fitted(body) };
+  const fields = { ...from, base, title: fittedName(title), body: fitted(body) };
   try {
     return toPull(await api.call(ListedPull, `POST ${repoPath(repo)}/pulls`, fields));
   } catch (error) {

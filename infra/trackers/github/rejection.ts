@@ -2,7 +2,6 @@ import { TrackerError } from "../../../schemas/failure.ts";
 import { oneLine } from "../../../schemas/text.ts";
 import type { Line } from "../line.ts";
 
-const SECONDARY_LIMIT_MS = 60_000;
 const KINDS: Record<number, TrackerError["kind"]> = { 403: "denied", 404: "missing", 408: "passing", 410: "missing" };
 const FIXES: Partial<Record<TrackerError["kind"], string>> = {
   denied: " Check the token's permissions.",
@@ -39,16 +38,14 @@ export async function failureOf(line: Line, request: string, response: Response)
     status === 429 ||
     (status === 403 && (isSpent || /rate limit|abuse detection/i.test(reason))) ||
     (status === 422 && /submitted too quickly/i.test(reason));
-  return isLimit ? line.spent(resetOf(headers)) : new Rejection(status, reason, request);
+  return isLimit ? spentBy(line, headers) : new Rejection(status, reason, request);
 }
 
-/** By our clock, which may differ from GitHub's. */
-export function resetOf(headers: Headers): number {
-  const seconds = Number(headers.get("retry-after"));
-  if (seconds > 0) return Date.now() + seconds * 1000;
-  const reset = Number(headers.get("x-ratelimit-reset"));
-  if (!reset || headers.get("x-ratelimit-remaining") !== "0") return Date.now() + SECONDARY_LIMIT_MS;
-  return Date.now() + reset * 1000 - (Date.parse(headers.get("date") ?? "") || Date.now());
+/** The hourly limit's reset is taken by GitHub's clock, which may differ from ours. It says nothing of a secondary limit. */
+export function spentBy(line: Line, headers: Headers): Promise<TrackerError> {
+  const reset = headers.get("x-ratelimit-remaining") === "0" ? Number(headers.get("x-ratelimit-reset")) * 1000 : 0;
+  const theirNow = Date.parse(headers.get("date") ?? "") || Date.now();
+  return line.spent(headers, reset && Date.now() + reset - theirNow);
 }
 
 function reasonIn(body: string): string {

@@ -4,13 +4,14 @@ import type { Issue, IssueDraft, IssueState, IssueStates, IssueText, Mandate, Sc
 import { splitKey } from "../../../schemas/issue.ts";
 import { oneLine } from "../../../schemas/text.ts";
 import type { Line } from "../line.ts";
+import { fittedName, isSame } from "../texts.ts";
 import type { Tracker } from "../tracker.ts";
-import { Api, isSame, repoPath } from "./api.ts";
+import { Api, repoPath } from "./api.ts";
 import { commentsOn, putComment, type Topic } from "./comments.ts";
 import { readIssue, toIssue, toText } from "./issues.ts";
 import { labelled } from "./labelled.ts";
 import { mandate } from "./mandate.ts";
-import { fittedTitle, marked } from "./marker.ts";
+import { marked } from "./marker.ts";
 import { People } from "./people.ts";
 import { unless } from "./rejection.ts";
 import { ListedIssue } from "./shapes.ts";
@@ -46,7 +47,7 @@ export class GitHubTracker implements Tracker {
   }
 
   async create(repo: string, marker: string, draft: IssueDraft): Promise<Issue & { isNew: boolean }> {
-    const fields = { title: fittedTitle(draft.title), body: marked(marker, draft.body), labels: draft.labels };
+    const fields = { title: fittedName(draft.title), body: marked(marker, draft.body), labels: draft.labels };
     const earlier = await this.#findOwn(repo, marker);
     const issue = earlier ?? (await this.#api.call(ListedIssue, `POST ${repoPath(repo)}/issues`, fields));
     return { ...toIssue(this.#api.line.site, issue), isNew: !earlier };

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
-import { messageOf, TrackerError } from "../../../schemas/failure.ts";
+import { TrackerError } from "../../../schemas/failure.ts";
+import { textOf } from "../answers.ts";
 import type { Line } from "../line.ts";
 import { Recent } from "./recent.ts";
 import { failureOf } from "./rejection.ts";
@@ -21,9 +22,7 @@ export async function fetchOver(line: Line, url: string, init: RequestInit): Pro
   const headers = new Headers(init.headers);
   if (known) headers.set("if-none-match", known.etag);
   const response = await send(line, url, { ...init, headers });
-  const text = await response.text().catch((error) => {
-    throw new TrackerError("passing", `GitHub's answer broke off: ${messageOf(error)}`);
-  });
+  const text = await textOf(line, response);
   if (known && response.status === 304) return new Response(known.text, { headers: known.headers });
   if (!response.ok) throw new TrackerError("refused", `GitHub pointed away from ${line.site}, which its token is for.`);
   if (key) keep(key, text, response.headers);

@@ -4,8 +4,6 @@ import { oneLine } from "../../../schemas/text.ts";
 import { jsonOf, shaped } from "../answers.ts";
 import type { Line } from "../line.ts";
 
-const USUAL_WAIT_MS = 60_000;
-
 const KINDS: Record<number, TrackerError["kind"]> = { 403: "denied", 404: "missing", 408: "passing", 409: "passing" };
 
 const Complaint = z
@@ -31,11 +29,13 @@ export class JiraApi {
       },
       (token) => `Basic ${Buffer.from(`${email}:${token}`).toString("base64")}`,
     );
+    const { headers } = response;
     const answer = await jsonOf(this.line, response);
     // Jira serves a wrong token as it would a visitor, so a search succeeds and finds nothing.
-    if (/FAILED|DENIED/.test(response.headers.get("x-seraph-loginreason") ?? ""))
+    if (/FAILED|DENIED/.test(headers.get("x-seraph-loginreason") ?? ""))
       throw new TrackerError("denied", `Jira refuses the token of ${email}. Renew it, or correct JIRA_EMAIL.`);
-    if (response.status === 429) throw await this.line.spent(resetOf(response.headers));
+    if (response.status === 429)
+      throw await this.line.spent(headers, Date.parse(headers.get("x-ratelimit-reset") ?? ""));
     if (!response.ok) throw failureOf(`${method} ${path.split("?")[0]}`, response.status, answer);
     return shaped(this.line, shape, answer);
   }
@@ -63,12 +63,6 @@ export class JiraApi {
 export function issuePath(key: string): string {
   if (/^[a-z]\w*-\d+$/i.test(key)) return `issue/${key}`;
   throw new TrackerError("missing", `"${oneLine(key, 60)}" is no key of a Jira issue. Give one like PROJ-42.`);
-}
-
-function resetOf(headers: Headers): number {
-  const seconds = Number(headers.get("retry-after"));
-  if (seconds > 0) return Date.now() + seconds * 1000;
-  return Date.parse(headers.get("x-ratelimit-reset") ?? "") || Date.now() + USUAL_WAIT_MS;
 }
 
 function failureOf(request: string, status: number, answer: unknown): TrackerError {

@@ -14,7 +14,7 @@ const Comment = z.object({
   author: Account,
   updateAuthor: Account,
   body: Adf,
-  created: Time,
+  updated: Time,
   visibility: z.object({}).nullish(),
   jsdPublic: z.boolean().default(true),
   properties: z.array(z.object({ key: z.string(), value: z.unknown() })).default([]),
@@ -29,7 +29,7 @@ export async function trustedComments(api: JiraApi, key: string, until?: string)
   return (await commentsOn(api, key))
     .filter(({ author, updateAuthor }) => isTrusted(author) && isTrusted(updateAuthor ?? author))
     .filter((comment) => !comment.visibility && comment.jsdPublic && markerOf(comment) === undefined)
-    .filter(({ created }) => !until || created <= until)
+    .filter(({ updated }) => !until || updated <= until)
     .map(({ author, body }) => ({ author: author?.displayName ?? "someone", body: markdownOf(body) }));
 }
 

@@ -2,14 +2,12 @@ import { createHash } from "node:crypto";
 import * as z from "zod";
 import { TrackerError } from "../../../schemas/failure.ts";
 import type { Issue, IssueDraft } from "../../../schemas/issue.ts";
-import { oneLine } from "../../../schemas/text.ts";
-import { isSame } from "../next-state.ts";
+import { fittedName, isSame } from "../texts.ts";
 import type { JiraApi } from "./api.ts";
 import { fetchIssue, issueOf, type JiraIssue, search } from "./issues.ts";
 import { literal } from "./jql.ts";
 import { adfOf } from "./write-adf.ts";
 
-const LONGEST_NAME = 255;
 /** Jira fetches 100 issues at once. */
 const KEYS_BEHIND = 20;
 const KEYS_AHEAD = 80;
@@ -37,9 +35,9 @@ export async function createIssue(
   const fields = {
     project: { key: project },
     issuetype: { id: await typeFor(api, project, draft) },
-    summary: oneLine(draft.title, LONGEST_NAME),
+    summary: fittedName(draft.title),
     description: adfOf(draft.body),
-    labels: [...draft.labels.map((name) => oneLine(name, LONGEST_NAME).replaceAll(" ", "-")), label],
+    labels: [...draft.labels.map((name) => fittedName(name).replaceAll(" ", "-")), label],
   };
   const { key } = await api.send("POST", "issue", { fields }, z.object({ key: z.string() }));
   return { ...issueOf(api.line.site, await fetchIssue(api, key)), isNew: true };

@@ -4,7 +4,6 @@ import { oneLine } from "../../../schemas/text.ts";
 import { jsonOf, shaped } from "../answers.ts";
 import type { Line } from "../line.ts";
 
-const USUAL_WAIT_MS = 60_000;
 const BUDGETS = ["requests", "endpoint-requests", "complexity"];
 const OAUTH_TOKEN = /^(lin_oauth_|[\da-f]{64}$)/;
 
@@ -48,7 +47,7 @@ export class LinearApi {
     // The status says little: errors come with 200, and a spent limit with 400.
     const { data, errors = [] } = Answer.parse(await jsonOf(this.line, response));
     if (response.status === 429 || errors.some((error) => /ratelimited/i.test(sortOf(error))))
-      throw await this.line.spent(resetOf(response.headers));
+      throw await this.line.spent(response.headers, resetOf(response.headers));
     if (errors[0]) throw failureOf(errors[0]);
     if (response.status === 403) throw new TrackerError("denied", "Linear answered 403. Check the token's rights.");
     return shaped(this.line, shape, data);
@@ -103,5 +102,5 @@ function resetOf(headers: Headers): number {
   const resets = BUDGETS.filter((name) => headers.get(`x-ratelimit-${name}-remaining`) === "0").map(
     (name) => Number(headers.get(`x-ratelimit-${name}-reset`)) || 0,
   );
-  return Math.max(0, ...resets) || Date.now() + (Number(headers.get("retry-after")) * 1000 || USUAL_WAIT_MS);
+  return Math.max(0, ...resets);
 }

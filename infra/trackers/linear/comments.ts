@@ -11,7 +11,7 @@ const IDS_A_MARKER = 10;
 const ALL = `query Comments($key: String!, $after: String) {
   issue(id: $key) {
     comments(first: 100, after: $after) {
-      nodes { id body createdAt user ${USER} botActor { name } externalUser { name } } ${PAGE_INFO}
+      nodes { id body createdAt editedAt user ${USER} botActor { name } externalUser { name } } ${PAGE_INFO}
     }
   }
 }`;
@@ -26,6 +26,7 @@ const Comment = z.object({
   id: z.string(),
   body: z.string(),
   createdAt: z.string(),
+  editedAt: z.string().nullable(),
   user: User.nullable(),
   botActor: Outsider,
   externalUser: Outsider,
@@ -36,7 +37,7 @@ const Found = z.object({ comments: nodesOf(Comment.pick({ user: true })) }).tran
 export async function trustedComments(api: LinearApi, key: string, until?: string): Promise<IssueText["comments"]> {
   return (await api.all(ALL, { key }, All))
     .filter(({ id, user, botActor, externalUser }) => !isChosen(id) && isTrusted(user, botActor, externalUser))
-    .filter(({ createdAt }) => !until || createdAt <= until)
+    .filter(({ createdAt, editedAt }) => !until || (editedAt ?? createdAt) <= until)
     .sort((one, other) => one.createdAt.localeCompare(other.createdAt))
     .map(({ user, body }) => ({ author: user?.name ?? "someone", body }));
 }

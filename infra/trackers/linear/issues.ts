@@ -15,19 +15,12 @@ const KINDS: Record<string, WorkflowState["kind"]> = {
 
 export const CLOSED_TYPES = Object.keys(KINDS).filter((type) => isClosed({ kind: kindOf(type) }));
 
-// Linear refuses a query of over 10,000 points, and the sizes of nested connections multiply.
-const FIELDS = `
-  identifier url title description priority createdAt updatedAt archivedAt
-  state { type }
-  labels(first: 50) { nodes { id name } }
-  relations(first: 25) { nodes { type other: relatedIssue { archivedAt state { type } } } }
-  inverseRelations(first: 25) { nodes { type other: issue { archivedAt state { type } } } }`;
+const ONE = `query Issue($key: String!) { issue(id: $key) { ${fields(50, 25)} } }`;
 
-const ONE = `query Issue($key: String!) { issue(id: $key) { ${FIELDS} } }`;
-
+// The sizes of nested connections multiply, and a poll each minute has to fit in 250,000 points an hour.
 const MANY = `query Issues($filter: IssueFilter!, $first: Int!, $includeArchived: Boolean, $after: String) {
   issues(filter: $filter, first: $first, includeArchived: $includeArchived, after: $after) {
-    nodes { ${FIELDS} } ${PAGE_INFO}
+    nodes { ${fields(20, 10)} } ${PAGE_INFO}
   }
 }`;
 
@@ -80,6 +73,14 @@ export function issueOf(site: string, issue: LinearIssue): Issue {
     blockedBy: countOpen(issue.inverseRelations),
     blocks: countOpen(issue.relations),
   };
+}
+
+function fields(labels: number, relations: number): string {
+  return `identifier url title description priority createdAt updatedAt archivedAt
+    state { type }
+    labels(first: ${labels}) { nodes { id name } }
+    relations(first: ${relations}) { nodes { type other: relatedIssue { archivedAt state { type } } } }
+    inverseRelations(first: ${relations}) { nodes { type other: issue { archivedAt state { type } } } }`;
 }
 
 export function kindOf(type: string): WorkflowState["kind"] {

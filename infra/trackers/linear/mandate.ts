@@ -1,7 +1,7 @@
 import * as z from "zod";
 import type { Mandate } from "../../../schemas/issue.ts";
-import { isSame } from "../next-state.ts";
 import { REFUSALS } from "../refusals.ts";
+import { isSame } from "../texts.ts";
 import { type LinearApi, PAGE_INFO, pageOf } from "./api.ts";
 import { trustedComments } from "./comments.ts";
 import { fetchIssue, issueOf } from "./issues.ts";

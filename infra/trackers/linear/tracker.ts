@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { messageOf, TrackerError } from "../../../schemas/failure.ts";
 import type { Issue, IssueDraft, IssueState, IssueStates, IssueText, Mandate, Scope } from "../../../schemas/issue.ts";
-import { oneLine } from "../../../schemas/text.ts";
 import type { Line } from "../line.ts";
 import { nextState } from "../next-state.ts";
+import { fittedName } from "../texts.ts";
 import type { Tracker } from "../tracker.ts";
 import { LinearApi, nodesOf } from "./api.ts";
 import { putComment, trustedComments } from "./comments.ts";
@@ -11,8 +11,6 @@ import { CLOSED_TYPES, fetchIssue, findIssue, issueOf, kindOf, search } from "./
 import { mandateOf } from "./mandate.ts";
 import { labelIdOf, teamIdOf } from "./teams.ts";
 import { fitted, idFor } from "./writing.ts";
-
-const LONGEST_TITLE = 255;
 
 const CREATE = "mutation AddIssue($input: IssueCreateInput!) { change: issueCreate(input: $input) { success } }";
 
@@ -69,7 +67,7 @@ export class LinearTracker implements Tracker {
     if (known) return { ...issueOf(this.line.site, known), isNew: false };
     const labelIds = new Set<string>();
     for (const name of draft.labels) labelIds.add(await labelIdOf(this.#api, teamId, name));
-    const texts = { title: oneLine(draft.title, LONGEST_TITLE), description: fitted(draft.body) };
+    const texts = { title: fittedName(draft.title), description: fitted(draft.body) };
     const isNew = await this.#api.insert(CREATE, { id, teamId, labelIds: [...labelIds], ...texts });
     return { ...issueOf(this.line.site, await fetchIssue(this.#api, id)), isNew };
   }

@@ -1,9 +1,8 @@
 import { createHash } from "node:crypto";
-import { clip, plainText } from "../../../schemas/text.ts";
+import { shortened } from "../texts.ts";
 
 /** Linear publishes no limit for a text. This is on the safe side of those that people have met. */
 const LONGEST = 65_000;
-const NOTE = "\n\n(Shortened to fit Linear.)";
 
 /** The start of every id that Waggle chooses, by which it knows its own comments. */
 const SIGNATURE = "77616767";
@@ -19,6 +18,5 @@ export function isChosen(id: string): boolean {
 }
 
 export function fitted(markdown: string): string {
-  const text = plainText(markdown);
-  return text.length <= LONGEST ? text : clip(text, LONGEST - NOTE.length) + NOTE;
+  return shortened(markdown, LONGEST, "(Shortened to fit Linear.)");
 }

@@ -77,6 +77,13 @@ describe("pull requests", () => {
     expect(await forge.openPull(repo.name, draft)).toMatchObject({ number: pull.number, state: "closed" });
   });
 
+  test("a pull request is no issue", async () => {
+    const { repo, name, number } = await opened();
+    await repo.label(number, "ready");
+    expect(await at.tracker.labelled({ repository: name }, "ready")).toEqual([]);
+    expect((await failure(() => at.tracker.issue(`${name}#${number}`))).message).toMatch(/waggle follow 1/);
+  });
+
   test("a fork's branch is not taken for one of the same name in the original", async () => {
     const { name, number } = await opened();
     const fork = await at.newRepo({ owner: "me", forkOf: at.repo });
@@ -176,6 +183,15 @@ describe("CI", () => {
     expect((await ci()).join()).toBe(
       "neutral skipped,skipped skipped,timed_out failed,cancelled failed,cancelled passed,error failed,pending pending",
     );
+  });
+
+  test("a job that passes does not hide a failed one of the same name in another workflow", async () => {
+    await at.repo.check(SHA, "build", "cancelled", { workflow: 1 });
+    await at.repo.check(SHA, "build", "failure", { workflow: 2 });
+    await at.repo.check(SHA, "build", "success", { workflow: 1 });
+    expect(await ci()).toEqual(["build passed", "build failed"]);
+    once("GET", /actions\/runs$/, () => ({ status: 403, body: { message: "Resource not accessible" } }));
+    expect(await ci()).toEqual(["build failed", "build failed", "build passed"]);
   });
 
   test("a log is the end of a job's, fetched without the token, or else what the result says", async () => {

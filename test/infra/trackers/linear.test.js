@@ -73,6 +73,12 @@ describe("reading", () => {
   });
 });
 
+test("an hour of polls, of one page each, fits in 250,000 points", async () => {
+  await labelled("ENG");
+  expect(fake.workspace.pointsSpent).toBeGreaterThan(0);
+  expect(fake.workspace.pointsSpent * 60).toBeLessThan(250_000);
+});
+
 describe("mandates", () => {
   test("leave out later comments, and are not given by a bot", async () => {
     const [key, other] = [seed(), seed()];

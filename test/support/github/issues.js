@@ -43,9 +43,17 @@ async function editIssue({ hub, repo, request, ask }, number) {
   const renames = title === before.title ? [] : [{ event: "renamed", rename: { from: before.title, to: title } }];
   replaceEvent(hub, repo, before.number, request.login, "edited", renames);
   if (body === before.body) return answer;
-  const edit = (diff, editedAt) => repo.edits.unshift({ number: before.number, diff, editedAt, deletedAt: null });
-  if (!repo.edits.some((each) => each.number === before.number)) edit(before.body, before.created_at);
-  edit(body, updated_at);
+  const edit = (diff, editedAt, login) =>
+    repo.edits.unshift({
+      number: before.number,
+      diff,
+      editedAt,
+      deletedAt: null,
+      editor: { __typename: "User", login },
+    });
+  if (!repo.edits.some((each) => each.number === before.number))
+    edit(before.body, before.created_at, hub.loginOf(before));
+  edit(body, updated_at, request.login);
   return answer;
 }
 

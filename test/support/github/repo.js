@@ -28,6 +28,15 @@ export class FakeRepo {
     return number;
   }
 
+  /** Many alike, at little cost: all but the first are copies, with no events. */
+  async openIssues(count, fields) {
+    const { id: _, ...first } = this.#hub.row("issues", this.#repo, await this.openIssue(fields));
+    for (let index = 1; index < count; index++) {
+      const copy = this.#hub.tables.issues.insert({ ...first, number: first.number + index });
+      copy.created_at = first.created_at;
+    }
+  }
+
   async label(number, name, as) {
     await this.#do(as, "POST", `/issues/${number}/labels`, { labels: [name] });
   }
@@ -99,11 +108,11 @@ export class FakeRepo {
   }
 
   /** Runs a check anew. `outcome` is "pending" or any conclusion. Only one of Actions, the default `app`, has a log. */
-  async check(head_sha, name, outcome, { log, app = "github-actions", output } = {}) {
+  async check(head_sha, name, outcome, { log, app = "github-actions", workflow = 1, output } = {}) {
     const progress = outcome === "pending" ? { status: "in_progress" } : { status: "completed", conclusion: outcome };
     const fields = { head_sha, name, output, ...progress };
     const { id } = await this.#hub.act("maintainer", "POST", `/repos/${this.name}/check-runs`, fields);
-    this.#hub.tables.checkRuns.get(id).slug = app;
+    Object.assign(this.#hub.tables.checkRuns.get(id), { slug: app, workflow });
     if (log !== undefined) this.#hub.logs.set(id, log);
   }
 

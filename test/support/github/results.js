@@ -7,6 +7,7 @@ const DATES = { created_at: LONG_AGO, updated_at: LONG_AGO };
 export const resultRoutes = [
   ["GET", /^\/commits\/([^/]+)\/check-runs$/, listCheckRuns],
   ["GET", /^\/check-runs\/(\d+)$/, readCheckRun],
+  ["GET", /^\/actions\/runs$/, listWorkflowRuns],
   ["GET", /^\/actions\/jobs\/(\d+)\/logs$/, readLog],
   ["GET", /^\/commits\/([^/]+)\/status$/, readStatuses],
   ["GET", /^\/deployments$/, listDeployments],
@@ -33,7 +34,24 @@ async function readCheckRun({ hub, ask }, id) {
     ...{ permissions: {}, events: [], ...DATES },
   };
   const output = { ...answer.body.output, annotations_url: `${answer.body.url}/annotations` };
-  return invented({ body: { ...answer.body, output, app } });
+  return invented({ body: { ...answer.body, output, app, check_suite: { id: Number(id) } } });
+}
+
+/** Each job has a suite and a workflow run of its own. */
+async function listWorkflowRuns({ hub, repo, request: { query }, page }) {
+  const jobs = hub
+    .rows("checkRuns", repo)
+    .filter((job) => job.head_sha === query.head_sha && job.slug === "github-actions");
+  const repository = await summaryOf(hub, repo);
+  const links = ["html", "jobs", "logs", "check_suite", "cancel", "rerun", "artifacts", "workflow"];
+  const { body, headers } = page(jobs);
+  const workflow_runs = body.map(({ id, workflow, head_sha, status, conclusion }) => ({
+    ...{ id, check_suite_id: id, run_number: id, workflow_id: workflow, event: "push", head_sha, status, conclusion },
+    ...{ path: `${workflow}.yml`, display_title: "CI", head_branch: null, head_commit: null, pull_requests: [] },
+    ...{ repository, head_repository: repository, ...common(hub) },
+    ...Object.fromEntries(links.map((name) => [`${name}_url`, hub.url])),
+  }));
+  return invented({ body: { total_count: jobs.length, workflow_runs }, headers });
 }
 
 function readLog({ hub }, id) {
@@ -47,8 +65,7 @@ async function readStatuses({ hub, repo, page }, sha) {
   const has = (...states) => all.some(({ state }) => states.includes(state));
   const state = has("failure", "error") ? "failure" : has("pending") || !all.length ? "pending" : "success";
   const { body: statuses, headers } = page(all);
-  const repository = { ...(await hub.get(`/repos/${repo.name}`)), owner: await hub.get("/users/maintainer") };
-  const rest = { repository, commit_url: hub.url, url: hub.url };
+  const rest = { repository: await summaryOf(hub, repo), commit_url: hub.url, url: hub.url };
   return invented({ body: { state, sha, total_count: all.length, statuses, ...rest }, headers });
 }
 
@@ -103,6 +120,11 @@ function listCodeAlerts({ hub, repo, page }) {
 function openAlert({ url }, number) {
   const undismissed = { dismissed_at: null, dismissed_by: null, dismissed_reason: null, dismissed_comment: null };
   return { number, state: "open", url, html_url: url, fixed_at: null, ...undismissed, ...DATES };
+}
+
+/** `emulate` leaves out some of what an owner has to have, if that is an organisation. */
+async function summaryOf(hub, repo) {
+  return { ...(await hub.get(`/repos/${repo.name}`)), owner: await hub.get("/users/maintainer") };
 }
 
 function common({ url }) {

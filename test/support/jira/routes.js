@@ -82,7 +82,7 @@ function addComment(site, { body }, key) {
 function changeComment(site, { body }, key, id) {
   const comment = site.issue(key).comments.find((each) => each.id === id);
   if (!comment) throw new Rejection(404, "No such comment.");
-  return { body: Object.assign(comment, checked(body), { updateAuthor: PEOPLE.self }), wrote: true };
+  return { body: site.changeComment(comment, PEOPLE.self, checked(body)), wrote: true };
 }
 
 function checked(comment) {

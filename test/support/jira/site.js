@@ -70,9 +70,21 @@ export class JiraSite {
   }
 
   comment(key, fields) {
-    const comment = { id: this.#id(), updateAuthor: fields.author, created: this.#now(), properties: [], ...fields };
+    const created = this.#now();
+    const comment = {
+      id: this.#id(),
+      updateAuthor: fields.author,
+      created,
+      updated: created,
+      properties: [],
+      ...fields,
+    };
     this.issue(key).comments.push(comment);
     return comment;
+  }
+
+  changeComment(comment, updateAuthor, fields) {
+    return Object.assign(comment, fields, { updateAuthor, updated: this.#now() });
   }
 
   /** Only the id, unless fields are asked for. */

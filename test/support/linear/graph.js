@@ -23,7 +23,9 @@ export function answerOf(workspace, { query, variables }) {
   const [schema, document] = [linearSchema(), parse(query)];
   if (!validated.has(query)) validated.set(query, validate(schema, document));
   const [operation] = document.definitions;
-  const errors = pointsOf(operation, variables) > MOST_POINTS ? [rejection("Query too complex")] : validated.get(query);
+  const points = pointsOf(operation, variables);
+  workspace.pointsSpent += points;
+  const errors = points > MOST_POINTS ? [rejection("Query too complex")] : validated.get(query);
   if (errors.length > 0) return { status: 400, body: { errors } };
   const fieldResolver = (source, args, context, info) => {
     const value = defaultFieldResolver(source, args, context, info);

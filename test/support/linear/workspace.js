@@ -38,6 +38,7 @@ export function found(entity, type) {
 /** What the fake Linear holds, in the shape of the schema's types. A connection is an array, oldest first. */
 export class LinearWorkspace {
   pageSize = 3;
+  pointsSpent = 0;
   teams = ["ENG", "OPS"].map((key) => ({
     id: randomUUID(),
     key,
