@@ -14,6 +14,7 @@ import { tryTests } from "./checks/try-tests.ts";
 import { mergePart } from "./commit/combine.ts";
 import { commitWork } from "./commit/commit-work.ts";
 import { writeDecision } from "./commit/decision.ts";
+import { pollDaemon } from "./daemon/poll.ts";
 import { deliverBranch } from "./deliver.ts";
 import { prepare, readProposal, rememberEnvironment } from "./environment.ts";
 import { fileFindings, fileIssue, fileTicket, tellIssue } from "./issues.ts";
@@ -50,6 +51,8 @@ export type Steps = {
 
 export type LocalActivities = ReturnType<typeof createLocalActivities>;
 
+export type DaemonActivities = ReturnType<typeof createDaemonActivities>;
+
 type Work = (step: Step, ...args: never[]) => Promise<unknown>;
 type Activity = (run: RunContext, ...args: never[]) => Promise<{ value: unknown; worker: string }>;
 
@@ -83,6 +86,10 @@ async function assertWanted({ bus, run, attempt: { signal } }: Step): Promise<vo
 async function explain(step: Step, error: unknown): Promise<never> {
   if (error instanceof TrackerError && error.isPassing) await step.notice(`${error.message} The run waits.`);
   throw error;
+}
+
+export function createDaemonActivities(worker: WorkerParts) {
+  return { pollDaemon: (id: string, pool: string) => pollDaemon(worker, id, pool) };
 }
 
 export function createLocalActivities(worker: WorkerParts) {

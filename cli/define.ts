@@ -20,3 +20,16 @@ export function wholeNumber(least: number, most: number): (text: string) => numb
     throw new InvalidArgumentError(`Expected a whole number from ${least} to ${most}.`);
   };
 }
+
+export function withSpending(added: Command): Command {
+  return added
+    .option("--model <provider/name>", "one model for every tier")
+    .option("--budget <usd>", "the most that the whole run may spend", dollars)
+    .option("--max-calls <count>", "the most model calls that the whole run may make", wholeNumber(1, 1_000_000));
+}
+
+function dollars(text: string): number {
+  if (!/^\$?\d*\.?\d+$/.test(text) || !Number(text.replace("$", "")))
+    throw new InvalidArgumentError("Expected dollars above 0, such as 2.50.");
+  return Number(text.replace("$", ""));
+}

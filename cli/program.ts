@@ -1,11 +1,12 @@
-import { Command, InvalidArgumentError } from "commander";
+import { Command } from "commander";
 import { version } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { DEFAULT_DAYS, MOST_DAYS } from "../schemas/metrics.ts";
 import { DEFAULT_POOL } from "../schemas/names.ts";
 import { AUTO, MOST_RIVALS, PIPELINES } from "../schemas/pipeline-rules.ts";
 import { addChannels } from "./channel-commands.ts";
-import { command, RUN, wholeNumber } from "./define.ts";
+import { addDaemon } from "./daemon-commands.ts";
+import { command, RUN, wholeNumber, withSpending } from "./define.ts";
 import { addFleet } from "./fleet-commands.ts";
 import { addMemory } from "./memory-commands.ts";
 import { addSteering } from "./steering-commands.ts";
@@ -28,7 +29,8 @@ export function createProgram(): Command {
     .addHelpText("after", '\nExamples:\n  waggle demo\n  waggle run "Fix the off-by-one in paginate()"')
     .hook("preAction", (root) => changeFolder(root.opts().C))
     .exitOverride();
-  for (const add of [addRunning, addInspecting, addSteering, addChannels, addMemory, addLocal, addFleet]) add(program);
+  for (const add of [addRunning, addInspecting, addSteering, addChannels, addMemory, addDaemon, addLocal, addFleet])
+    add(program);
   return program;
 }
 
@@ -126,10 +128,7 @@ function addLocal(program: Command): void {
 }
 
 function withLimits(added: Command): Command {
-  return added
-    .option("--model <provider/name>", "one model for every tier")
-    .option("--budget <usd>", "the most that the whole run may spend", dollars)
-    .option("--max-calls <count>", "the most model calls that the whole run may make", wholeNumber(1, 1_000_000))
+  return withSpending(added)
     .option("--tolerate-base", "accept failures that the base has too")
     .option("-y, --yes", "give approvals, and take the recommended option")
     .option("--detach", "return once the run has started");
@@ -143,12 +142,6 @@ function names(text: string, earlier: string[] = []): string[] {
       .map((name) => name.trim())
       .filter(Boolean),
   ];
-}
-
-function dollars(text: string): number {
-  if (!/^\$?\d*\.?\d+$/.test(text) || !Number(text.replace("$", "")))
-    throw new InvalidArgumentError("Expected dollars above 0, such as 2.50.");
-  return Number(text.replace("$", ""));
 }
 
 function changeFolder(folder: string | undefined): void {

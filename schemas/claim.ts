@@ -5,10 +5,7 @@ export const Claim = z.object({
   run: z.string().optional(),
   /** Set until that run is known to be stored. */
   startingAt: z.number().optional(),
-  /** The labelling that a daemon has acted on, and how many runs it has had. */
-  mandate: z.string().optional(),
-  tries: z.number().optional(),
-  /** The issue's `updatedAt` when a daemon last found nothing to do for it. */
-  seenAt: z.string().optional(),
+  /** The labelling for which a daemon has no more to do, why not, and the issue's `updatedAt` when it found that. */
+  settled: z.object({ mandate: z.string(), why: z.string(), updatedAt: z.string() }).optional(),
 });
 export type Claim = z.infer<typeof Claim>;

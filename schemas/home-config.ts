@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { DaemonConfig } from "./daemon-config.ts";
 import { Age, Duration } from "./duration.ts";
 import { Notifications } from "./notification.ts";
 import { PoolConfig, PoolName } from "./pool.ts";
@@ -67,6 +68,7 @@ export const HomeConfig = z.strictObject({
   dailyBudget: z.number().positive().optional().describe("Dollars that the whole fleet may spend in a day (UTC)."),
   keep: Keep.partial().optional(),
   notifications: Notifications.optional(),
+  daemon: DaemonConfig.partial().optional(),
   ...TrackerSites,
   sandbox: z
     .enum(["auto", "none"])

@@ -4,6 +4,8 @@ import type { StepKind } from "./pool.ts";
 export const DEFAULT_POOL = "default";
 export const IMPLEMENTER = "implementer";
 export const RUN_WORKFLOW = "run";
+export const DAEMON_WORKFLOW = "daemon";
+export const WAKE_SIGNAL = "wake";
 export const ANSWER_UPDATE = "answer";
 export const STEER_SIGNAL = "steer";
 export const STATE_QUERY = "state";

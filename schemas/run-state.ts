@@ -60,6 +60,8 @@ export const Settings = z.object({
   pr: PullSettings.optional(),
   /** The id of the daemon that started it. */
   daemon: z.string().optional(),
+  /** The large model does the work of the medium one. */
+  isEscalated: z.boolean().optional(),
 });
 export type Settings = z.infer<typeof Settings>;
 

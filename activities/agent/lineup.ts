@@ -29,7 +29,8 @@ export class Lineup {
   static async open(step: Step, { tier, model }: Role, gate: Gate): Promise<Lineup> {
     const { config, worker, run } = step;
     try {
-      const byTier = modelsFor(tier, run.settings.models, config, worker.home.env);
+      const { models, isEscalated } = run.settings;
+      const byTier = modelsFor(isEscalated && tier === "medium" ? "large" : tier, models, config, worker.home.env);
       const ids = model && !byTier[0]?.startsWith(REPLAY_PREFIX) ? [model] : byTier;
       return new Lineup(step, gate, await Promise.all(ids.map((id) => openModel(id, config, worker.home.env))));
     } catch (error) {

@@ -4,6 +4,7 @@ import { planText } from "../../schemas/papers.ts";
 import { specialistsAmong } from "../../schemas/role.ts";
 import { bullets, paragraphs } from "../../schemas/text.ts";
 import type { Wording } from "./briefing.ts";
+import { hazardsText } from "./hazards.ts";
 import { commandsOf, diffText, failuresText, findingsText } from "./material.ts";
 
 const EARLIER_WORK_CHARS = 20_000;
@@ -24,7 +25,8 @@ export const PLANNING: Wording<"environment" | "triage" | "research" | "diagnose
         "Nothing failed, but the output does not show that any test ran. The runner has to print its usual summary.",
     ),
 
-  triage: () => "Classify this task.",
+  triage: async (_, { step }) =>
+    paragraphs(step.run.settings.daemon && (await hazardsText(step)), "Classify this task."),
 
   research: ({ angle }) => `Your angle is ${ANGLES[angle]}.`,
 

@@ -22,6 +22,7 @@ export async function reconcile(bus: Bus, dispatcher: Dispatcher, pool: string):
     if (stored.pool === pool && !hasStopped(stored))
       await mend(bus, dispatcher, stored).catch((error) => failures.push(error));
   }
+  for (const daemon of await bus.daemons.running()) if (daemon.pool === pool) await dispatcher.wake(daemon);
   if (failures.length) throw failures[0];
   await bus.marks.set(`reconciled ${chore}`, DONE_FOR_MS);
 }

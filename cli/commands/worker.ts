@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
-import { createLocalActivities, createSteps } from "../../activities/activities.ts";
+import { createDaemonActivities, createLocalActivities, createSteps } from "../../activities/activities.ts";
 import { Janitor } from "../../activities/upkeep/janitor.ts";
 import { startUpkeep } from "../../activities/upkeep/upkeep.ts";
 import { readHomeConfig } from "../../infra/config/config-files.ts";
@@ -49,7 +49,8 @@ export async function worker({ pool, managed, listen = ANY_LOCAL_PORT, ...given 
     const [temporal] = await Promise.all([
       createWorker(temporalSettings(stack.temporal.address, home.env), {
         ...{ id, pool, log, slots: { agents, builds }, isAble: () => parts.bus.connection.isUp },
-        ...{ steps: createSteps(parts), localActivities: createLocalActivities(parts) },
+        steps: { ...createSteps(parts), ...createDaemonActivities(parts) },
+        localActivities: createLocalActivities(parts),
       }),
       parts.sandbox(config).catch((error) => log.warn(messageOf(error))),
     ]);

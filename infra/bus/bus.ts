@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { Feed } from "../../schemas/alerts.ts";
 import { Claim } from "../../schemas/claim.ts";
+import { Daemon } from "../../schemas/daemon.ts";
 import { Member } from "../../schemas/member.ts";
 import { MemoryEntry } from "../../schemas/memory.ts";
 import { Pace } from "../../schemas/pace.ts";
@@ -11,6 +12,7 @@ import { Blobs } from "./blobs.ts";
 import { Channels } from "./channels.ts";
 import { Claims } from "./claims.ts";
 import { Connection } from "./connection.ts";
+import { Daemons } from "./daemons.ts";
 import { DailySpend } from "./daily-spend.ts";
 import { Events } from "./events.ts";
 import { Journal } from "./journal.ts";
@@ -43,6 +45,7 @@ export interface Bus {
   /** How far each receiver of alerts has been served. */
   feeds: Table<Feed>;
   claims: Claims;
+  daemons: Daemons;
   journal(run: string, agent: string): Journal;
   /** Stores a run's state, unless a later one is there. */
   saveRun(state: RunState): Promise<void>;
@@ -79,6 +82,7 @@ export async function connectBus(settings: NatsSettings, patienceMs: number): Pr
     marks: new Marks(await table(BUCKETS.fleet, z.object({ until: z.number() }))),
     feeds: await table(BUCKETS.fleet, Feed),
     claims: new Claims(await table(BUCKETS.tracking, Claim), runs),
+    daemons: new Daemons(await table(BUCKETS.tracking, Daemon)),
     journal: (run, agent) => new Journal(connection, blobs, run, agent),
     async saveRun(state) {
       await runs.update(state.id, (stored) => (!stored || isLater(state, stored) ? state : stored));

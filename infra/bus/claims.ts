@@ -42,14 +42,14 @@ export class Claims {
   }
 
   /** Holds a run's issue and pull request for it while `start` stores it as open. */
-  async holdFor(state: RunState, start: () => Promise<void>, more?: Claim): Promise<void> {
+  async holdFor(state: RunState, start: () => Promise<void>): Promise<void> {
     const { id: run, issue, pullRequest, settings } = state;
     const pull = pullRequest &&
       settings.pr && { site: settings.pr.site, key: `${settings.pr.repo}#${pullRequest.number}` };
     const held: Claimed[] = [];
     try {
       for (const what of [issue ?? [], pull ?? []].flat()) {
-        await this.take(what, { run, startingAt: Date.now(), ...(what === issue && more) });
+        await this.take(what, { run, startingAt: Date.now() });
         held.push(what);
       }
       await start();

@@ -26,7 +26,9 @@ export interface Origin extends Sources {
 }
 
 /** What ties it to a tracker and a forge. */
-export interface Ties extends Pick<Settings, "filing" | "ticket" | "daemon"> {
+export interface Ties extends Pick<Settings, "filing" | "ticket" | "daemon" | "isEscalated"> {
+  /** Default: a random one. */
+  id?: string;
   issue?: IssueRef;
   destination?: Destination;
 }
@@ -38,7 +40,7 @@ export interface NewRun {
 }
 
 /** A run's first state, unless it could not run. */
-export function newRun(wish: Wish, origin: Origin, { issue, destination, ...ties }: Ties = {}): NewRun {
+export function newRun(wish: Wish, origin: Origin, { id, issue, destination, ...ties }: Ties = {}): NewRun {
   const { repository, base, project, charter } = origin;
   const { pool = DEFAULT_POOL, pipeline = project.pipeline ?? AUTO } = wish;
   const task = checkedTask(wish.task);
@@ -47,7 +49,7 @@ export function newRun(wish: Wish, origin: Origin, { issue, destination, ...ties
   const settings = { ...settingsFor(wish, origin), ...ties, pr };
   if (!isErrand(pipeline)) assertRunnable(pipeline, settings, charter);
   const state = RunState.parse({
-    ...{ format: 1, id: freshId(task), attempt: 1, step: 0, title: titleOf(task), pool, pipeline },
+    ...{ format: 1, id: id ?? freshId(task), attempt: 1, step: 0, title: titleOf(task), pool, pipeline },
     ...{
       repository: { ...repository, remote: destination?.fetchUrl ?? repository.remote },
       base,

@@ -10,7 +10,7 @@ const LONGEST_TICK_MS = 30_000;
 
 /**
  * A worker of the local stack stops it, itself last, when no command has used it and no run has moved for a while.
- * A worker that someone runs in the foreground counts as use.
+ * A daemon counts as use, as does a worker that someone runs in the foreground.
  */
 export function stopWhenIdle(home: Home, bus: Bus, isManaged: boolean): void {
   const idleMs = toMs(readHomeConfig(home).idleStop ?? DEFAULT_IDLE_STOP);
@@ -18,7 +18,7 @@ export function stopWhenIdle(home: Home, bus: Bus, isManaged: boolean): void {
   const isInUse = (): boolean => msSinceUsed(home) < idleMs;
   const tick = async (): Promise<void> => {
     if (!isManaged) return markUsed(home);
-    if (isInUse()) return;
+    if (isInUse() || (await bus.daemons.running()).length) return;
     const runs = await bus.runs.values();
     const isRecent = (endedAt: string | null): boolean => endedAt !== null && Date.now() - Date.parse(endedAt) < idleMs;
     if (runs.some(({ status, endedAt }) => status === "running" || isRecent(endedAt))) return;

@@ -7,8 +7,18 @@ import {
   WorkflowNotFoundError,
   WorkflowUpdateFailedError,
 } from "@temporalio/client";
+import type { Daemon } from "../../schemas/daemon.ts";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
-import { ANSWER_UPDATE, RUN_WORKFLOW, STATE_QUERY, STEER_SIGNAL, taskQueue, workflowId } from "../../schemas/names.ts";
+import {
+  ANSWER_UPDATE,
+  DAEMON_WORKFLOW,
+  RUN_WORKFLOW,
+  STATE_QUERY,
+  STEER_SIGNAL,
+  taskQueue,
+  WAKE_SIGNAL,
+  workflowId,
+} from "../../schemas/names.ts";
 import type { Order, Steering } from "../../schemas/order.ts";
 import { type Backlog, SLOT_KINDS, type StepKind } from "../../schemas/pool.ts";
 import { RunState } from "../../schemas/run-state.ts";
@@ -16,6 +26,8 @@ import type { TemporalSettings } from "./settings.ts";
 
 const ORDER_TIMEOUT_MS = 60_000;
 const QUESTION_TIMEOUT_MS = 10_000;
+/** It bounds the wait for a task that a dying worker took with it. */
+const TASK_TIMEOUT = "8s";
 const TASK_TYPES = { workflow: 1, activity: 2 };
 
 /** Carries out orders on Temporal. */
@@ -58,6 +70,16 @@ export class Dispatcher {
           throw error instanceof WorkflowUpdateFailedError ? new Refusal(messageOf(error.cause)) : error;
         });
     });
+  }
+
+  /** Has a daemon's workflow read its record now, and starts that workflow if there is none. */
+  async wake({ id, pool }: Daemon): Promise<void> {
+    await this.#client.withDeadline(Date.now() + ORDER_TIMEOUT_MS, () =>
+      this.#client.workflow.signalWithStart(DAEMON_WORKFLOW, {
+        ...{ workflowId: `${id}.${pool}`, taskQueue: taskQueue(pool), args: [id, pool] },
+        ...{ signal: WAKE_SIGNAL, workflowTaskTimeout: TASK_TIMEOUT },
+      }),
+    );
   }
 
   /** The state that a run's workflow has, or had at its end. Nothing if Temporal has no such workflow. */
@@ -136,8 +158,7 @@ export class Dispatcher {
         taskQueue: taskQueue(state.pool),
         args: [state],
         priority: priorityOf(state),
-        // It bounds the wait for a task that a dying worker took with it.
-        workflowTaskTimeout: "8s",
+        workflowTaskTimeout: TASK_TIMEOUT,
         workflowIdReusePolicy: "ALLOW_DUPLICATE_FAILED_ONLY",
       });
     } catch (error) {

@@ -20,6 +20,8 @@ export interface PullDraft {
 /** What Waggle needs of the host of pull requests, on the same terms as a `Tracker`. Repositories are `owner/name`. */
 export interface Forge {
   repository(repo: string): Promise<Hosted>;
+  /** The names of an owner's repositories that take issues, and that match the glob. */
+  repositories(owner: string, filter?: string): Promise<string[]>;
   /** Adopts the pull request that the branch has already, if it has one. */
   openPull(repo: string, draft: PullDraft): Promise<Pull>;
   pull(repo: string, number: number): Promise<Pull>;

@@ -10,9 +10,12 @@ export async function assertMayPush(
   remote: RemoteRepository,
   commit: string,
 ): Promise<void> {
-  if (!(await forge.repository(to.headRepo)).mayPush) {
-    const fix = "Use a token that may, or fork it, with the fork as the remote origin and the original as upstream.";
-    throw new TrackerError("denied", `The token may not push to ${to.headRepo}. ${fix}`);
-  }
+  await assertTokenMayPush(forge, to);
   await remote.tryPush(commit, "waggle/dry-run");
+}
+
+export async function assertTokenMayPush(forge: Forge, { headRepo }: Destination): Promise<void> {
+  if ((await forge.repository(headRepo)).mayPush) return;
+  const fix = "Use a token that may, or fork it, with the fork as the remote origin and the original as upstream.";
+  throw new TrackerError("denied", `The token may not push to ${headRepo}. ${fix}`);
 }

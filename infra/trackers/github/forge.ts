@@ -8,6 +8,7 @@ import { ciOf, logOf } from "./ci.ts";
 import { putComment, putReply, type Topic } from "./comments.ts";
 import { deploymentOf } from "./deployments.ts";
 import { feedbackOn } from "./feedback.ts";
+import { watchable } from "./labelled.ts";
 import { fitted } from "./marker.ts";
 import { People } from "./people.ts";
 import { mergePull, openPull, readPull } from "./pulls.ts";
@@ -45,6 +46,10 @@ export class GitHubForge implements Forge {
       mayPush: mayPush && !found.archived,
       parent: found.parent?.full_name ?? null,
     };
+  }
+
+  repositories(owner: string, filter?: string): Promise<string[]> {
+    return watchable(this.#api, owner, filter);
   }
 
   openPull(repo: string, draft: PullDraft): Promise<Pull> {

@@ -23,16 +23,20 @@ type Repository = z.infer<typeof Repository>;
 export async function labelled(api: Api, { repository, organisation, filter }: Scope, label: string): Promise<Issue[]> {
   if (repository) return labelledIn(api, repository, label);
   if (!organisation) throw new TrackerError("refused", "On GitHub, name a repository or an organisation to watch.");
-  const isWanted = filter ? picomatch(filter, { nocase: true, dot: true }) : () => true;
-  const repos = (await repositoriesOf(api, organisation))
-    .filter((repo) => isWanted(repo.name) && !repo.archived && !repo.disabled && repo.has_issues !== false)
-    .map((repo) => repo.full_name);
+  const repos = await watchable(api, organisation, filter);
   const issues: Issue[] = [];
   for (let start = 0; start < repos.length; start += AT_ONCE) {
     const some = repos.slice(start, start + AT_ONCE).map((repo) => unless([404, 410], labelledIn(api, repo, label)));
     issues.push(...(await Promise.all(some)).flatMap((found) => found ?? []));
   }
   return issues;
+}
+
+export async function watchable(api: Api, owner: string, filter?: string): Promise<string[]> {
+  const isWanted = filter ? picomatch(filter, { nocase: true, dot: true }) : () => true;
+  return (await repositoriesOf(api, owner))
+    .filter((repo) => isWanted(repo.name) && !repo.archived && !repo.disabled && repo.has_issues !== false)
+    .map((repo) => repo.full_name);
 }
 
 /** Oldest first, so that a new issue leaves the earlier pages as they are. A comma would split the label in two. */

@@ -1,0 +1,92 @@
+import { filingOf, newRun } from "../../infra/config/new-run.ts";
+import { digest } from "../../infra/system/files.ts";
+import type { Tracker } from "../../infra/trackers/tracker.ts";
+import type { Ranked } from "../../schemas/backlog.ts";
+import type { IssueText } from "../../schemas/issue.ts";
+import { carries } from "../../schemas/issue-clues.ts";
+import { taskOf } from "../../schemas/issue-wording.ts";
+import { laneOf } from "../../schemas/lanes.ts";
+import { runId } from "../../schemas/names.ts";
+import { lessonOf, MOST_TRIES, retryPipeline, whyNoRetry } from "../../schemas/retrying.ts";
+import type { ResultOf } from "../../schemas/role-results.ts";
+import { hasEnded, type RunState } from "../../schemas/run-state.ts";
+import { writersOf } from "../../schemas/run-view.ts";
+import type { Shift } from "./shift.ts";
+import type { Source } from "./source.ts";
+
+/** A run that an issue is due for. */
+export interface Attempt {
+  id: string;
+  text: IssueText;
+  /** The failed runs of the same labelling. */
+  earlier: RunState[];
+}
+
+/** Nothing if the issue needs no run. A run's id follows from the labelling, so a poll can be repeated at any point. */
+export async function nextAttempt(shift: Shift, tracker: Tracker, entry: Ranked): Promise<Attempt | undefined> {
+  const { issue, claim } = entry;
+  const mandate = await tracker.mandate(issue.key, shift.daemon.settings.label);
+  const settle = async (why: string): Promise<undefined> =>
+    void (await shift.bus.claims.note(issue, { settled: { mandate: mandate.id, why, updatedAt: issue.updatedAt } }));
+  if ("refusal" in mandate) {
+    if (claim.settled?.why !== mandate.refusal)
+      await shift.tell("refused", `${issue.key}: ${mandate.refusal}`, issue.key);
+    return settle(mandate.refusal);
+  }
+  if (claim.settled?.mandate === mandate.id) return settle(claim.settled.why);
+  if (isDoneByHand(shift, entry)) return settle(`${entry.run?.id} is done.`);
+
+  const idOf = (tries: number): string =>
+    runId(mandate.text.title, digest(issue.site, issue.key, issue.createdAt, mandate.id, tries).slice(0, 6));
+  const stored = await Promise.all(Array.from({ length: MOST_TRIES }, (_, tries) => shift.bus.runs.get(idOf(tries))));
+  const earlier = stored.filter((run) => run !== undefined);
+  if (earlier.some(({ status }) => !hasEnded(status))) return undefined;
+  const why = whyNoRetry(earlier);
+  if (!why) return { id: idOf(stored.findLastIndex(Boolean) + 1), text: mandate.text, earlier };
+  if (earlier.at(-1)?.status === "failed")
+    await shift.tell("failed", `${issue.key} is left to a person: ${why}`, issue.key);
+  return settle(why);
+}
+
+export async function startAttempt(shift: Shift, attempt: Attempt, score: number, source: Source): Promise<void> {
+  const { id, text, earlier } = attempt;
+  const { daemon } = shift;
+  const { origin, destination } = source;
+  const last = earlier.at(-1);
+  const { pipeline, why } = last
+    ? { pipeline: retryPipeline(last), why: `try ${earlier.length + 1} of ${MOST_TRIES}` }
+    : laneOf(daemon, text.labels, score, origin.project.pipeline);
+  const lessons = await Promise.all(
+    earlier.map(async (run) => ({ author: "Waggle", body: await lessonFrom(shift, run) })),
+  );
+  const wish = {
+    ...{ ...daemon.choices, pipeline, pool: daemon.pool, label: text.labels },
+    task: taskOf({ ...text, comments: [...text.comments, ...lessons] }),
+    with: daemon.tuning.addsReview ? ["review"] : [],
+  };
+  const planned = newRun(wish, origin, {
+    ...{ id, issue: text, daemon: daemon.id, isEscalated: Boolean(last) },
+    destination: daemon.settings.pr ? destination : undefined,
+    filing: origin.project.tracker?.fileDeferred
+      ? await filingOf(origin.project, async () => destination.repo)
+      : undefined,
+  });
+  await shift.start(planned);
+  await shift.tell(
+    last ? "retried" : "took",
+    `${text.key} (score ${score}) is run ${id}: ${pipeline} (${why}).`,
+    text.key,
+  );
+}
+
+/** Someone ran it themselves while it had the label. */
+function isDoneByHand({ daemon }: Shift, { run, claim }: Ranked): boolean {
+  if (run?.status !== "done" || run.settings.daemon || claim.settled) return false;
+  return carries(run.settings.labels, daemon.settings.label);
+}
+
+async function lessonFrom({ bus }: Shift, run: RunState): Promise<string> {
+  const ref = writersOf(run).at(-1)?.ref;
+  const result = ref ? await bus.blobs.getJson(ref).catch(() => undefined) : undefined;
+  return lessonOf(run, (result as ResultOf<"work"> | undefined)?.summary);
+}
