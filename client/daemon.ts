@@ -47,7 +47,7 @@ export async function startDaemon(client: Client, watch: Watch): Promise<Daemon>
     ...{ polls: 0, polledAt: null, queued: 0, runs: [], patrols: 0 },
     ...before,
     ...watch,
-    ...{ status: "running", startedAt: now, patrolledAt: now, error: null, problems: [] },
+    ...{ status: "running", startedAt: now, patrolledAt: Date.now(), error: null, problems: [] },
     tuning: Tuning.parse({}),
   }));
   await (await client.dispatcher()).wake(daemon);

@@ -53,7 +53,8 @@ export const Daemon = Watch.extend({
   /** The ids of its runs, until it has seen them end. */
   runs: z.array(z.string()),
   patrols: z.number(),
-  patrolledAt: z.string(),
+  /** The time from which the wait for the next patrol counts. */
+  patrolledAt: z.number(),
   /** The issues and repositories for which no run could be started, and when each is tried again. */
   problems: z.array(z.object({ about: z.string(), message: z.string(), until: z.number() })),
 });

@@ -1,4 +1,5 @@
 import { readTask } from "../../infra/bus/blobs.ts";
+import { repoFor } from "../../schemas/daemon.ts";
 import { DAY_MS } from "../../schemas/dora.ts";
 import { TrackerError } from "../../schemas/failure.ts";
 import { filesNamedIn, isPathOf } from "../../schemas/issue-clues.ts";
@@ -39,10 +40,11 @@ export async function hazardsText(step: Step): Promise<string> {
   );
 }
 
-async function alertsOf({ run, trackers }: Step): Promise<{ path: string; title: string }[] | undefined> {
-  const { pr } = run.settings;
+async function alertsOf({ bus, run, trackers }: Step): Promise<{ path: string; title: string }[] | undefined> {
+  const daemon = await bus.daemons.get(run.settings.daemon ?? "");
+  const key = (await bus.runs.get(run.id))?.issue?.key;
   try {
-    return pr && (await (await trackers.forge(pr.site)).alerts(pr.repo));
+    return daemon && key ? await (await trackers.forge(daemon.forgeSite)).alerts(repoFor(daemon, key)) : undefined;
   } catch (error) {
     if (error instanceof TrackerError) return undefined;
     throw error;

@@ -29,8 +29,7 @@ export async function nextAttempt(shift: Shift, tracker: Tracker, entry: Ranked)
   const settle = async (why: string): Promise<undefined> =>
     void (await shift.bus.claims.note(issue, { settled: { mandate: mandate.id, why, updatedAt: issue.updatedAt } }));
   if ("refusal" in mandate) {
-    if (claim.settled?.why !== mandate.refusal)
-      await shift.tell("refused", `${issue.key}: ${mandate.refusal}`, issue.key);
+    if (claim.settled?.why !== mandate.refusal) await shift.tell("refused", mandate.refusal, issue.key);
     return settle(mandate.refusal);
   }
   if (claim.settled?.mandate === mandate.id) return settle(claim.settled.why);

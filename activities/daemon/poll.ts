@@ -2,6 +2,7 @@ import { withHolds } from "../../infra/system/holds.ts";
 import { runActivity } from "../../infra/temporal/activity.ts";
 import { Backlog } from "../../infra/trackers/backlog.ts";
 import { paceOf } from "../../schemas/daemon.ts";
+import { DAY_MS } from "../../schemas/dora.ts";
 import { messageOf } from "../../schemas/failure.ts";
 import { hasEnded, type RunState } from "../../schemas/run-state.ts";
 import { clip } from "../../schemas/text.ts";
@@ -44,6 +45,9 @@ async function openRuns(shift: Shift, { entries }: Backlog): Promise<RunState[]>
   const open = stored.flatMap((run) => (run && !hasEnded(run.status) ? run : []));
   const runs = open.map((run) => run.id);
   if (String(runs) !== String(listed)) await shift.change(() => ({ runs }));
+  // It would most likely fail again, and each time costs money.
+  if (stored.some((run) => run?.pipeline === "patrol" && run.status === "failed"))
+    await shift.change(() => ({ patrolledAt: Date.now() + DAY_MS }));
   return open;
 }
 

@@ -13,8 +13,8 @@ const POLLS_A_TUNING = 10;
 /** An organisation's repositories take turns. The round counts before it starts, so one that fails is not repeated. */
 export async function patrolIfDue(shift: Shift): Promise<void> {
   const { id, settings, choices, pool, patrols, patrolledAt } = shift.daemon;
-  if (settings.patrol === false || Date.now() - Date.parse(patrolledAt) < toMs(settings.patrol)) return;
-  await shift.change(() => ({ patrols: patrols + 1, patrolledAt: new Date().toISOString() }));
+  if (settings.patrol === false || Date.now() - patrolledAt < toMs(settings.patrol)) return;
+  await shift.change(() => ({ patrols: patrols + 1, patrolledAt: Date.now() }));
   const repos = await watchedRepos(shift);
   const repo = repos[patrols % repos.length];
   if (!repo) return;
