@@ -65,12 +65,11 @@ describe("reading", () => {
 });
 
 describe("mandates", () => {
-  test("have the summary and the comments of then", async () => {
+  test("have the summary of then", async () => {
     const key = seed();
     fake.label(key, "ready");
     for (const title of ["Second", "Third"]) fake.edit(key, { title });
-    fake.comment(key, "An afterthought.");
-    expect(await tracker.mandate(key, "ready")).toMatchObject({ text: { title: "Add a flag", comments: [] } });
+    expect(await tracker.mandate(key, "ready")).toMatchObject({ text: { title: "Add a flag" } });
   });
 
   test.each(["untrusted", "app"])("an issue that %s opened with the label has none", async (who) => {

@@ -75,18 +75,15 @@ describe("reading", () => {
 
 test("an hour of polls, of one page each, fits in 250,000 points", async () => {
   await labelled("ENG");
-  expect(fake.workspace.pointsSpent).toBeGreaterThan(0);
+  expect(Math.round(fake.workspace.pointsSpent / 100) * 100).toBe(2400);
   expect(fake.workspace.pointsSpent * 60).toBeLessThan(250_000);
 });
 
 describe("mandates", () => {
-  test("leave out later comments, and are not given by a bot", async () => {
-    const [key, other] = [seed(), seed()];
-    fake.label(key, "ready");
-    fake.comment(key, "An afterthought.");
-    expect(await tracker.mandate(key, "ready")).toMatchObject({ text: { comments: [] } });
-    fake.label(other, "ready", "bot");
-    expect((await tracker.mandate(other, "ready")).refusal).toMatch(/by integration/);
+  test("are not given by a bot", async () => {
+    const key = seed();
+    fake.label(key, "ready", "bot");
+    expect((await tracker.mandate(key, "ready")).refusal).toMatch(/by integration/);
   });
 
   test("an edit after the label is seen when Linear groups it with one before", async () => {

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
 const COMMITTER = ["-c", "user.name=GitHub", "-c", "user.email=noreply@example.com", "-c", "commit.gpgSign=false"];
@@ -13,7 +13,7 @@ export class Bare {
     this.env = env;
     mkdirSync(path, { recursive: true });
     if (parent) this.git("clone", "-q", "--bare", "--template=", parent.path, ".");
-    else this.git("init", "-q", "--bare", "--template=", "-b", defaultBranch);
+    else this.#init(defaultBranch);
   }
 
   tip(branch) {
@@ -57,6 +57,13 @@ export class Bare {
     const { status, stdout, stderr } = this.#run(...args);
     if (status !== 0) throw new Error(`git ${args.join(" ")} failed: ${stderr}`);
     return stdout.trim();
+  }
+
+  /** What `git init --bare` makes, without a process: most tests never push. */
+  #init(defaultBranch) {
+    for (const folder of ["objects/pack", "refs/heads"]) mkdirSync(join(this.path, folder), { recursive: true });
+    writeFileSync(join(this.path, "HEAD"), `ref: refs/heads/${defaultBranch}\n`);
+    writeFileSync(join(this.path, "config"), "[core]\nrepositoryformatversion = 0\nbare = true\n");
   }
 
   #run(...args) {

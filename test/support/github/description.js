@@ -2,7 +2,13 @@ import { readFileSync } from "node:fs";
 import Ajv from "ajv";
 
 const FILE = new URL("../../../node_modules/@octokit/openapi/generated/api.github.com.json", import.meta.url);
-const OPTIONS = { strict: false, validateFormats: false, validateSchema: false, logger: false };
+const OPTIONS = {
+  strict: false,
+  validateFormats: false,
+  validateSchema: false,
+  logger: false,
+  code: { optimize: false },
+};
 
 let loaded;
 
