@@ -1,34 +1,19 @@
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { bundleWorkflowCode, DefaultLogger } from "@temporalio/worker";
-import { build } from "esbuild";
+import { writeBundles } from "./bundles.js";
 import { buildId, ROOT } from "./sources.js";
-
-/** What every command loads is bundled, because hundreds of small files are slow to import. */
-const BUNDLED = ["commander", "execa", "fastest-levenshtein", "nats", "yaml", "zod"];
 
 process.chdir(ROOT);
 console.error("Building Waggle.");
-const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 rmSync("dist", { recursive: true, force: true });
+mkdirSync("dist");
 
-await build({
-  entryPoints: ["cli/waggle.ts"],
-  outdir: "dist",
-  bundle: true,
-  splitting: true,
-  format: "esm",
-  platform: "node",
-  target: "node20",
-  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
-  banner: {
-    js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
-  },
-  logLevel: "warning",
-});
-
+await writeBundles();
 const { code } = await bundleWorkflowCode({
   workflowsPath: `${ROOT}workflows/index.ts`,
   logger: new DefaultLogger("ERROR"),
+  // The map is only for line numbers, and every worker has to read it.
+  webpackConfigHook: (config) => ({ ...config, devtool: "inline-nosources-source-map" }),
 });
 writeFileSync("dist/workflows.cjs", code);
 writeFileSync("dist/build-id", buildId());

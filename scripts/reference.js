@@ -6,7 +6,7 @@ import * as z from "zod";
 import { ROOT } from "./sources.js";
 
 process.chdir(ROOT);
-const compiled = `dist/reference-${process.pid}.js`;
+const compiled = `dist/reference-${process.pid}.mjs`;
 const contents = ["cli/program", "schemas/home-config", "schemas/project-config"]
   .map((name) => `export * from "./${name}.ts";`)
   .join("\n");

@@ -17,7 +17,13 @@ export function sourceFiles() {
 /** Changes with anything that changes the product. A worker of another build is replaced. */
 export function buildId() {
   const hash = createHash("sha256");
-  for (const path of [...sourceFiles(), "package.json", "package-lock.json", "scripts/build.js"]) {
+  for (const path of [
+    ...sourceFiles(),
+    "package.json",
+    "package-lock.json",
+    "scripts/build.js",
+    "scripts/bundles.js",
+  ]) {
     hash.update(path).update(readFileSync(join(ROOT, path)));
   }
   return hash.digest("hex");

@@ -1,15 +1,17 @@
-import { chmodSync, mkdirSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { createRequire } from "node:module";
-import { homedir } from "node:os";
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
 import type { Variables } from "../../schemas/provider.ts";
+import { userCache, userHome } from "./user-folders.ts";
+
+export { userHome };
 
 /** Where one Waggle keeps its things, and the environment that it was started in. */
 export interface Home {
   env: Variables;
   root: string;
-  /** Fetched programs, shared by all homes. */
+  /** Fetched programs and compiled code, shared by all homes. */
   cache: string;
   config: string;
   /** The local servers' data and logs. */
@@ -20,11 +22,10 @@ export interface Home {
 
 export function homeOf(env: Variables): Home {
   const root = resolve(env.WAGGLE_HOME || join(userHome(env), ".waggle"));
-  const caches = process.platform === "darwin" ? "Library/Caches" : ".cache";
   return {
     env,
     root,
-    cache: resolve(env.WAGGLE_CACHE || join(env.XDG_CACHE_HOME || join(userHome(env), caches), "waggle")),
+    cache: userCache(env),
     config: join(root, "config.yaml"),
     stack: join(root, "stack"),
     work: join(root, "work"),
@@ -42,15 +43,18 @@ export function makeHome(home: Home): void {
   }
 }
 
-export function userHome(env: Variables): string {
-  return env.HOME || homedir();
-}
-
 export function version(): string {
   return JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version;
 }
 
 /** A file that ships with Waggle. */
 export function packagePath(...parts: string[]): string {
-  return join(dirname(realpathSync(createRequire(import.meta.url).resolve("waggle/package.json"))), ...parts);
+  return join(packageAround(dirname(fileURLToPath(import.meta.url))), ...parts);
+}
+
+/** The nearest package.json does not tell, as `dist` has one of its own. */
+function packageAround(folder: string): string {
+  if (existsSync(join(folder, "agents/roles"))) return folder;
+  if (dirname(folder) === folder) throw new Refusal("Files of Waggle are missing. Install it again.");
+  return packageAround(dirname(folder));
 }

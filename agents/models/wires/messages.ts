@@ -1,4 +1,4 @@
-import Anthropic from "@anthropic-ai/sdk";
+import { Anthropic } from "@anthropic-ai/sdk";
 import type { Endpoint } from "../../../schemas/provider.ts";
 import type { Facts } from "../facts.ts";
 import type { Message, ModelRequest, ToolSpec } from "../model.ts";

@@ -1,4 +1,4 @@
-import OpenAI, { APIError } from "openai";
+import { APIError, OpenAI } from "openai";
 import type { Endpoint } from "../../../schemas/provider.ts";
 import { SDK_OPTIONS } from "./wire.ts";
 

@@ -1,0 +1,92 @@
+// Node is slow to find, read and compile a thousand small files. So all code is in a few, which cli/waggle.ts loads.
+import { createHash } from "node:crypto";
+import { copyFileSync, writeFileSync } from "node:fs";
+import { build } from "esbuild";
+import { ROOT } from "./sources.js";
+
+const FOR_NODE = { bundle: true, format: "cjs", platform: "node", target: "node20", logLevel: "warning" };
+
+/** Large libraries that few commands need, each in a bundle of its own. Import them by name, and not their default. */
+const APART = {
+  anthropic: /^@anthropic-ai\/sdk/,
+  execa: /^execa$/,
+  openai: /^openai/,
+  prices: /^@pydantic\//,
+  secretlint: /^@secretlint\//,
+  temporal: /^@temporalio\//,
+  metrics: /^prom-client$/,
+  traces: /^@opentelemetry\//,
+  undici: /^undici$/,
+};
+
+/** A bundle is one function, which returns a function to load each of its modules. */
+const OPENING = `(function (require, __dirname) { "use strict";
+const module = {}, bundleUrl = require("node:url").pathToFileURL(__dirname + "/waggle.js").href;`;
+const CLOSING = "return module.exports; })";
+
+export async function writeBundles() {
+  const imported = new Set();
+  const main = await bundle("main", ["./cli/main.ts"], leaveApart(imported));
+  const namesFor = (pattern) => [...imported].filter((name) => pattern.test(name)).sort();
+  const others = await Promise.all([
+    bundle("thread", ["./infra/temporal/workflow-thread.ts"]),
+    ...Object.entries(APART).map(([name, pattern]) => bundle(name, namesFor(pattern))),
+  ]);
+  const define = { BUNDLES: JSON.stringify(Object.assign(main, ...others)) };
+  await build({ ...FOR_NODE, entryPoints: ["cli/waggle.ts"], outdir: "dist", define });
+  // Node starts sooner without its loader for ES modules. An ES module in this folder needs the ending .mjs.
+  writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
+
+  // What Temporal's SDK looks for beside its own code. It never loads the last.
+  copyFileSync("node_modules/source-map/lib/mappings.wasm", "dist/mappings.wasm");
+  writeFileSync("dist/workflow-worker-thread.js", 'require("./waggle.js");\n');
+  writeFileSync("dist/workflow-log-interceptor.js", "");
+}
+
+/** Returns the bundle's name, by module. What is behind `import()` is in it too, and still runs only when asked for. */
+async function bundle(kind, modules, ...plugins) {
+  const loaders = modules.map((name) => `"${name}": () => require("${name}")`);
+  const { outputFiles } = await build({
+    ...FOR_NODE,
+    stdin: { contents: `module.exports = { ${loaders} };`, resolveDir: ROOT },
+    write: false,
+    // Temporal's SDK would bring webpack.
+    external: ["./bundler.js", "./workflow/bundler.js"],
+    plugins: [leaveNativeCode, ...plugins],
+    define: { "import.meta.url": "bundleUrl" },
+    supported: { "dynamic-import": false },
+    banner: { js: OPENING },
+    footer: { js: CLOSING },
+    logOverride: { "require-resolve-not-external": "silent" },
+  });
+  const code = inAscii(outputFiles[0].text);
+  const name = `${kind}-${createHash("sha256").update(code).digest("hex").slice(0, 16)}`;
+  writeFileSync(`dist/${name}.js`, code);
+  return Object.fromEntries(modules.map((each) => [each, name]));
+}
+
+const leaveApart = (imported) => ({
+  name: "leave-apart",
+  setup(build) {
+    for (const filter of Object.values(APART)) {
+      build.onResolve({ filter }, ({ path }) => {
+        imported.add(path);
+        return { external: true };
+      });
+    }
+  },
+});
+
+/** The file that finds Temporal's native code has to stay beside it. */
+const leaveNativeCode = {
+  name: "leave-native-code",
+  setup: (build) =>
+    build.onResolve({ filter: /^\.\/common$/ }, ({ importer }) =>
+      importer.endsWith("/core-bridge/index.js") ? { path: "@temporalio/core-bridge/common.js", external: true } : null,
+    ),
+};
+
+/** Such text is read without decoding, and takes half the memory. esbuild leaves only patterns and comments to do. */
+function inAscii(code) {
+  return code.replace(/[\x80-\uffff]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
