@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { historyToJSON } from "@temporalio/common/lib/proto-utils";
 import { FILES, readingsOf, replyTo } from "../test/support/fixture.js";
+import { startGitHub } from "../test/support/github.js";
 import { until } from "../test/support/processes.js";
 import { Rig } from "../test/support/rig.js";
 import { withWorkflow } from "../test/support/temporal.js";
@@ -21,7 +22,7 @@ function startAgainInNamespaces() {
   });
 }
 
-async function fill(rig) {
+async function fill(rig, github) {
   const run = (task, pipeline, flags, env) => rig.json(["run", task, "--pipeline", pipeline, ...flags], env);
   const stalled = (task) =>
     until(task, () => rig.model.requests.some(({ run, turn }) => run.startsWith(task) && turn === 2));
@@ -41,13 +42,26 @@ async function fill(rig) {
   await run("running", "fast", ["--detach"], rig.cluster);
   await stalled("running");
   await until("its base's checks", () => workers.some(({ log }) => /"run":"running.*onBase/.test(log)));
+  await followIssue(rig, github);
+}
+
+/** A daemon's run that has fixed CI once, and waits on its pull request. */
+async function followIssue(rig, github) {
+  const hosted = await github.createRepo({ name: "project" });
+  rig.repo.git("push", "-q", hosted.remote, "trunk");
+  await hosted.openIssue({ title: "following", labels: ["ready-to-build"] });
+  await rig.waggle(["daemon", "start", "--repo", hosted.name, "--pipeline", "fast", "--interval", "24h"], rig.cluster);
+  const { head } = await until("its pull request", () => hosted.pulls()[0]);
+  await hosted.check(head, "build", "failure", { log: "error: the log is short" });
+  await until("its fix", () => hosted.pulls()[0].body.includes("F1"));
 }
 
 async function store(rig, target) {
   const runs = await rig.json(["list"]);
   rmSync(target, { recursive: true, force: true });
   mkdirSync(join(target, "histories"), { recursive: true });
-  for (const { id, title } of runs) {
+  const [daemon] = await rig.json(["daemon", "status"]);
+  for (const { id, title } of [...runs, { id: `${daemon.id}.${daemon.pool}`, title: "daemon" }]) {
     const history = await withWorkflow(rig.cluster.TEMPORAL_ADDRESS, id, (handle) => handle.fetchHistory());
     writeFileSync(join(target, "histories", `${title}.json.gz`), gzipSync(historyToJSON(history)));
   }
@@ -64,11 +78,14 @@ async function main() {
   const stalls = ({ run, turn }) => /^(cancelled|running)/.test(run) && turn === 2;
   mkdirSync(FOLDER);
   const rig = await Rig.open(FILES, (request) => (stalls(request) ? new Promise(() => {}) : replyTo(request)), FOLDER);
+  const github = await startGitHub({ folder: join(FOLDER, "github"), env: rig.env });
+  Object.assign(rig.env, github.env);
   try {
     rig.configure({ keep: { runAge: "36500d", cacheAge: "36500d" } });
-    await fill(rig);
+    await fill(rig, github);
     await store(rig, join(ROOT, "test/fixtures", version));
   } finally {
+    await github.close();
     await rig.close();
   }
 }

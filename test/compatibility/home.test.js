@@ -8,6 +8,7 @@ import { natsSettings } from "../../infra/bus/settings.ts";
 import { FORMAT } from "../../schemas/format.ts";
 import { FIXTURES, readStored, SCRIPTS, versions } from "../support/fixture.js";
 import { turnsOf } from "../support/fleet.js";
+import { until } from "../support/processes.js";
 import { Repository } from "../support/repository.js";
 import { useWorld } from "../support/world.js";
 
@@ -34,6 +35,14 @@ test.each(versions())("a home of version %s opens whole, and its open runs go on
     if (title !== "waiting") expect(turnsOf(world, run)).toEqual([2, 3]);
   }
   expect(world.requests.map(({ role }) => role)).not.toContain("architect");
+
+  // Their GitHub is gone, which the daemon says at its next poll, and which does not end the following.
+  const { error } = await until("a poll", async () =>
+    (await world.json(["daemon", "status"])).find(({ error }) => error),
+  );
+  expect(error).toContain("this worker's GitHub is");
+  await world.text(["cancel", ids.following]);
+  expect(await world.json(["wait", ids.following], 4)).toMatchObject({ pullRequest: { number: 2, state: "open" } });
 });
 
 test("what a newer version has stored is refused, and left as it is", async () => {

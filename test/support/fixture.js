@@ -29,8 +29,7 @@ export function readingsOf(runs) {
     ["diff", id],
     ["channel", "read", id],
   ];
-  return [["list"], ["channel", "read", "notes"], ["memory", "search", "cents"], ...ofRun].map((args) => [
-    ...args,
-    "--json",
-  ]);
+  return [["list"], ["channel", "read", "notes"], ["memory", "search", "cents"], ["daemon", "status"], ...ofRun].map(
+    (args) => [...args, "--json"],
+  );
 }
