@@ -7,7 +7,7 @@ const AUTHORIZATION = `Basic ${btoa(`${EMAIL}:${TOKEN}`)}`;
 
 /**
  * A Jira Cloud with the projects PROJ and OPS, and the driver that `test/infra/trackers/contract.js` describes. `who`
- * may also be "app". `site` is what it holds, for whatever the driver lacks.
+ * may also be "app", or "outsider" for an account with no role in the project. `site` is what it holds, for whatever the driver lacks.
  */
 export async function startJira() {
   const site = new JiraSite();

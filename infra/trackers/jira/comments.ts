@@ -2,8 +2,9 @@ import * as z from "zod";
 import type { IssueText } from "../../../schemas/issue.ts";
 import { Adf } from "./adf.ts";
 import { issuePath, type JiraApi } from "./api.ts";
-import { Account, isTrusted, Time } from "./issues.ts";
+import { Account, Time } from "./issues.ts";
 import { markdownOf } from "./read-adf.ts";
+import { teamAmong } from "./team.ts";
 import { adfOf } from "./write-adf.ts";
 
 /** The entity property that holds a comment's marker. Readers do not see it, and a quote does not copy it. */
@@ -26,7 +27,13 @@ const Written = z.object({ id: z.string() });
 
 /** A comment that only some may read is left out, since a task finds its way into a pull request. */
 export async function trustedComments(api: JiraApi, key: string, until?: string): Promise<IssueText["comments"]> {
-  return (await commentsOn(api, key))
+  const comments = await commentsOn(api, key);
+  const isTrusted = await teamAmong(
+    api,
+    key,
+    comments.flatMap(({ author, updateAuthor }) => [author, updateAuthor]),
+  );
+  return comments
     .filter(({ author, updateAuthor }) => isTrusted(author) && isTrusted(updateAuthor ?? author))
     .filter((comment) => !comment.visibility && comment.jsdPublic && markerOf(comment) === undefined)
     .filter(({ updated }) => !until || updated <= until)

@@ -100,11 +100,6 @@ export function issueOf(site: string, { key, fields }: JiraIssue): Issue {
   };
 }
 
-/** The other types are `customer`, for a service desk's portal, and `app`. */
-export function isTrusted(account: Account): boolean {
-  return account?.accountType === "atlassian";
-}
-
 function labelsFor(field: z.infer<typeof Named>, patterns: Record<string, RegExp>): string[] {
   return Object.entries(patterns).flatMap(([label, pattern]) => (pattern.test(field?.name ?? "") ? [label] : []));
 }

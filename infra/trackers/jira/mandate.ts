@@ -4,7 +4,8 @@ import { REFUSALS } from "../refusals.ts";
 import { isSame } from "../texts.ts";
 import { issuePath, type JiraApi } from "./api.ts";
 import { trustedComments } from "./comments.ts";
-import { Account, fetchIssue, issueOf, isTrusted, Time } from "./issues.ts";
+import { Account, fetchIssue, issueOf, Time } from "./issues.ts";
+import { isPerson, teamAmong } from "./team.ts";
 
 // Where Jira leaves `toString` out, the one that every object inherits is found.
 const Value = z.string().catch("");
@@ -25,6 +26,8 @@ export async function mandateOf(api: JiraApi, key: string, label: string): Promi
   const putsOn = (item: Item): boolean => hasLabel(item.toString.split(" ")) && !hasLabel(item.fromString.split(" "));
   const index = changes.findLastIndex((change) => itemsAbout("labels", [change]).some(putsOn));
   const { id, author, created: labelledAt } = changes[index] ?? { id: "created", author: creator, created };
+  // A change shows the right to edit. To open an issue with a label takes less.
+  const isTrusted = index < 0 ? await teamAmong(api, key, [author]) : isPerson;
   if (!isTrusted(author)) return { id, refusal: REFUSALS.untrusted(key, label, author?.displayName) };
 
   // The changelog has an earlier summary as it was, but a description only in a markup that loses some of it.

@@ -32,6 +32,7 @@ describe("reading", () => {
   test("comments of apps, restricted ones and those that a stranger changed stay out", async () => {
     const key = seed();
     fake.comment(key, "Automatic.", "app");
+    fake.comment(key, "From the public.", "outsider");
     fake.comment(key, "For administrators.", "trusted", { visibility: { type: "role", value: "Administrators" } });
     fake.comment(key, "An internal note.", "trusted", { jsdPublic: false });
     fake.comment(key, "Changed.", "trusted", { updateAuthor: PEOPLE.app });
@@ -72,7 +73,7 @@ describe("mandates", () => {
     expect(await tracker.mandate(key, "ready")).toMatchObject({ text: { title: "Add a flag" } });
   });
 
-  test.each(["untrusted", "app"])("an issue that %s opened with the label has none", async (who) => {
+  test.each(["untrusted", "outsider", "app"])("an issue that %s opened with the label has none", async (who) => {
     const key = seed({ labels: ["ready"], who });
     fake.label(key, "another");
     expect((await tracker.mandate(key, "ready")).refusal).toContain(PEOPLE[who].displayName);

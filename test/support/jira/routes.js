@@ -4,6 +4,7 @@ import { PEOPLE, Rejection } from "./site.js";
 
 const ROUTES = [
   [/^GET myself$/, () => ({ body: PEOPLE.self })],
+  [/^GET user\/assignable\/search$/, assignable],
   [/^(GET|POST) search$/, () => new Rejection(410, "This API has been removed.").answer],
   [/^POST search\/jql$/, search],
   [/^POST issue\/bulkfetch$/, fetchMany],
@@ -31,6 +32,11 @@ export function answerOf(site, { method, url, body }) {
     if (error instanceof Rejection) return error.answer;
     throw error;
   }
+}
+
+function assignable(site, { query: { issueKey, accountId } }) {
+  site.issue(issueKey);
+  return { body: [PEOPLE.self, PEOPLE.trusted].filter((each) => each.accountId === accountId) };
 }
 
 function read(site, { query }, key) {

@@ -6,6 +6,7 @@ export const PEOPLE = {
   self: account("waggle", "atlassian"),
   trusted: account("member", "atlassian"),
   untrusted: account("customer", "customer"),
+  outsider: account("outsider", "atlassian"),
   app: account("automation", "app"),
 };
 
