@@ -30,9 +30,11 @@ export const Followed = z.object({
   pushed: z.string().default(""),
   pushedBase: z.string().default(""),
   pushedAt: z.number().default(0),
+  /** A stand-in for GitHub sees no pushes, and has a `name` of its own for the `commit` that it was opened with. */
+  alias: z.object({ name: z.string(), commit: z.string() }).optional(),
   /** What is done once for each head, and has been for this one. */
-  done: z.array(z.enum(["bots", "threads", "update", "no-ci", "ready"])).default([]),
-  /** The ids of the remarks that have been entered, and of the run's own answers. */
+  done: z.array(z.enum(["checks", "description", "bots", "threads", "update", "no-ci", "ready"])).default([]),
+  /** The ids of the remarks and CI failures that have been entered, and of the run's own answers. */
   seen: Names,
   ours: Names,
   /** The remarks that wait for an answer. */
@@ -49,9 +51,11 @@ export const Followed = z.object({
 });
 export type Followed = z.infer<typeof Followed>;
 
-/** What one look at a pull request finds. All but `state` and `head` is about the commit that was last pushed. */
+/** What one look at a pull request finds. All but `state`, `head` and `base` is about the commit that was last pushed. */
 export interface Sight extends Pick<Pull, "state" | "mergeCommit" | "isDraft" | "isMergeable" | "mustUpdate"> {
   head: string;
+  /** The branch that it is to go into, which a person may change. */
+  base: string;
   isBehind: boolean;
   ci: "none" | "pending" | "passed" | "failed";
   failures: CiResult[];
@@ -60,9 +64,14 @@ export interface Sight extends Pick<Pull, "state" | "mergeCommit" | "isDraft" | 
   isApproved: boolean;
   /** The people who have asked for changes, and not approved since. */
   objectors: string[];
-  /** The review bots, and whether all have reviewed this commit and found nothing. */
+  /** The review bots that are yet to review this commit, and whether all have done so and found nothing. */
   bots: string[];
   isCleanByBots: boolean;
+}
+
+/** Green and approved, with no remark that is yet to be read. */
+export function isReady({ ci, isApproved, isMergeable, isDraft, remarks }: Sight): boolean {
+  return ci === "passed" && isApproved && isMergeable === true && !isDraft && remarks.length === 0;
 }
 
 /** Results that were skipped show nothing, so they alone are no CI. */

@@ -13,6 +13,8 @@ const LOG_CHARS = 12_000;
 const REMARK_CHARS = 12_000;
 const EARLIER_CHARS = 4000;
 const TITLE_CHARS = 160;
+/** Bots obey a line such as "/merge" from anyone with write access, which the token has. */
+const COMMAND = /^[ \t]*(?=\/\w)/gm;
 const TIMESTAMP = /^\uFEFF?\d{4}-\d\d-\d\dT[\d:.]+Z /gm;
 
 /** A finding to be, with the remark that it is the answer to unless it is CI's. */
@@ -50,7 +52,7 @@ export async function answerRemark(
   const text = paragraphs(
     to.thread === undefined && `On ${to.url}:`,
     finding.claim?.outcome === "fixed" && `Fixed in ${step.run.head}.`,
-    inert(finding.claim?.note ?? ""),
+    inert(await maskSecrets(finding.claim?.note ?? "")).replace(COMMAND, "$&\u2060"),
   );
   return forge.reply(repo, number, to, `answer/${to.remark.replace(/[^\w-]/g, "-")}`, text || "Nothing was changed.");
 }

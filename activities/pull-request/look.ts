@@ -1,5 +1,6 @@
+import type { Forge } from "../../infra/trackers/forge.ts";
 import { ciStatusOf, type Followed, type Sight } from "../../schemas/following.ts";
-import type { Deployment, Pull, Remark, Verdict } from "../../schemas/pull-request.ts";
+import type { CiResult, Deployment, Pull, Remark, Verdict } from "../../schemas/pull-request.ts";
 import type { Step } from "../step.ts";
 import { forgeOf, pullSettingsOf } from "./forge.ts";
 
@@ -8,7 +9,7 @@ const MOST_REMARKS = 40;
 /** In the conversation, these are for a bot or for someone else. */
 const NOT_FOR_US = /^\s*[/@](?!waggle\b)/i;
 
-type Known = Pick<Followed, "number" | "branch" | "pushed" | "seen" | "ours">;
+type Known = Pick<Followed, "number" | "branch" | "pushed" | "seen" | "ours" | "alias">;
 
 export async function lookAtPull(step: Step, known: Known): Promise<Sight> {
   const { forge, repo, follow } = await forgeOf(step);
@@ -16,18 +17,19 @@ export async function lookAtPull(step: Step, known: Known): Promise<Sight> {
   const pull = await forge.pull(repo, number);
   const head = await headOf(step, pull, known);
   const isOurTurn = pull.state === "open" && head === pushed;
-  const results = isOurTurn ? await forge.ci(repo, head) : [];
+  const results = isOurTurn ? await resultsOf(forge, repo, known) : [];
   const { remarks, verdicts } = isOurTurn ? await forge.feedback(repo, number) : { remarks: [], verdicts: [] };
   const fresh = remarks.filter((remark) => isForUs(remark) && ![...seen, ...ours].includes(remark.id));
+  const isCurrent = isOurTurn && pull.head.commit === nameOfPushed(known);
   return {
-    ...{ state: pull.state, mergeCommit: pull.mergeCommit, isDraft: pull.isDraft, head },
-    isMergeable: pull.head.commit === head ? pull.isMergeable : null,
-    mustUpdate: pull.head.commit === head && pull.mustUpdate,
+    ...{ state: pull.state, mergeCommit: pull.mergeCommit, isDraft: pull.isDraft, head, base: pull.base.branch },
+    isMergeable: isCurrent ? pull.isMergeable : null,
+    mustUpdate: isCurrent && pull.mustUpdate,
     isBehind: isOurTurn && (await forge.isBehind(repo, pull.base.branch, head)),
     ci: ciStatusOf(results),
     failures: results.filter(({ status }) => status === "failed").slice(0, MOST_FAILURES),
     remarks: fresh.slice(0, MOST_REMARKS).map(({ id, isBot }) => ({ id, isBot })),
-    ...standingOf(verdicts, remarks, head, follow.bots?.map(({ login }) => login) ?? []),
+    ...standingOf(verdicts, remarks, nameOfPushed(known), follow.bots?.map(({ login }) => login) ?? []),
   };
 }
 
@@ -36,11 +38,24 @@ export async function lookAtDeployment(step: Step, commit: string, environment: 
   return forge.deployment(repo, commit, environment);
 }
 
+/** What the forge calls the commit that was last pushed. */
+export function nameOfPushed({ pushed, alias }: Known): string {
+  return alias?.commit === pushed ? alias.name : pushed;
+}
+
+/** Once the branch has moved on from an alias, a pass there says nothing of it, and a failure is heeded once. */
+async function resultsOf(forge: Forge, repo: string, { pushed, alias, seen }: Known): Promise<CiResult[]> {
+  const isHeeded = ({ id, status }: CiResult): boolean =>
+    alias?.commit === pushed || (status === "failed" && !seen.includes(id));
+  return [...(await forge.ci(repo, pushed)), ...(alias ? await forge.ci(repo, alias.name) : []).filter(isHeeded)];
+}
+
 /** The forge learns of a push a little later than git, so git is asked when they seem to differ. */
-async function headOf(step: Step, pull: Pull, { branch, pushed }: Known): Promise<string> {
-  if (pull.state !== "open" || pull.head.commit === pushed) return pull.head.commit;
+async function headOf(step: Step, pull: Pull, { branch, pushed, alias }: Known): Promise<string> {
+  const isAlias = pull.head.commit === alias?.name;
+  if (!isAlias && (pull.state !== "open" || pull.head.commit === pushed)) return pull.head.commit;
   const remote = await (await step.repository()).remote(pullSettingsOf(step).pushUrl);
-  return (await remote.tipOf(branch)) ?? pull.head.commit;
+  return (await remote.tipOf(branch)) ?? (isAlias ? pushed : pull.head.commit);
 }
 
 function isForUs({ kind, body, isResolved }: Remark): boolean {
@@ -62,12 +77,12 @@ function standingOf(
   const bots = [...configured, ...others.map(({ author }) => author)];
   const hasBotRemark = remarks.some(({ isBot, commit }) => isBot && commit === head);
   const isSeconded = people.some(({ state, commit }) => state === "approved" && commit === head);
+  const due = bots.filter((login) => reviewerOf(login)?.lastCommit !== head);
   return {
     isApproved: isSeconded && objectors.length === 0 && !botObjects,
     objectors,
-    bots,
-    isCleanByBots:
-      bots.length > 0 && !botObjects && !hasBotRemark && bots.every((login) => reviewerOf(login)?.lastCommit === head),
+    bots: due,
+    isCleanByBots: bots.length > 0 && due.length === 0 && !botObjects && !hasBotRemark,
   };
 }
 

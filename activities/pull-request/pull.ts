@@ -1,11 +1,12 @@
 import { assertMayPush } from "../../infra/trackers/push-rights.ts";
 import { RunFailure, TrackerError } from "../../schemas/failure.ts";
-import { Followed } from "../../schemas/following.ts";
+import { Followed, isReady } from "../../schemas/following.ts";
 import { branchName } from "../../schemas/names.ts";
 import type { Step } from "../step.ts";
 import { pushHead } from "./branch.ts";
 import { describe, withDescription } from "./description.ts";
-import { forgeOf } from "./forge.ts";
+import { forgeOf, pullSettingsOf } from "./forge.ts";
+import { lookAtPull, nameOfPushed } from "./look.ts";
 
 /** The worker's token and keys may not be those of whoever started the run. */
 export async function checkPushRights(step: Step): Promise<void> {
@@ -20,8 +21,9 @@ export async function openPull(step: Step): Promise<Followed> {
   // If someone has built on the branch already, the following takes their commits in.
   await pushHead(step, { branch, pushed: "" });
   const { title, body } = await describe(step);
-  const { number, url } = await forge.openPull(repo, { head: { repo: headRepo, branch }, base, title, body });
+  const { number, url, head } = await forge.openPull(repo, { head: { repo: headRepo, branch }, base, title, body });
   await bus.claims.note({ site, key: `${repo}#${number}` }, { run: run.id });
+  const isMadeUp = head.commit !== run.head && !(await isOnRemote(step, head.commit, branch));
   return Followed.parse({
     number,
     url,
@@ -30,7 +32,15 @@ export async function openPull(step: Step): Promise<Followed> {
     pushed: run.head,
     pushedBase: run.base,
     pushedAt: Date.now(),
+    alias: isMadeUp ? { name: head.commit, commit: run.head } : undefined,
+    done: ["checks", "description"],
   });
+}
+
+async function isOnRemote(step: Step, commit: string, branch: string): Promise<boolean> {
+  const repository = await step.repository();
+  await (await repository.remote(pullSettingsOf(step).pushUrl)).fetch(`refs/heads/${branch}`);
+  return repository.git.hasCommit(commit);
 }
 
 /** What people have written around the description stays. */
@@ -40,13 +50,24 @@ export async function describePull(step: Step, number: number): Promise<void> {
   if (withDescription(old, body) !== old) await forge.describePull(repo, number, withDescription(old, body));
 }
 
-/** Squashes the commit that was seen, and no other. */
-export async function mergePull(step: Step, { number, branch, pushed, isOurs }: Followed): Promise<void> {
-  const { forge, repo, headRepo, pushUrl } = await forgeOf(step);
-  const outcome = await forge.merge(repo, number, pushed);
-  if (outcome === "moved") throw new RunFailure("delivery", "The branch moved just before the merge.");
-  if (outcome !== "merged") throw new RunFailure("delivery", `GitHub does not allow the merge yet: ${outcome.refusal}`);
-  if (!isOurs && headRepo !== repo) return;
+/** Squashes the commit that was seen, and no other. A retry may come an hour later, so each try looks for itself. */
+export async function mergePull(step: Step, followed: Followed): Promise<void> {
+  const { forge, repo, headRepo, base } = await forgeOf(step);
+  const sight = await lookAtPull(step, followed);
+  if (sight.state !== "merged") {
+    if (!isReady(sight) || sight.base !== base) return;
+    const outcome = await forge.merge(repo, followed.number, nameOfPushed(followed));
+    if (outcome === "moved") throw new RunFailure("delivery", "The branch moved just before the merge.");
+    if (outcome !== "merged")
+      throw new RunFailure("delivery", `GitHub does not allow the merge yet: ${outcome.refusal}`);
+  }
+  // A stand-in's merge leaves git as it was, so the branch is all that has the work.
+  if (!followed.alias && (followed.isOurs || headRepo === repo)) await deleteBranch(step, followed);
+}
+
+/** Unless it has moved since. */
+async function deleteBranch(step: Step, { branch, pushed }: Followed): Promise<void> {
+  const { pushUrl } = pullSettingsOf(step);
   const remote = await (await step.repository()).remote(pushUrl);
   await remote.push("", branch, pushed).catch((error) => {
     if (!(error instanceof TrackerError) || error.isPassing) throw error;

@@ -9,6 +9,7 @@ import { all } from "./client.js";
 import { startGitHub } from "./github.js";
 import { config, TASK } from "./projects.js";
 import { Repository } from "./repository.js";
+import { byTurn, submit } from "./script.js";
 
 const PATIENCE = { timeout: 90_000, interval: 50 };
 
@@ -21,6 +22,21 @@ export function project({ follow, ...more } = {}) {
       { follow: { interval: "0.25s", ...follow }, ...more },
     ),
   };
+}
+
+/** Scripts one fixer after another, each with a list of turns. */
+export function fixers(...turns) {
+  const agents = [];
+  return (request) => {
+    if (!agents.includes(request.agent)) agents.push(request.agent);
+    return byTurn(...(turns[agents.indexOf(request.agent)] ?? []))(request);
+  };
+}
+
+/** A fixer's last turn, with this to say of these findings, or else of all that it was given. */
+export function resolving(outcome, note, ids) {
+  const of = (findings) => submit({ resolutions: findings.map((finding) => ({ finding, outcome, note })) });
+  return ids ? of(ids) : ({ text }) => of(text.slice(text.lastIndexOf("<findings>")).match(/^F\d+/gm));
 }
 
 /** Returns what `look` returns, once that is truthy. */
@@ -103,10 +119,14 @@ export class Tracking {
     return this.#client;
   }
 
+  plan(request) {
+    const usual = { task: request?.issue ? "" : TASK, pipeline: "fast", pr: true, cwd: this.world.repo.path };
+    return planRun(homeOf(this.world.env), { ...usual, ...request });
+  }
+
   /** As `run --pr --detach`. */
   async start(request) {
-    const usual = { task: request?.issue ? "" : TASK, pipeline: "fast", pr: true, cwd: this.world.repo.path };
-    return (await this.client()).start(await planRun(homeOf(this.world.env), { ...usual, ...request }));
+    return (await this.client()).start(await this.plan(request));
   }
 
   /** As `follow --detach`. */

@@ -24,17 +24,29 @@ export async function takeIn(run: Run, commit: string): Promise<void> {
   updatePull(run, { trouble: null, ciFixes: 0, botRounds: 0, round: round + 1 });
   if (kept) run.update(kept);
   else if (ours !== pushed) reopenClaims(run);
-  await checkTheirs(run, commit);
+}
+
+export async function checkTheirs(run: Run): Promise<void> {
+  const { checks, survey } = await checksOn(run, pullOf(run).pushed);
+  const theirs = checks.filter((check) => hasFailed(check) && UP_TO_PEOPLE.includes(check.name));
+  run.update({ allowedRemovals: [...run.state.allowedRemovals, ...theirs.flatMap(({ evidence = [] }) => evidence)] });
+  run.update({ checks: withAllowances(run, checks), survey });
+  markDone(run, "checks");
+}
+
+/** GitHub does this by itself when the pull request that this one is stacked on is merged. */
+export function retarget(run: Run, base: string): void {
+  const settings = { ...run.state.settings, pr: { ...rulesOf(run), base } };
+  run.update({ settings }, { type: "notice", text: `The pull request now goes into ${base}.` });
 }
 
 export async function verifyAndPush(run: Run): Promise<void> {
   await passChecks(run);
-  const { branch, pushed, number, isOurs } = pullOf(run);
+  const { branch, pushed } = pullOf(run);
   if (!(await run.steps.pushHead(run.context, { branch, pushed })))
     throw new RunFailure("delivery", "Someone else has pushed to the branch.");
   notePushed(run, `Pushed ${run.state.head.slice(0, 7)}.`);
-  await run.saved();
-  if (isOurs) await run.steps.describePull(run.context, number);
+  markDone(run, "checks");
 }
 
 /** Merges the base branch in. It is never a rebase, which would rewrite what others may have built on. */
@@ -59,13 +71,6 @@ async function resolve(run: Run, files: string, paths: string[]): Promise<string
     brief: { kind: "conflict", paths, commit: head, branch: rulesOf(run).base },
   });
   return resolved.head;
-}
-
-async function checkTheirs(run: Run, commit: string): Promise<void> {
-  const { checks } = await checksOn(run, commit);
-  const theirs = checks.filter((check) => hasFailed(check) && UP_TO_PEOPLE.includes(check.name));
-  run.update({ allowedRemovals: [...run.state.allowedRemovals, ...theirs.flatMap(({ evidence = [] }) => evidence)] });
-  run.update({ checks: withAllowances(run, checks) });
 }
 
 /** A commit that is on the branch is never rewritten. */

@@ -12,7 +12,7 @@ export function setDoubt(run: Run, doubt: string | undefined): Question | null {
   const text =
     doubt &&
     paragraphs(
-      clip(doubt.replace(/ To go on: .*/, " Going on doubles the limits."), DOUBT_CHARS),
+      clip(withoutResume(doubt), DOUBT_CHARS),
       `Try again, give guidance, or stop? You can also push to ${pullOf(run).url} yourself.`,
     );
   if (text === question?.text) return question;
@@ -22,6 +22,11 @@ export function setDoubt(run: Run, doubt: string | undefined): Question | null {
     { type: "run", status: "running", text: "The question has settled itself." },
   );
   return null;
+}
+
+/** A run that follows does not stop, so there is nothing to resume. */
+function withoutResume(text: string): string {
+  return text.replace(/ To go on: .*/, " Going on doubles the limits.").replace(/ Give it guidance with .*/, "");
 }
 
 /** An agent that ran out of budget goes on. Any other gives way to a fresh one, which is told what the person said. */

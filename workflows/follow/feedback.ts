@@ -8,7 +8,7 @@ import { mainLine } from "../build/lines.ts";
 import { write } from "../build/write.ts";
 import { amend, idsOf, openIn, setFindings, TOPICS } from "../review/ledger.ts";
 import type { Run } from "../run.ts";
-import { pullEvent, pullOf, updatePull } from "./progress.ts";
+import { markUndone, pullEvent, pullOf, updatePull } from "./progress.ts";
 
 export const MOST_CI_FIXES = 3;
 const MOST_BOT_ROUNDS = 3;
@@ -31,7 +31,11 @@ export async function enterFeedback(run: Run, { failures, remarks }: Sight, with
   if (withCi) updatePull(run, { ciFixes: ciFixes + 1 }, pullEvent(run, "ci-failed", `CI failed: ${names}`));
   for (const complaint of complaints) enter(run, complaint);
   const hasPerson = remarks.some(({ isBot }) => !isBot);
-  updatePull(run, { seen: [...seen, ...ids], botRounds: hasPerson ? 0 : botRounds + Number(ids.length > 0) });
+  updatePull(run, {
+    seen: [...seen, ...ids, ...(withCi ? failures.map(({ id }) => id) : [])],
+    botRounds: hasPerson ? 0 : botRounds + Number(ids.length > 0),
+  });
+  markUndone(run, "description");
 }
 
 /** What a fixer says is a claim. That of a remark is posted once it is pushed, and that of CI stands once CI passes. */
@@ -40,7 +44,7 @@ export async function fixFindings(run: Run): Promise<void> {
   const agent = `fixer-pr-${round}`;
   const findings = toFix(run);
   const brief = { kind: "fix" as const, findings: idsOf(findings), isOnPullRequest: true };
-  const { result } = await write<"resolutions">(run, mainLine(run), {
+  const { result, hasChanged: isActive } = await write<"resolutions">(run, mainLine(run), {
     role: "fixer",
     agent,
     key: agent,
@@ -52,16 +56,18 @@ export async function fixFindings(run: Run): Promise<void> {
   for (const finding of findings) {
     const said = result.resolutions.find((each) => each.finding.trim().toUpperCase() === finding.id);
     const note = said?.note ?? result.summary;
+    // One who answers some findings has passed over the rest.
+    if (!said && finding.topic === TOPICS.remarks && (result.resolutions.length || !isActive)) continue;
     if (hasChanged) amend(run, [finding], { claim: { outcome: said?.outcome ?? "fixed", note } });
     else if (finding.topic === TOPICS.ci || said?.outcome === "rebutted")
       amend(run, [finding], { claim: { outcome: "rebutted", note } });
   }
   // CI does not run again by itself on the same commit.
   if (!hasChanged && findings.some(({ topic }) => topic === TOPICS.ci)) updatePull(run, { ciFixes: MOST_CI_FIXES });
-  if (toFix(run).length)
+  if (toFix(run).length === findings.length)
     throw new RunFailure(
       "no-change",
-      bullets("The fixer changed nothing, and gave no answer to:", toFix(run).map(findingLine)),
+      bullets("The fixer has neither fixed nor answered:", toFix(run).map(findingLine)),
     );
 }
 
@@ -87,6 +93,7 @@ export function reopenClaims(run: Run): void {
 
 function settle(run: Run, finding: Finding): void {
   amend(run, [finding], { status: finding.claim?.outcome, note: finding.claim?.note, claim: undefined });
+  markUndone(run, "description");
 }
 
 function enter(run: Run, { remark, ...said }: Complaint): void {

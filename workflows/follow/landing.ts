@@ -1,7 +1,7 @@
 import { blocking } from "../../schemas/check-rules.ts";
 import { formatMs, toMs } from "../../schemas/duration.ts";
 import { RunFailure } from "../../schemas/failure.ts";
-import type { Sight } from "../../schemas/following.ts";
+import { isReady, type Sight } from "../../schemas/following.ts";
 import type { Deployment } from "../../schemas/pull-request.ts";
 import { oneLine, paragraphs } from "../../schemas/text.ts";
 import { DEFAULT_FOLLOWING } from "../../schemas/tracker-config.ts";
@@ -9,25 +9,26 @@ import { reasonOf } from "../failure.ts";
 import { amend, fileDeferred } from "../review/ledger.ts";
 import type { Run } from "../run.ts";
 import { passChecks } from "../stages/verify.ts";
-import type { Move } from "./moves.ts";
-import { isDone, markDone, pullEvent, pullOf, rulesOf, updatePull } from "./progress.ts";
-
-export function reportNoCi(run: Run, { ci }: Sight): Move {
-  const graceMs = toMs(rulesOf(run).follow.ciGrace ?? DEFAULT_FOLLOWING.ciGrace);
-  if (ci !== "none" || isDone(run, "no-ci") || Date.now() - pullOf(run).pushedAt < graceMs) return undefined;
-  const text = `There is no CI result after ${formatMs(graceMs)}. No CI is not green, so merging is up to a person.`;
-  return () => markDone(run, "no-ci", pullEvent(run, "no-ci", text));
-}
+import { isDone, markDone, markUndone, pullEvent, pullOf, rulesOf, updatePull } from "./progress.ts";
 
 /** Green and approved is ready. A merge also needs our own checks to have passed on that very commit. */
-export function land(run: Run, { ci, isApproved, isMergeable, isDraft }: Sight): Move {
-  if (ci !== "passed" || !isApproved || !isMergeable || isDraft) return undefined;
-  const { checks, head } = run.state;
-  const text = `${pullOf(run).url} is green and approved, and ready to merge.`;
-  if (!isDone(run, "ready")) return () => markDone(run, "ready", pullEvent(run, "ready", text));
-  if (rulesOf(run).merge !== "auto") return undefined;
-  const hasPassed = checks.length > 0 && checks.every(({ commit }) => commit === head) && blocking(checks).length === 0;
-  return hasPassed ? () => run.steps.mergePull(run.context, pullOf(run)) : () => passChecks(run);
+export async function land(run: Run): Promise<void> {
+  const { url, pushed } = pullOf(run);
+  const isAuto = rulesOf(run).merge === "auto";
+  if (isAuto) await passChecks(run);
+  if (run.state.head !== pushed) return;
+  const failed = blocking(run.state.checks).map(({ name }) => name);
+  const but = failed.length ? ` But the run's own checks fail on it: ${failed.join(", ")}.` : "";
+  const text = `${url} is green and approved, and ready to merge.${but}`;
+  if (!isDone(run, "ready")) markDone(run, "ready", pullEvent(run, "ready", text));
+  if (isAuto) await run.steps.mergePull(run.context, pullOf(run));
+}
+
+/** Whether it can be merged is unknown for a while each time that the base moves, which changes nothing. */
+export function takeBackReady(run: Run, sight: Sight): void {
+  if (!isDone(run, "ready") || isReady({ ...sight, isMergeable: sight.isMergeable ?? true })) return;
+  markUndone(run, "ready", { type: "notice", text: `${pullOf(run).url} is no longer ready to merge.` });
+  run.issue.tell(run.state);
 }
 
 /** What was merged is what counts. If that is not the run's head, its checks say nothing of it. */

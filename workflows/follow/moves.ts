@@ -1,7 +1,7 @@
 import type { Sight } from "../../schemas/following.ts";
 import { listSome } from "../../schemas/text.ts";
 import type { Run } from "../run.ts";
-import { takeIn, update, verifyAndPush } from "./branch.ts";
+import { checkTheirs, retarget, takeIn, update, verifyAndPush } from "./branch.ts";
 import {
   answerRemarks,
   closeCiFindings,
@@ -11,18 +11,19 @@ import {
   toFix,
   withCiClaims,
 } from "./feedback.ts";
-import { land, reportNoCi } from "./landing.ts";
-import { isDone, markDone, pullOf } from "./progress.ts";
+import { isDone, pullOf, rulesOf } from "./progress.ts";
 
 /** Something to do, something to ask a person, or nothing but to wait. */
 export type Move = (() => Promise<void> | void) | string | undefined;
 
-/** The first thing that an open pull request calls for. Work that is under way is finished before more is taken on. */
+/** The first work that an open pull request calls for. Work that is under way is finished before more is taken on. */
 export function nextMove(run: Run, sight: Sight): Move {
   const { pushed, trouble, owed, ciFixes } = pullOf(run);
   const mayFixCi = sight.ci === "failed" && ciFixes < MOST_CI_FIXES;
+  if (sight.base !== rulesOf(run).base) return () => retarget(run, sight.base);
   if (sight.head !== pushed) return () => takeIn(run, sight.head);
   if (trouble) return trouble.message;
+  if (!isDone(run, "checks")) return () => checkTheirs(run);
   if (toFix(run).length) return () => fixFindings(run);
   if (run.state.head !== pushed) return () => verifyAndPush(run);
   if (owed.length) return () => answerRemarks(run);
@@ -30,28 +31,12 @@ export function nextMove(run: Run, sight: Sight): Move {
   if (sight.remarks.length || mayFixCi) return () => enterFeedback(run, sight, mayFixCi);
   if (sight.ci === "failed") return ciDoubt(run, sight);
   if (sight.ci === "passed" && (ciFixes || withCiClaims(run).length)) return () => closeCiFindings(run);
-  if (isDueForUpdate(run, sight)) return () => update(run);
-  return reviewMove(run, sight) ?? reportNoCi(run, sight) ?? land(run, sight);
+  return isDueForUpdate(run, sight) ? () => update(run) : undefined;
 }
 
 /** An update starts CI again and voids approvals, so it waits for the first, and spares the second where it may. */
 function isDueForUpdate(run: Run, { isBehind, mustUpdate, isApproved, ci }: Sight): boolean {
   return (mustUpdate || (isBehind && !isApproved)) && ci !== "pending" && !isDone(run, "update");
-}
-
-function reviewMove(run: Run, { bots, objectors, isCleanByBots }: Sight): Move {
-  const { number, ours } = pullOf(run);
-  if (!isDone(run, "bots")) {
-    return async () => {
-      if (bots.length || objectors.length) await run.steps.askForReviews(run.context, number, { bots, objectors });
-      markDone(run, "bots");
-    };
-  }
-  if (!isCleanByBots || isDone(run, "threads")) return undefined;
-  return async () => {
-    await run.steps.resolveThreads(run.context, number, ours);
-    markDone(run, "threads");
-  };
 }
 
 function ciDoubt(run: Run, { failures }: Sight): string {

@@ -24,6 +24,10 @@ export function markDone(run: Run, chore: Followed["done"][number], ...events: E
   updatePull(run, { done: [...pullOf(run).done, chore] }, ...events);
 }
 
+export function markUndone(run: Run, chore: Followed["done"][number], ...events: EventBody[]): void {
+  if (isDone(run, chore)) updatePull(run, { done: pullOf(run).done.filter((each) => each !== chore) }, ...events);
+}
+
 export function pullEvent(run: Run, status: PullStatus, text: string): EventBody {
   const { number, url } = pullOf(run);
   return { type: "pull-request", status, repo: rulesOf(run).repo, number, url, text };

@@ -1,15 +1,16 @@
 import { CancellationScope, condition, continueAsNew, workflowInfo } from "@temporalio/workflow";
 import { toMs } from "../../schemas/duration.ts";
 import { RunFailure } from "../../schemas/failure.ts";
-import type { Sight } from "../../schemas/following.ts";
+import { isReady, type Sight } from "../../schemas/following.ts";
 import type { Question } from "../../schemas/question.ts";
 import type { Reason } from "../../schemas/run-state.ts";
 import { DEFAULT_FOLLOWING } from "../../schemas/tracker-config.ts";
 import { reasonOf, throwAny } from "../failure.ts";
+import { choresOf } from "../follow/chores.ts";
 import { heed, setDoubt } from "../follow/doubts.ts";
-import { awaitDeployment, noteMerge } from "../follow/landing.ts";
+import { awaitDeployment, land, noteMerge, takeBackReady } from "../follow/landing.ts";
 import { nextMove } from "../follow/moves.ts";
-import { pullEvent, pullOf, rulesOf, updatePull } from "../follow/progress.ts";
+import { markUndone, pullEvent, pullOf, rulesOf, updatePull } from "../follow/progress.ts";
 import type { Run } from "../run.ts";
 
 const MOST_EVENTS = 400;
@@ -24,13 +25,13 @@ interface Watch {
   /** What it last saw, and since when that has been so. */
   seen?: string;
   since: number;
-  error?: string;
+  errors: Set<string>;
   question: Question | null;
 }
 
 /** Looks at the pull request and does what it calls for, until it is closed, or is merged and deployed. */
 export async function follow(run: Run): Promise<void> {
-  const watch: Watch = { since: pullOf(run).pushedAt, question: run.state.question };
+  const watch: Watch = { since: pullOf(run).pushedAt, errors: new Set(), question: run.state.question };
   for (;;) {
     const outcome = await turn(run, watch).catch((error) => weather(run, watch, reasonOf(error)));
     if (outcome === "over") return;
@@ -44,15 +45,23 @@ type Outcome = "acted" | "idle" | "over";
 async function turn(run: Run, watch: Watch): Promise<Outcome> {
   run.assertGoing();
   if (pullOf(run).merged) return (await awaitDeployment(run)) ? "over" : "idle";
-  const { number, branch, pushed, seen, ours } = pullOf(run);
-  const sight = await run.steps.lookAtPull(run.context, { number, branch, pushed, seen, ours });
-  note(watch, sight);
+  const sight = await run.steps.lookAtPull(run.context, pullOf(run));
+  note(run, watch, sight);
   takeAnswer(run, watch);
   const move = sight.state === "open" ? nextMove(run, sight) : () => end(run, sight);
   watch.question = setDoubt(run, typeof move === "string" ? move : undefined);
-  if (typeof move !== "function") return "idle";
+  if (typeof move === "string") return "idle";
+  if (!move) return tend(run, watch, sight);
   await move();
+  watch.since = Date.now();
   return "acted";
+}
+
+/** With no work left to do on it. */
+async function tend(run: Run, watch: Watch, sight: Sight): Promise<Outcome> {
+  for (const chore of choresOf(run, sight)) await chore().catch((error) => weather(run, watch, reasonOf(error)));
+  if (isReady(sight)) await land(run);
+  return "idle";
 }
 
 async function end(run: Run, sight: Sight): Promise<void> {
@@ -61,10 +70,16 @@ async function end(run: Run, sight: Sight): Promise<void> {
   throw new RunFailure("cancelled", "The pull request was closed without being merged.");
 }
 
-function note(watch: Watch, sight: Sight): void {
+function note(run: Run, watch: Watch, sight: Sight): void {
   const seen = JSON.stringify(sight);
-  if (watch.seen && watch.seen !== seen) watch.since = Date.now();
+  if (watch.seen === seen) return;
+  if (watch.seen) watch.since = Date.now();
   watch.seen = seen;
+  // An update that found nothing to merge says nothing of a base that has moved since.
+  markUndone(run, "update");
+  if (sight.state !== "open") return;
+  if (pullOf(run).state === "closed") updatePull(run, { state: "open" });
+  takeBackReady(run, sight);
 }
 
 function takeAnswer(run: Run, watch: Watch): void {
@@ -77,13 +92,14 @@ function takeAnswer(run: Run, watch: Watch): void {
 /** An error never ends the following. What NATS has lost is fetched again from the branch. */
 function weather(run: Run, watch: Watch, failure: Reason): Outcome {
   if (ENDINGS.includes(failure.code)) throwAny([failure]);
-  if (failure.code === "lost") updatePull(run, { pushed: "" });
-  if (TROUBLES.includes(failure.code)) {
+  const isLostForGood = failure.code === "lost" && watch.errors.has(failure.message);
+  if (failure.code === "lost" && !isLostForGood) updatePull(run, { pushed: "" });
+  if (TROUBLES.includes(failure.code) || isLostForGood) {
     updatePull(run, { trouble: failure });
     return "acted";
   }
-  if (failure.message !== watch.error) run.notice(`${failure.message} It is tried again.`);
-  watch.error = failure.message;
+  if (!watch.errors.has(failure.message)) run.notice(`${failure.message} It is tried again.`);
+  watch.errors.add(failure.message);
   return "idle";
 }
 

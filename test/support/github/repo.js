@@ -153,6 +153,10 @@ export class FakeRepo {
     return (await this.#do(as, "PUT", `/pulls/${number}/merge`, {})).sha;
   }
 
+  async editPull(number, fields, as) {
+    await this.#do(as, "PATCH", `/pulls/${number}`, fields);
+  }
+
   async closePull(number, as) {
     await this.#do(as, "PATCH", `/pulls/${number}`, { state: "closed" });
   }
