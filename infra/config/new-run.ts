@@ -49,7 +49,15 @@ export function newRun(wish: Wish, origin: Origin, { id, issue, destination, ...
   const settings = { ...settingsFor(wish, origin), ...ties, pr };
   if (!isErrand(pipeline)) assertRunnable(pipeline, settings, charter);
   const state = RunState.parse({
-    ...{ format: 1, id: id ?? freshId(task), attempt: 1, step: 0, title: titleOf(task), pool, pipeline },
+    ...{
+      format: 1,
+      id: id ?? freshId(issue ? titleOf(task) : task),
+      attempt: 1,
+      step: 0,
+      title: titleOf(task),
+      pool,
+      pipeline,
+    },
     ...{
       repository: { ...repository, remote: destination?.fetchUrl ?? repository.remote },
       base,

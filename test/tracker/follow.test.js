@@ -1,6 +1,8 @@
+import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { resumeRun } from "../../client/resume.ts";
 import { answerRun, cancelRun, pauseRun } from "../../client/steering.ts";
+import { removeFolder } from "../../infra/system/files.ts";
 import { isVerified } from "../../schemas/check-rules.ts";
 import { workflowId } from "../../schemas/names.ts";
 import { MEND } from "../support/projects.js";
@@ -71,6 +73,15 @@ class Followed {
 
   async answer(choice, text = "") {
     await answerRun(await tracking.client(), await tracking.state(this.run), choice, text);
+  }
+
+  async pause() {
+    await pauseRun(await tracking.client(), await tracking.state(this.run));
+    await this.reaches(({ status }) => status === "paused");
+  }
+
+  async resume() {
+    return resumeRun(await tracking.client(), await tracking.state(this.run), {}, world.repo.path);
   }
 
   async greenAndApproved() {
@@ -274,6 +285,10 @@ describe("the branch", () => {
     expect([behind.base, isVerified(behind.checks, pull.tip)]).toEqual([hosted.tip("trunk"), true]);
     expect([pull.has(first), pull.file("new.txt"), told("fixer")]).toEqual([true, "new", []]);
 
+    // It goes on without the worker's mirror and workspaces, as on another worker.
+    await pull.pause();
+    await removeFolder(join(world.home, "work"));
+    await pull.resume();
     const merged = await pull.pushesAfter(moveBase({ "double.js": "// Twice.\nexports.double = (n) => n + 3;\n" }));
     expect(world.results.join()).toMatch(/<<<<<<<.*n \* 2.*n \+ 3.*>>>>>>>/s);
     expect([pull.file("double.js"), pull.has(hosted.tip("trunk"))]).toEqual([resolved.trim(), true]);
@@ -385,7 +400,7 @@ describe("the branch", () => {
 });
 
 describe("after the merge", () => {
-  test("merged: the issue is closed only once the deployment has succeeded", async () => {
+  test("merged: the issue is closed only once the deployment has succeeded, and a failed one opens an incident", async () => {
     const pull = await Followed.ours({ follow: { deployment: "production" } }, {}, { issue: "Make double() double" });
     const { hosted, number } = pull;
     expect(hosted.pull(number).body).toContain("For #1");
@@ -395,19 +410,17 @@ describe("after the merge", () => {
     await until(() => tracking.github.requests.filter(({ path }) => path.endsWith("/statuses")).length > 1);
     expect([(await tracking.state(pull.run)).status, hosted.issue(1).state]).toEqual(["running", "open"]);
 
-    // A failed one opens an incident, once.
     hosted.deploy(commit, "production", "failure", "Health check failed, @maintainer");
     const failed = await tracking.ended(pull.run);
     expect(failed).toMatchObject({ status: "failed", reason: { code: "deployment" } });
-    await tracking.ended(await resumeRun(await tracking.client(), failed, {}, world.repo.path));
+    await tracking.ended(await pull.resume());
     expect(hosted.issues()).toMatchObject([
       { state: "open", labels: ["needs-attention"] },
       { labels: ["incident"], body: expect.stringMatching(/Health check failed, (?!@maintainer)/) },
     ]);
 
     hosted.deploy(commit, "production", "success");
-    const again = await resumeRun(await tracking.client(), await tracking.state(pull.run), {}, world.repo.path);
-    expect(await tracking.ended(again)).toMatchObject({ status: "done" });
+    expect(await tracking.ended(await pull.resume())).toMatchObject({ status: "done" });
     expect(hosted.issue(1)).toMatchObject({ state: "closed", labels: [] });
   });
 
@@ -463,7 +476,6 @@ describe("for weeks", () => {
     const pull = await Followed.theirs({ merge: "auto", follow: { bots: [{ login: BOT }] } }, { fixer });
     const { hosted, number, run } = pull;
     const [client, { github }] = [await tracking.client(), tracking];
-    const resume = async () => resumeRun(client, await tracking.state(run), {}, world.repo.path);
 
     const faults = [{ status: 500 }, { status: 404 }, { status: 404 }, { status: 200, body: "<html>" }];
     github.intercept("GET", /\/reviews$/, () => faults.shift(), { times: faults.length });
@@ -477,16 +489,15 @@ describe("for weeks", () => {
       expect.stringContaining("rate limit is spent"),
     ]);
 
-    await pauseRun(client, await tracking.state(run));
-    await pull.reaches(({ status }) => status === "paused");
+    await pull.pause();
     expect(await world.waggle(["revise", run.id, "More."])).toMatchObject({
       code: 2,
       err: expect.stringContaining("Comment on its pull request"),
     });
     await hosted.closePull(number);
-    expect(await tracking.ended(await resume())).toMatchObject({ status: "cancelled" });
+    expect(await tracking.ended(await pull.resume())).toMatchObject({ status: "cancelled" });
     await hosted.editPull(number, { state: "open" });
-    await resume();
+    await pull.resume();
     await pull.reaches(({ pullRequest }) => pullRequest.state === "open");
 
     // What is cancelled in mid-fix is not pushed, and not paid for again.
@@ -499,7 +510,7 @@ describe("for weeks", () => {
     gate.release(resolving("fixed", "Added.", ["F1"]));
     // That a bot cannot be asked does not hold up the merge.
     onTestFinished(github.intercept("POST", /\/requested_reviewers$/, () => ({ status: 400 })));
-    await pull.pushesAfter(resume);
+    await pull.pushesAfter(() => pull.resume());
     await pull.greenAndApproved();
     expect(await tracking.ended(run)).toMatchObject({ status: "done", findings: [{ status: "fixed" }] });
     expect([pull.file("a.txt", "trunk"), told("fixer").length]).toEqual(["a", 1]);

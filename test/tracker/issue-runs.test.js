@@ -154,8 +154,13 @@ test("from a fork, the branch goes to origin and the pull request upstream, whos
     world.repo.git("remote", "set-url", remote, url);
     appendFileSync(world.env.GIT_CONFIG_GLOBAL, `[url "${hosted.remote}"]\ninsteadOf = ${url}\n`);
   }
+  // A rate limit that is spent on the way is waited out.
+  const { github } = tracking;
+  github.intercept("POST", /\/pulls$/, () => void github.spendRateLimit(1), { times: 1 });
   const { head, pullRequest, ...run } = await proposed(await tracking.start());
   expect([upstream.pulls(), fork.pulls(), branches(upstream)]).toMatchObject([[{ head }], [], "trunk"]);
+
+  expect(posts(/\/pulls$/).map(({ status }) => status)).toEqual([403, 201]);
 
   const base = tracking.push(upstream, "trunk", { "new.txt": "new\n" });
   const updated = await tracking.reaches(run, (state) => state.pullRequest.pushedBase === base);
