@@ -2,7 +2,13 @@ import { readFileSync } from "node:fs";
 import { BaseSequencer } from "vitest/node";
 
 /** The files that take longest, or mostly wait, in the order in which they start. */
-const SLOWEST = [/\/runs\/recovery/, /\/test\/(fleet|machines)\//, /\/test\/wide\//, /\/test\/swarm\//];
+const SLOWEST = [
+  /\/runs\/recovery/,
+  /\/tracker\/follow/,
+  /\/test\/(fleet|machines)\//,
+  /\/test\/wide\//,
+  /\/test\/swarm\//,
+];
 
 /** Starts long files first, so that none is left to run alone at the end. A fresh clone has no timings to go by. */
 export class SlowFirst extends BaseSequencer {

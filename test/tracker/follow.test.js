@@ -11,6 +11,8 @@ import { withWorkflow } from "../support/temporal.js";
 import { fixers, project, resolving, until, useTracking } from "../support/tracking.js";
 import { useWorld } from "../support/world.js";
 
+/** Temporal's timers allow about one look a second. */
+const MANY_LOOKS = { timeout: 240_000 };
 const BOT = "review-bot[bot]";
 const RIGHT = "exports.double = (n) => n * 2;\n";
 
@@ -107,7 +109,7 @@ const told = (role) => world.requests.filter((each) => each.role === role && eac
 const statuses = ({ findings }) => findings.map(({ status }) => status);
 const adding = (name, note = `Added ${name}.`) => [write(name, `${name}\n`), resolving("fixed", note)];
 
-describe("CI", () => {
+describe("CI", MANY_LOOKS, () => {
   test("CI failed: its log goes to a fixer, whose work is verified and pushed, three times, and then it asks", async () => {
     const breaking = [edit("double.js", "n * 2", "n + n"), ...adding("a.txt")];
     const pull = await Followed.ours(
@@ -193,7 +195,7 @@ describe("CI", () => {
   });
 });
 
-describe("reviews", () => {
+describe("reviews", MANY_LOOKS, () => {
   test("review comments are fixed or answered once, and a person who requested changes has to approve", async () => {
     const first = [write("a.txt", "a\n"), resolving("fixed", "Done, @maintainer. It fixes #9.\n/merge", ["F1", "F2"])];
     const fixer = fixers(first, [resolving("rebutted", "It is faster.")], [resolving("rebutted", "You are welcome.")]);
@@ -271,7 +273,7 @@ describe("reviews", () => {
   });
 });
 
-describe("the branch", () => {
+describe("the branch", MANY_LOOKS, () => {
   test("behind the base or in conflict: it is updated and verified again, and it asks if it cannot be", async () => {
     const done = submit({ resolutions: [] });
     const resolved = `// Twice.\n${RIGHT}`;
@@ -399,7 +401,7 @@ describe("the branch", () => {
   });
 });
 
-describe("after the merge", () => {
+describe("after the merge", MANY_LOOKS, () => {
   test("merged: the issue is closed only once the deployment has succeeded, and a failed one opens an incident", async () => {
     const pull = await Followed.ours({ follow: { deployment: "production" } }, {}, { issue: "Make double() double" });
     const { hosted, number } = pull;
@@ -441,7 +443,7 @@ describe("after the merge", () => {
   });
 });
 
-describe("for weeks", () => {
+describe("for weeks", MANY_LOOKS, () => {
   test("the history is left behind, and an open question and all that is known are not", async () => {
     const fixer = fixers([resolving("rebutted", "It is as meant.")], [submit({ resolutions: [] })]);
     const pull = await Followed.theirs({}, { fixer });
