@@ -1,8 +1,8 @@
-import { cpSync, existsSync, lstatSync, mkdirSync, readdirSync, readlinkSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, lstatSync, mkdirSync, readdirSync, readlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { Refusal } from "../../schemas/failure.ts";
-import { isWithin, realPathOr, removeFolder, scratchName } from "../system/files.ts";
+import { isProgram, isWithin, realPathOr, removeFolder, scratchName } from "../system/files.ts";
 import type { Home } from "../system/home.ts";
 import { findProgram } from "../system/programs.ts";
 import type { Confinement, Confiner, Place } from "./sandbox.ts";
@@ -136,7 +136,10 @@ function hostFolders(readable: string[], hidden: string[]): string[] {
 function writableShims({ env, scratch }: Confinement): string[] {
   const [shims, copy] = [`${env.PYENV_ROOT}/shims`, join(scratch, "shims")];
   if (!env.PYENV_ROOT || !existsSync(shims)) return [];
-  cpSync(shims, copy, { recursive: true });
+  mkdirSync(copy, { recursive: true });
+  for (const name of readdirSync(shims).filter((each) => isProgram(join(shims, each)))) {
+    copyFileSync(join(shims, name), join(copy, name));
+  }
   return ["--bind", copy, shims];
 }
 

@@ -73,7 +73,7 @@ export function isWithin(path: string, folder: string): boolean {
 }
 
 export function realPathOr(path: string): string {
-  return existsSync(path) ? realpathSync(path) : path;
+  return existsSync(path) ? realpathSync.native(path) : path;
 }
 
 /** A short name that stands for these values. */

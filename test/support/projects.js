@@ -33,5 +33,5 @@ export const BROKEN = {
 
 export const SOUND = { ...BROKEN, "double.js": "exports.double = (n) => n * 2;\n" };
 
-/** For tests that are not about checks. */
-export const PLAIN = { "waggle.yaml": config({ run: "true" }) };
+/** For tests that are not about checks or set-up. */
+export const PLAIN = { "waggle.yaml": config({ run: "true" }, { setup: undefined }) };

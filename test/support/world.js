@@ -3,8 +3,9 @@ import { mkdirSync, mkdtempSync, realpathSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from "vitest";
+import { stopStack } from "../../infra/stack/stack.ts";
 import { removeFolder } from "../../infra/system/files.ts";
-import { packagePath } from "../../infra/system/home.ts";
+import { homeOf, packagePath } from "../../infra/system/home.ts";
 import { inheritedEnv } from "./environment.js";
 import { startModelServer } from "./model-server.js";
 import { TASK } from "./projects.js";
@@ -83,7 +84,7 @@ class World {
   }
 
   async close() {
-    for (const WAGGLE_HOME of this.#homes) await this.waggle(["down"], { cwd: this.root, env: { WAGGLE_HOME } });
+    for (const WAGGLE_HOME of this.#homes) await stopStack(homeOf({ ...this.env, WAGGLE_HOME }));
     await this.model.close();
     await removeFolder(this.root);
   }
