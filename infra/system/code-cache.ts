@@ -7,7 +7,8 @@ import { crc32 } from "node:zlib";
 const SAVES = 3;
 /** A process that lasts may well be killed, and V8 forgets the code that has not run for a while. */
 const SAVE_AFTER_MS = 15_000;
-const KEEP_MS = 7 * 24 * 3_600_000;
+/** Enough for two or three builds that are in use side by side. */
+const MOST_FILES = 200;
 /** After the code come the number of saves and a checksum. V8 has none, and crashes on damaged code. */
 const TRAILER_BYTES = 5;
 
@@ -54,9 +55,9 @@ function store(cache: string, script: Script, saves: number): void {
 }
 
 function removeOld(folder: string): void {
-  for (const path of readdirSync(folder).map((name) => join(folder, name))) {
-    quietly(() => statSync(path).mtimeMs < Date.now() - KEEP_MS && rmSync(path));
-  }
+  const paths = readdirSync(folder).map((name) => join(folder, name));
+  const dated = paths.map((path) => ({ path, at: quietly(() => statSync(path).mtimeMs) ?? 0 }));
+  for (const { path } of dated.sort((a, b) => b.at - a.at).slice(MOST_FILES - 1)) quietly(() => rmSync(path));
 }
 
 function quietly<T>(work: () => T): T | undefined {

@@ -64,8 +64,8 @@ waitingTest("a thawed worker drops its request and asks for no more", async (wor
   await third.asked;
   old.kill("SIGSTOP");
   await fleet.worker("new");
-  await until("the new worker's turn", () => world.requests.length > 3, 120_000);
   expect((await fleet.json(["fleet", "status"])).workers.map(({ status }) => status)).toEqual(["silent", "ready"]);
+  await until("the new worker's turn", () => world.requests.length > 3, 120_000);
   old.kill("SIGCONT");
   await until("the old request's end", () => world.requests[2].closed);
   const run = await fleet.json(["wait", id]);

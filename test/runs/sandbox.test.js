@@ -28,6 +28,7 @@ test("the checkout, the home, the keys and the host's processes are not there", 
       edit("link", "canary", "x"),
       write("link", "planted"),
     ],
+    bash(`test -w '${homeOf(world.env).cache}/code' || echo "the compiled code is safe"`),
     bash("rm link; touch ~/mine /tmp/mine a.txt && git status --short && git log --format=%s"),
   );
   repo.write({ untracked: "canary-51c2" });
@@ -36,7 +37,7 @@ test("the checkout, the home, the keys and the host's processes are not there", 
   for (const hidden of [KEY, "canary-51c2", "authorization {", "nats-server", "root:"])
     expect(seen).not.toContain(hidden);
   expect(world.results[1]).toMatch(/CapEff:\s+0+\n[\s\S]*CI=true(\n.*Read-only file system){3}/);
-  expect(world.results.at(-1)).toBe("?? a.txt\nchore: a step");
+  expect(world.results.slice(-2)).toEqual(["the compiled code is safe", "?? a.txt\nchore: a step"]);
   expect(readFileSync(secret, "utf8")).toBe("canary-51c2");
 });
 

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, mkdtempSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
@@ -27,4 +27,11 @@ test("compiled code is used again, unless it is damaged, open to others or canno
   writeFileSync(cache, "");
   expect(run("ten")).toBe("ten");
   expect(run("one", join(file, "cache"))).toBe("one");
+
+  for (let age = 1; age <= 210; age++) {
+    writeFileSync(`${cache}${age}`, "");
+    utimesSync(`${cache}${age}`, 1000 - age, 1000 - age);
+  }
+  expect(run("two")).toBe("ten");
+  expect([cache, `${cache}190`, `${cache}201`].map(existsSync), "the oldest go").toEqual([true, true, false]);
 });
