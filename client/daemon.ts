@@ -10,6 +10,7 @@ import type { Ranked } from "../schemas/backlog.ts";
 import { type Daemon, scopeText, Tuning, type Watch } from "../schemas/daemon.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { type Lane, laneOf } from "../schemas/lanes.ts";
+import { isErrand } from "../schemas/pipeline-rules.ts";
 import type { Scale } from "../schemas/pool.ts";
 import type { ProjectConfig } from "../schemas/project-config.ts";
 import { noWorkerLine } from "../schemas/wording.ts";
@@ -25,9 +26,13 @@ export async function checkedWatch(home: Home, watch: Watch, cwd: string): Promi
   const rules = await localRules(home, watch, cwd);
   const repository = project?.repository ?? { id: "", path: "", dir: "", author };
   const origin = { repository, base: "", project: rules ?? {}, config: readHomeConfig(home), charter: undefined, cwd };
-  // Without a clone, a pipeline that is not built in may well be the repository's own.
-  const pipeline = rules ? choices.pipeline : undefined;
-  const { state } = newRun({ ...choices, pipeline, pool, task: "A trial" }, origin);
+  const trial = (pipeline?: string) => newRun({ ...choices, pipeline, pool, task: "A trial" }, origin).state;
+  for (const pipeline of [choices.pipeline ?? [], Object.values(settings.pipelines)].flat()) {
+    if (isErrand(pipeline)) throw new Refusal(`"${pipeline}" builds nothing, so it is no pipeline for an issue.`);
+    // Without a clone, a pipeline that is not built in may well be the repository's own.
+    if (rules) trial(pipeline);
+  }
+  const state = trial(rules && choices.pipeline);
   assertUsableHere(home, state);
   await (await trackers.tracker(scope)).labelled(scope, settings.label);
   if (project) {

@@ -14,8 +14,8 @@ const STRONGER: Record<string, string> = {
   ...{ fix: "full", standard: "full", tdd: "full" },
 };
 
-/** Why these tries at an issue are not followed by another. Nothing if they are. */
-export function whyNoRetry(tries: RunState[]): string | undefined {
+/** Why these tries at an issue are not followed by another. Nothing if they are. Early ones may have been deleted. */
+export function whyNoRetry(tries: (RunState | undefined)[]): string | undefined {
   const last = tries.at(-1);
   if (!last) return undefined;
   const { id, status, reason, pullRequest } = last;

@@ -1,7 +1,7 @@
 import { DAY_MS } from "./dora.ts";
 import { sum } from "./figures.ts";
 import type { Issue } from "./issue.ts";
-import { filesNamedIn, hasLabel, isPathOf } from "./issue-clues.ts";
+import { filesNamedIn, hasLabel } from "./issue-clues.ts";
 import type { RunState } from "./run-state.ts";
 import { listSome, plural } from "./text.ts";
 
@@ -14,7 +14,8 @@ export interface ScorePart {
 /** An ended run, as far as it tells whether an issue is like it. */
 export interface Precedent extends Pick<RunState, "id" | "status"> {
   words: Set<string>;
-  paths: string[];
+  /** Each path that it changed, with and without its leading folders. */
+  names: Set<string>;
 }
 
 export interface Circumstances {
@@ -29,6 +30,7 @@ export interface Circumstances {
 type Points = Omit<ScorePart, "name">;
 
 const PRIORITIES = { urgent: 30, p0: 30, high: 20, p1: 20, normal: 10, p2: 10, low: 5, p3: 5 };
+const MOST_COMPARED = 20;
 const TYPES = { security: 10, bug: 10, feature: 5, enhancement: 5 };
 const AGES = [
   { days: 7, points: 15 },
@@ -56,7 +58,9 @@ export function scoreOf(issue: Issue, known: Circumstances): { score: number; pa
 }
 
 export function precedentOf({ id, status, title, work }: RunState): Precedent {
-  return { id, status, words: wordsOf(title), paths: work?.files.map(({ path }) => path) ?? [] };
+  const paths = (work?.files ?? []).map(({ path }) => path.split("/"));
+  const names = paths.flatMap((parts) => parts.map((_, index) => parts.slice(index).join("/")));
+  return { id, status, words: wordsOf(title), names: new Set(names) };
 }
 
 function byLabel({ labels }: Issue, table: Record<string, number>): Points {
@@ -86,11 +90,11 @@ function byDependencies({ blockers, blocksOthers }: Circumstances): Points {
 
 /** Similar work changed a file that the issue names, or had half of the words of its title. The latest counts. */
 function byHistory({ title }: Issue, files: string[], precedents: Precedent[]): Points {
-  const words = [...wordsOf(title)];
+  const [words, names] = [[...wordsOf(title)], files.slice(0, MOST_COMPARED)];
   const similar = precedents.find((earlier) => {
     const shared = words.filter((word) => earlier.words.has(word)).length;
     const isAlike = shared > 0 && shared * 2 >= words.length + earlier.words.size - shared;
-    return isAlike || files.some((name) => earlier.paths.some((path) => isPathOf(name, path)));
+    return isAlike || names.some((name) => earlier.names.has(name));
   });
   if (!similar) return { points: 0, why: "no similar work" };
   return similar.status === "done"

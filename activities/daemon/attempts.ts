@@ -14,9 +14,13 @@ import { writersOf } from "../../schemas/run-view.ts";
 import type { Shift } from "./shift.ts";
 import type { Source } from "./source.ts";
 
+/** Titles with no Latin letter all give the same slug, so these alone tell thousands of runs apart. */
+const ID_DIGITS = 10;
+
 /** A run that an issue is due for. */
 export interface Attempt {
   id: string;
+  mandate: string;
   text: IssueText;
   /** The failed runs of the same labelling. */
   earlier: RunState[];
@@ -35,20 +39,25 @@ export async function nextAttempt(shift: Shift, tracker: Tracker, entry: Ranked)
   if (claim.settled?.mandate === mandate.id) return settle(claim.settled.why);
   if (isDoneByHand(shift, entry)) return settle(`${entry.run?.id} is done.`);
 
-  const idOf = (tries: number): string =>
-    runId(mandate.text.title, digest(issue.site, issue.key, issue.createdAt, mandate.id, tries).slice(0, 6));
+  // On GitHub a labelling's id is unique, and the key changes with the repository's name.
+  const labelling = [issue.site, issue.tracker === "github" ? "" : issue.key, issue.createdAt, mandate.id];
+  const idOf = (tries: number): string => runId(mandate.text.title, digest(...labelling, tries).slice(0, ID_DIGITS));
   const stored = await Promise.all(Array.from({ length: MOST_TRIES }, (_, tries) => shift.bus.runs.get(idOf(tries))));
   const earlier = stored.filter((run) => run !== undefined);
   if (earlier.some(({ status }) => !hasEnded(status))) return undefined;
-  const why = whyNoRetry(earlier);
-  if (!why) return { id: idOf(stored.findLastIndex(Boolean) + 1), text: mandate.text, earlier };
+  const { started } = claim;
+  if (started?.mandate === mandate.id && !earlier.some(({ id }) => id === started.run))
+    return settle(`It has had the run ${started.run}.`);
+  const tries = stored.slice(0, stored.findLastIndex(Boolean) + 1);
+  const why = whyNoRetry(tries);
+  if (!why) return { id: idOf(tries.length), mandate: mandate.id, text: mandate.text, earlier };
   if (earlier.at(-1)?.status === "failed")
     await shift.tell("failed", `${issue.key} is left to a person: ${why}`, issue.key);
   return settle(why);
 }
 
 export async function startAttempt(shift: Shift, attempt: Attempt, score: number, source: Source): Promise<void> {
-  const { id, text, earlier } = attempt;
+  const { id, mandate, text, earlier } = attempt;
   const { daemon } = shift;
   const { origin, destination } = source;
   const last = earlier.at(-1);
@@ -71,6 +80,8 @@ export async function startAttempt(shift: Shift, attempt: Attempt, score: number
       : undefined,
   });
   await shift.start(planned);
+  const started = { run: id, label: daemon.settings.label, mandate, updatedAt: text.updatedAt };
+  await shift.bus.claims.note(text, { started });
   await shift.tell(
     last ? "retried" : "took",
     `${text.key} (score ${score}) is run ${id}: ${pipeline} (${why}).`,

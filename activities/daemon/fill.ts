@@ -3,7 +3,7 @@ import type { Entry, Ranked } from "../../schemas/backlog.ts";
 import { paceOf, repoFor } from "../../schemas/daemon.ts";
 import { isUrgent } from "../../schemas/lanes.ts";
 import { nextAttempt, startAttempt } from "./attempts.ts";
-import { isHeldBack, orProblem } from "./problems.ts";
+import { isDaySpent, isHeldBack, orProblem } from "./problems.ts";
 import type { Shift } from "./shift.ts";
 import { type Source, sourceOf } from "./source.ts";
 
@@ -16,12 +16,16 @@ export async function fillSlots(
   backlog: Backlog,
   busy: number,
 ): Promise<{ busy: number; queued: number }> {
-  const hasSlot = ({ issue }: Entry): boolean => busy < paceOf(shift.daemon).slots + Number(isUrgent(issue.labels));
-  const isDue = (entry: Entry): boolean => hasSlot(entry) && !isHeldBack(shift, entry);
-  const queue = backlog.entries.filter(({ status }) => status === "queued");
   const sources = new Map<string, Source | undefined>();
+  const hasSlot = ({ issue }: Entry): boolean => busy < paceOf(shift.daemon).slots + Number(isUrgent(issue.labels));
+  const hasFailed = (repo: string): boolean => sources.has(repo) && !sources.get(repo);
+  const isDue = (entry: Entry): boolean =>
+    hasSlot(entry) && !isHeldBack(shift, entry) && !hasFailed(repoFor(shift.daemon, entry.issue.key));
+  const queue = backlog.entries.filter(({ status }) => status === "queued");
+  const due = queue.filter(isDue);
+  if (due.length === 0 || (await isDaySpent(shift))) return { busy, queued: queue.length };
   let [queued, refused] = [queue.length, 0];
-  for (const entry of queue.some(isDue) ? await backlog.rank(queue) : []) {
+  for (const entry of await backlog.rank(due, shift.daemon.polls)) {
     if (entry.isBlocked || !isDue(entry) || refused === MOST_REFUSED) continue;
     const outcome = await orProblem(shift, entry.issue.key, () => take(shift, backlog, entry, sources));
     if (outcome === "started") busy++;

@@ -36,6 +36,16 @@ function isLocal(error: unknown): error is Error {
     : error instanceof Refusal && !(error instanceof Unreachable);
 }
 
+/** A run would fail at its first call and use up its labelling, and so would every issue's in turn. */
+export async function isDaySpent(shift: Shift): Promise<boolean> {
+  const { dailyBudget } = shift.config;
+  const isWithin = await orProblem(shift, "any issue", async () => {
+    if (!dailyBudget || (await shift.bus.dailySpend.today()) < dailyBudget) return true;
+    throw new Refusal("The daily budget is spent. Raise dailyBudget in config.yaml, or wait for midnight UTC.");
+  });
+  return !isWithin;
+}
+
 export function isHeldBack({ daemon }: Shift, { issue: { key } }: Entry): boolean {
   return daemon.problems.some(({ about, until }) => until > Date.now() && [key, repoFor(daemon, key)].includes(about));
 }

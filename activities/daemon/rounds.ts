@@ -4,7 +4,7 @@ import { toMs } from "../../schemas/duration.ts";
 import { DEFAULT_DAYS } from "../../schemas/metrics.ts";
 import { PATROL_TASK } from "../../schemas/suspicion.ts";
 import { tuned } from "../../schemas/tuning.ts";
-import { orProblem } from "./problems.ts";
+import { isDaySpent, orProblem } from "./problems.ts";
 import type { Shift } from "./shift.ts";
 import { sourceOf } from "./source.ts";
 
@@ -14,6 +14,7 @@ const POLLS_A_TUNING = 10;
 export async function patrolIfDue(shift: Shift): Promise<void> {
   const { id, settings, choices, pool, patrols, patrolledAt } = shift.daemon;
   if (settings.patrol === false || Date.now() - patrolledAt < toMs(settings.patrol)) return;
+  if (await isDaySpent(shift)) return;
   await shift.change(() => ({ patrols: patrols + 1, patrolledAt: Date.now() }));
   const repos = await watchedRepos(shift);
   const repo = repos[patrols % repos.length];

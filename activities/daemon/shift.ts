@@ -38,9 +38,10 @@ export class Shift {
     this.daemon = await this.bus.daemons.change(this.daemon.id, changeOf);
   }
 
-  async tell(action: Action, text: string, issue?: string): Promise<void> {
+  /** What has a `key` is told once, though several polls find it. */
+  async tell(action: Action, text: string, issue?: string, key?: string): Promise<void> {
     this.worker.log.info({ run: this.daemon.id, event: "daemon" }, text);
-    await this.bus.events.emit(this.daemon.id, { type: "daemon", action, issue, text });
+    await this.bus.events.emit(this.daemon.id, { type: "daemon", action, issue, text }, key);
   }
 
   /** The run is listed first, so that a poll that is cut short leaves none that the daemon does not know. */

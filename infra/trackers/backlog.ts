@@ -13,7 +13,7 @@ import type { Trackers } from "./trackers.ts";
 
 const READ_AT_ONCE = 100;
 /** Blockers without the label cost requests. Those that are not looked up count as open. */
-const MOST_LOOK_UPS = 100;
+const LOOK_UPS = { best: 15, inTurn: 15, once: 100 };
 const MOST_PRECEDENTS = 500;
 
 /** The issues that have a daemon's label. */
@@ -34,8 +34,8 @@ export class Backlog {
     return new Backlog(bus, trackers, watch, tracker, entries);
   }
 
-  /** The highest score first, and then the oldest. */
-  async rank(entries: Entry[]): Promise<Ranked[]> {
+  /** The highest score first, and then the oldest. A daemon gives the number of its `poll`. */
+  async rank(entries: Entry[], poll?: number): Promise<Ranked[]> {
     const [now, waits, precedents] = [Date.now(), this.#waits(), await this.#precedents()];
     const awaited = new Set([...waits.values()].flat());
     const ranked = (closed: Set<string>): Ranked[] =>
@@ -50,7 +50,10 @@ export class Backlog {
         })
         .sort((a, b) => b.score - a.score || Date.parse(a.issue.createdAt) - Date.parse(b.issue.createdAt));
     const first = ranked(new Set());
-    const closed = await this.#closedAmong(first.flatMap(({ issue }) => waits.get(keyOf(issue)) ?? []));
+    const closed = await this.#closedAmong(
+      first.flatMap(({ issue }) => waits.get(keyOf(issue)) ?? []),
+      poll,
+    );
     return closed.size ? ranked(closed) : first;
   }
 
@@ -62,11 +65,11 @@ export class Backlog {
     return waits;
   }
 
-  async #closedAmong(keys: string[]): Promise<Set<string>> {
+  async #closedAmong(keys: string[], poll: number | undefined): Promise<Set<string>> {
     const labelled = new Set(this.entries.map(({ issue }) => keyOf(issue)));
     const closed = new Set<string>();
-    for (const key of [...new Set(keys)].filter((each) => !labelled.has(each)).slice(0, MOST_LOOK_UPS))
-      if (!(await this.#isOpen(key))) closed.add(key);
+    const unknown = [...new Set(keys)].filter((each) => !labelled.has(each));
+    for (const key of toLookUp(unknown, poll)) if (!(await this.#isOpen(key))) closed.add(key);
     return closed;
   }
 
@@ -105,6 +108,15 @@ export class Backlog {
     }
     return ({ key }) => byRepo.get(repoFor(this.watch, key)) ?? [];
   }
+}
+
+/** Those that hold up the best issues, and the rest in turn, so that none is open for ever only for not being asked. */
+function toLookUp(keys: string[], poll: number | undefined): string[] {
+  const { best, inTurn, once } = LOOK_UPS;
+  if (poll === undefined) return keys.slice(0, once);
+  const rest = keys.slice(best);
+  const start = (poll % Math.ceil(rest.length / inTurn || 1)) * inTurn;
+  return [...keys.slice(0, best), ...rest.slice(start, start + inTurn)];
 }
 
 async function entryOf({ claims, runs }: Bus, issue: Issue): Promise<Entry> {

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { DAEMON_DEFAULTS } from "../../schemas/daemon-config.ts";
 import { filesNamedIn, linksIn } from "../../schemas/issue-clues.ts";
+import { taskOf } from "../../schemas/issue-wording.ts";
 import { isUrgent, laneOf } from "../../schemas/lanes.ts";
 import { retryPipeline, whyNoRetry } from "../../schemas/retrying.ts";
 import { precedentOf, scoreOf } from "../../schemas/score.ts";
@@ -71,6 +72,13 @@ test("files and links are read from an issue's words", () => {
   expect(linksIn({ tracker: "jira", key: "OPS-1", body: "blocked by OPS-2 and #3" }, "blockedBy")).toEqual(["ops-2"]);
 });
 
+test("no text of an issue ends its tag, and none takes long to search for that", () => {
+  const taskWith = (body) => taskOf({ ...ISSUE, body, comments: [{ author: "one", body }] });
+  expect(taskWith("< / task >, <task> and <tasks>")).toContain("&lt; / task >, &lt;task> and <tasks>");
+  expect(taskWith(`<${" ".repeat(65_000)}/task>`)).toContain("&lt;");
+  expect(taskWith(`<${" ".repeat(65_000)}.`)).not.toContain("&lt;");
+});
+
 const NO_MODEL = { settings: { modelTriage: false } };
 const MAPPED = {
   settings: { pipelines: { "area/*": "light", "c++": "tdd", "*fix": "fix" } },
@@ -109,6 +117,7 @@ test("what needs a person is not retried, and with only one model a retry has mo
   const failed = (code, more) => ({ id: "run", status: "failed", reason: { code }, ...more });
   const codes = ["checks", "review", "stuck", "budget", "setup", "model", "rejected", "out-of-scope", "delivery"];
   expect(codes.filter((code) => !whyNoRetry([failed(code)]))).toEqual(["checks", "review", "stuck"]);
+  expect(whyNoRetry([undefined, failed("checks"), failed("checks")])).toContain("the last of 3 tries");
   expect(whyNoRetry([failed("checks", { pullRequest: {} })])).toContain("cannot cure");
   const settings = { models: { large: "a/one", medium: "a/one" } };
   const next = ["fast", "fix", "hotfix", "own"].map((pipeline) => retryPipeline({ pipeline, settings }));

@@ -1,6 +1,7 @@
 import { afterEach, expect, test } from "vitest";
 import { checkedWatch, startDaemon, stopDaemon } from "../../client/daemon.ts";
 import { planWatch } from "../../client/daemon-request.ts";
+import { cancelRun } from "../../client/steering.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { startJira } from "../support/jira.js";
 import { startLinear } from "../support/linear.js";
@@ -24,8 +25,9 @@ afterEach(async () => {
 /** As `daemon start`, with `change` laid over its settings. */
 async function watching(request, change) {
   const [home, cwd] = [homeOf(world.env), world.repo.path];
-  const watch = await checkedWatch(home, await planWatch(home, { cwd, interval: 0.3, ...request }), cwd);
-  return startDaemon(await tracking.client(), { ...watch, settings: { ...watch.settings, ...change } });
+  const planned = await planWatch(home, { cwd, interval: 0.3, ...request });
+  const watch = await checkedWatch(home, { ...planned, settings: { ...planned.settings, ...change } }, cwd);
+  return startDaemon(await tracking.client(), watch);
 }
 
 const stored = async ({ id }) => (await tracking.client()).bus.daemons.get(id);
@@ -122,6 +124,65 @@ test("the text at the labelling runs under the base commit's rules, and triage h
   await until(async () => (await runsOf(daemon)).length === 2);
 });
 
+test("between two polls a label comes back, a repository is renamed, a run is deleted and the day's budget is spent", async ({
+  onTestFinished,
+}) => {
+  const hosted = await tracking.given(project({ pipeline: "fast" }), () => NEVER);
+  const client = await tracking.client();
+  const number = await hosted.openIssue({ title: "Before", labels: [READY] });
+  const daemon = await watching({ slots: 1 });
+  const whileStopped = async (change) => {
+    await stopDaemon(client, await stored(daemon));
+    await change();
+    await watching({ slots: 2 });
+  };
+  const first = await until(async () => (await runsOf(daemon))[0]);
+  await until(() => hosted.issue(number).labels.includes("in-progress"));
+  await afterWholePoll(daemon);
+  expect(await told(daemon, "cancelled")).toEqual([]);
+
+  await whileStopped(async () => {
+    await hosted.unlabel(number, READY);
+    await hosted.editIssue(number, { title: "After" });
+    await hosted.label(number, READY);
+  });
+  expect((await tracking.ended(first)).status).toBe("cancelled");
+  const second = await until(async () => (await runsOf(daemon))[1]);
+  expect(second.title).toBe("After");
+  expect(await told(daemon, "cancelled")).toEqual([expect.stringContaining("was labelled anew")]);
+
+  await whileStopped(async () => {
+    await cancelRun(client, second);
+    await tracking.ended(second);
+    await client.bus.runs.delete(second.id);
+  });
+  await afterWholePoll(daemon);
+  expect((await client.bus.claims.get(second.issue)).settled.why).toBe(`It has had the run ${second.id}.`);
+  await hosted.closeIssue(number);
+
+  onTestFinished(() => world.configure({}));
+  world.configure({ dailyBudget: 1 });
+  await client.bus.dailySpend.add(1);
+  const later = await hosted.openIssue({ title: "Later", labels: [READY] });
+  expect(titles(await afterWholePoll(daemon))).toEqual(["Before"]);
+  expect(await told(daemon, "failed")).toEqual([expect.stringContaining("The daily budget is spent.")]);
+  world.configure({});
+  const third = await until(async () => (await runsOf(daemon))[1]);
+
+  // As after a rename, the old addresses answer, and with the new name.
+  const renamed = async ({ request, pass }) => {
+    delete request.headers["if-none-match"];
+    request.path = request.path.replace("acme/renamed", hosted.name);
+    if (request.body?.variables) request.body.variables.name = hosted.name.split("/")[1];
+    const { status, body } = await pass();
+    return { status, body: JSON.stringify(body).replaceAll(hosted.name, "acme/renamed") };
+  };
+  for (const method of ["GET", "POST"]) onTestFinished(tracking.github.intercept(method, /./, renamed));
+  expect(titles(await afterWholePoll(daemon))).toEqual(["Before", "Later"]);
+  expect((await client.bus.claims.get({ ...third.issue, key: `acme/renamed#${later}` })).run).toBe(third.id);
+  expect((await stored(daemon)).problems).toEqual([]);
+});
+
 test("a failure is retried twice, stronger and wiser, unless that cannot cure it; tuning then says why it acts", async () => {
   const models = { small: "openai-chat/small", medium: "openai-chat/medium", large: "openai-chat/large" };
   const hosted = await tracking.given(project({ pipeline: "fast", models, limits: { repairs: 0 } }));
@@ -166,11 +227,15 @@ test("in an organisation, a broken repository holds up no other, a failed poll i
     await hostAs("api-wrong", { "waggle.yaml": "chekcs: []\n" }),
   ];
   await hostAs("web", project());
+  const shaky = await hostAs("api-shaky", project());
+  for (let count = 0; count < 10; count++) await shaky.openIssue({ labels: [READY, "high"] });
+  tracking.github.intercept("GET", /\/api-shaky$/, () => ({ status: 502 }));
   const daemon = await watching({ org: "guild", filter: "api-*" }, { pipelines: { "area: *": "light" } });
   await until(() => good.pulls().length);
   const [run, ...others] = await afterWholePoll(daemon);
   expect([run.pipeline, run.issue.key, others]).toEqual(["light", "guild/api-good#1", []]);
   expect(await told(daemon, "failed")).toEqual([
+    expect.stringContaining("guild/api-shaky. GitHub answered 502"),
     expect.stringContaining('guild/api-wrong. waggle.yaml:1: unknown key "chekcs"'),
   ]);
   expect(await world.text(["daemon", "status", "guild"])).toContain("No run could be started for guild/api-wrong.");
@@ -191,11 +256,13 @@ test("what would fail at every poll is refused at the start", async () => {
   world.given(project());
   await tracking.host({ mayPush: false });
   const home = homeOf(world.env);
-  const refusalOf = (request) => watching(request).catch(({ message }) => message);
+  const refusalOf = (request, change) => watching(request, change).catch(({ message }) => message);
   expect(await world.refused(["daemon", "start"])).toContain("may not push");
   expect(await world.refused(["daemon", "start", "--interval", "0"])).toContain("Expected from 0.1 seconds");
   expect(await refusalOf({ pr: false, base: "gone" })).toContain("has no branch gone");
   expect(await refusalOf({ pipeline: "quick" })).toContain('There is no pipeline "quick"');
+  expect(await refusalOf({}, { pipelines: { docs: "quick" } })).toContain('There is no pipeline "quick"');
+  expect(await refusalOf({ pipeline: "patrol" })).toContain("builds nothing");
   expect(await refusalOf({ org: "nobody" })).toContain("no organisation nobody");
   expect(await refusalOf({ org: "guild", jira: "project = A" })).toContain("one of --org, --jira and --linear");
   expect(await refusalOf({ filter: "a*" })).toContain("--org");
