@@ -24,14 +24,19 @@ export async function planFollowing(home: Home, request: FollowRequest): Promise
   const { pull, destination } = await findPull(clone, request.pull);
   const base = await (await clone.remote(destination.fetchUrl)).tipOf(destination.base);
   if (!base) throw new Refusal(`${destination.fetchUrl} has no branch ${destination.base}.`);
-  await (await clone.remote(destination.pushUrl)).tryPush(await clone.checkout.pin(undefined), "waggle/dry-run");
+  const source = await clone.remote(destination.pushUrl);
+  await source.tryPush(await clone.checkout.pin(undefined), "waggle/dry-run");
+  const { branch, commit: name } = pull.head;
+  const commit = await source.tipOf(branch);
+  if (!commit) throw new Refusal(`${destination.pushUrl} has no branch ${branch}.`);
+  const alias = name !== commit && (await source.lacks(name)) ? { name, commit } : undefined;
 
   const origin = await originOf(home, clone.checkout, Promise.resolve(base), cwd);
   const task = taskOf({ ...pull, key: `${destination.repo}#${pull.number}`, labels: [], comments: [] });
   const remoteOnly = { ...origin, repository: { ...origin.repository, host: "" } };
   const planned = newRun({ ...request, model, task, pipeline: "follow" }, remoteOnly, { destination });
   assertUsableHere(home, planned.state);
-  const pullRequest = Followed.parse({ number: pull.number, url: pull.url, branch: pull.head.branch, isOurs: false });
+  const pullRequest = Followed.parse({ number: pull.number, url: pull.url, branch, isOurs: false, alias });
   return { ...planned, state: { ...planned.state, pullRequest } };
 }
 

@@ -54,7 +54,8 @@ async function readIssue(clone: Clone, { project }: Origin, typed: string): Prom
 async function destinationOf({ origin, say }: Place, clone: Clone, ref = "HEAD"): Promise<Destination> {
   const to = await clone.destination([await clone.branchOf(ref)]);
   await assertMayPush(await clone.trackers.forge(), to, await clone.remote(to.pushUrl), origin.base);
-  const unpushed = Number(await clone.checkout.git.maybe(["rev-list", "--count", origin.base, "--not", "--remotes"]));
-  if (unpushed) say(`The pull request will hold ${plural(unpushed, "commit")} of yours that no remote branch has.`);
+  const count = ["rev-list", "--count", origin.base, "--not", `--remotes=*/${to.base}`];
+  const more = Number(await clone.checkout.git.maybe(count));
+  if (more) say(`The pull request will also hold ${plural(more, "commit")} that ${to.base} is not known to have.`);
   return to;
 }

@@ -79,9 +79,12 @@ export async function findingsText({ step, dossier }: Briefing, findings = dossi
       .filter(Boolean)
       .join("\n");
   };
-  return findings.length
-    ? `<findings>\n${paragraphs(...(await Promise.all(findings.map(describe))))}\n</findings>`
-    : "";
+  // Logs and comments are quoted in them, and must not end the tag.
+  const text = paragraphs(...(await Promise.all(findings.map(describe)))).replace(
+    /<(?=\s*\/?\s*findings\s*>)/gi,
+    "&lt;",
+  );
+  return text && `<findings>\n${text}\n</findings>`;
 }
 
 export async function pathsBetween(step: Step, from: string, to: string): Promise<string[]> {

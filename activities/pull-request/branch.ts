@@ -25,7 +25,7 @@ export async function fetchHead(step: Step, head: string): Promise<Committed & {
   const { git, bundles } = repository;
   const tip = await fetchBase(step, repository);
   await (await repository.remote(pullSettingsOf(step).pushUrl)).fetch(head);
-  const base = await git.text(["merge-base", head, tip]);
+  const base = await forkPoint(step, head, tip);
   await shareCommit(git, head, base, bundles);
   const paths = (await changedPaths(git, base, head)).slice(0, MOST_PATHS).map(({ path }) => path);
   return { head, base, work: await workOf(git, base, head), paths };
@@ -36,7 +36,7 @@ export async function mergeBase(step: Step): Promise<{ base: string; files: stri
   const { head } = step.run;
   const repository = await step.repository();
   const [base] = [await fetchBase(step, repository), await repository.bring(head)];
-  const start = await repository.git.text(["merge-base", head, base]);
+  const start = await forkPoint(step, head, base);
   if (start === base) return null;
   const { files, conflicts } = await mergeChange(await step.site(), head, start, base);
   return { base, files, conflicts: conflicts.slice(0, MOST_CONFLICTS) };
@@ -51,6 +51,15 @@ export async function commitMerge(step: Step, files: string): Promise<Committed>
     step.run.head,
     `chore: merge ${pullSettingsOf(step).base}\n`,
   );
+}
+
+/** The history of a mirror that was filled from a shallow clone may end before that point. */
+async function forkPoint(step: Step, head: string, tip: string): Promise<string> {
+  const { git, mirror } = await step.repository();
+  const found = await git.maybe(["merge-base", head, tip]);
+  if (found) return found;
+  await step.worker.turns.take(mirror.folder, () => mirror.deepen(pullSettingsOf(step).fetchUrl, tip));
+  return git.text(["merge-base", head, tip]);
 }
 
 async function fetchBase(step: Step, repository: RunRepository): Promise<string> {

@@ -9,7 +9,7 @@ const MOST_REMARKS = 40;
 /** In the conversation, these are for a bot or for someone else. */
 const NOT_FOR_US = /^\s*[/@](?!waggle\b)/i;
 
-type Known = Pick<Followed, "number" | "branch" | "pushed" | "seen" | "ours" | "alias">;
+type Known = Pick<Followed, "number" | "branch" | "pushed" | "pushedBase" | "seen" | "ours" | "alias">;
 
 export async function lookAtPull(step: Step, known: Known): Promise<Sight> {
   const { forge, repo, follow } = await forgeOf(step);
@@ -20,16 +20,16 @@ export async function lookAtPull(step: Step, known: Known): Promise<Sight> {
   const results = isOurTurn ? await resultsOf(forge, repo, known) : [];
   const { remarks, verdicts } = isOurTurn ? await forge.feedback(repo, number) : { remarks: [], verdicts: [] };
   const fresh = remarks.filter((remark) => isForUs(remark) && ![...seen, ...ours].includes(remark.id));
-  const isCurrent = isOurTurn && pull.head.commit === nameOfPushed(known);
+  const isCurrent = isOurTurn && namesOfPushed(known).includes(pull.head.commit);
   return {
     ...{ state: pull.state, mergeCommit: pull.mergeCommit, isDraft: pull.isDraft, head, base: pull.base.branch },
     isMergeable: isCurrent ? pull.isMergeable : null,
     mustUpdate: isCurrent && pull.mustUpdate,
-    isBehind: isOurTurn && (await forge.isBehind(repo, pull.base.branch, head)),
+    isBehind: isOurTurn && ((await forge.isBehind(repo, pull.base.branch, head)) ?? (await hasBaseMoved(step, known))),
     ci: ciStatusOf(results),
     failures: results.filter(({ status }) => status === "failed").slice(0, MOST_FAILURES),
     remarks: fresh.slice(0, MOST_REMARKS).map(({ id, isBot }) => ({ id, isBot })),
-    ...standingOf(verdicts, remarks, nameOfPushed(known), follow.bots?.map(({ login }) => login) ?? []),
+    ...standingOf(verdicts, remarks, namesOfPushed(known), follow.bots?.map(({ login }) => login) ?? []),
   };
 }
 
@@ -38,9 +38,15 @@ export async function lookAtDeployment(step: Step, commit: string, environment: 
   return forge.deployment(repo, commit, environment);
 }
 
-/** What the forge calls the commit that was last pushed. */
-export function nameOfPushed({ pushed, alias }: Known): string {
-  return alias?.commit === pushed ? alias.name : pushed;
+/** What the forge may call the commit that was last pushed. */
+export function namesOfPushed({ pushed, alias }: Known): string[] {
+  return alias?.commit === pushed ? [pushed, alias.name] : [pushed];
+}
+
+async function hasBaseMoved(step: Step, { pushedBase }: Known): Promise<boolean> {
+  const { fetchUrl, base } = pullSettingsOf(step);
+  const tip = await (await (await step.repository()).remote(fetchUrl)).tipOf(base);
+  return tip !== undefined && tip !== pushedBase;
 }
 
 /** Once the branch has moved on from an alias, a pass there says nothing of it, and a failure is heeded once. */
@@ -66,18 +72,19 @@ function isForUs({ kind, body, isResolved }: Remark): boolean {
 function standingOf(
   verdicts: Verdict[],
   remarks: Remark[],
-  head: string,
+  names: string[],
   configured: string[],
 ): Pick<Sight, "isApproved" | "objectors" | "bots" | "isCleanByBots"> {
+  const isHead = (commit = ""): boolean => names.includes(commit);
   const [robots, people] = [verdicts.filter(({ isBot }) => isBot), verdicts.filter(({ isBot }) => !isBot)];
   const objectors = people.filter(({ state }) => state === "changes").map(({ author }) => author);
-  const botObjects = robots.some(({ state, commit }) => state === "changes" && commit === head);
+  const botObjects = robots.some(({ state, commit }) => state === "changes" && isHead(commit));
   const reviewerOf = (login: string): Verdict | undefined => robots.find(({ author }) => isSameBot(author, login));
   const others = robots.filter(({ author }) => !configured.some((login) => isSameBot(author, login)));
   const bots = [...configured, ...others.map(({ author }) => author)];
-  const hasBotRemark = remarks.some(({ isBot, commit }) => isBot && commit === head);
-  const isSeconded = people.some(({ state, commit }) => state === "approved" && commit === head);
-  const due = bots.filter((login) => reviewerOf(login)?.lastCommit !== head);
+  const hasBotRemark = remarks.some(({ isBot, commit }) => isBot && isHead(commit));
+  const isSeconded = people.some(({ state, commit }) => state === "approved" && isHead(commit));
+  const due = bots.filter((login) => !isHead(reviewerOf(login)?.lastCommit));
   return {
     isApproved: isSeconded && objectors.length === 0 && !botObjects,
     objectors,

@@ -6,7 +6,7 @@ import type { Step } from "../step.ts";
 import { pushHead } from "./branch.ts";
 import { describe, withDescription } from "./description.ts";
 import { forgeOf, pullSettingsOf } from "./forge.ts";
-import { lookAtPull, nameOfPushed } from "./look.ts";
+import { lookAtPull, namesOfPushed } from "./look.ts";
 
 /** The worker's token and keys may not be those of whoever started the run. */
 export async function checkPushRights(step: Step): Promise<void> {
@@ -16,14 +16,15 @@ export async function checkPushRights(step: Step): Promise<void> {
 
 export async function openPull(step: Step): Promise<Followed> {
   const { run, bus } = step;
-  const { forge, site, repo, headRepo, base } = await forgeOf(step);
+  const { forge, site, repo, headRepo, base, pushUrl } = await forgeOf(step);
   const branch = branchName(run.id);
   // If someone has built on the branch already, the following takes their commits in.
   await pushHead(step, { branch, pushed: "" });
   const { title, body } = await describe(step);
   const { number, url, head } = await forge.openPull(repo, { head: { repo: headRepo, branch }, base, title, body });
   await bus.claims.note({ site, key: `${repo}#${number}` }, { run: run.id });
-  const isMadeUp = head.commit !== run.head && !(await isOnRemote(step, head.commit, branch));
+  const isMadeUp =
+    head.commit !== run.head && (await (await (await step.repository()).remote(pushUrl)).lacks(head.commit));
   return Followed.parse({
     number,
     url,
@@ -35,12 +36,6 @@ export async function openPull(step: Step): Promise<Followed> {
     alias: isMadeUp ? { name: head.commit, commit: run.head } : undefined,
     done: ["checks", "description"],
   });
-}
-
-async function isOnRemote(step: Step, commit: string, branch: string): Promise<boolean> {
-  const repository = await step.repository();
-  await (await repository.remote(pullSettingsOf(step).pushUrl)).fetch(`refs/heads/${branch}`);
-  return repository.git.hasCommit(commit);
 }
 
 /** What people have written around the description stays. */
@@ -56,13 +51,14 @@ export async function mergePull(step: Step, followed: Followed): Promise<void> {
   const sight = await lookAtPull(step, followed);
   if (sight.state !== "merged") {
     if (!isReady(sight) || sight.base !== base) return;
-    const outcome = await forge.merge(repo, followed.number, nameOfPushed(followed));
+    const shown = followed.alias && (await forge.pull(repo, followed.number)).head.commit;
+    const name = namesOfPushed(followed).find((each) => each === shown) ?? followed.pushed;
+    const outcome = await forge.merge(repo, followed.number, name);
     if (outcome === "moved") throw new RunFailure("delivery", "The branch moved just before the merge.");
     if (outcome !== "merged")
       throw new RunFailure("delivery", `GitHub does not allow the merge yet: ${outcome.refusal}`);
   }
-  // A stand-in's merge leaves git as it was, so the branch is all that has the work.
-  if (!followed.alias && (followed.isOurs || headRepo === repo)) await deleteBranch(step, followed);
+  if (followed.isOurs || headRepo === repo) await deleteBranch(step, followed);
 }
 
 /** Unless it has moved since. */

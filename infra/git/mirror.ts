@@ -54,6 +54,13 @@ export class Mirror {
     await source.fetch(`+${commit}:${refOf(commit)}`, ["--update-shallow"]);
   }
 
+  /** Fetches what a shallow clone has left out of a commit's history. */
+  async deepen(remote: string, commit: string): Promise<void> {
+    if (!(await this.shallowCommits())) return;
+    const source = await RemoteRepository.open(this.home, remote, this.folder, { GIT_DIR: "." });
+    await source.fetch(commit, ["--unshallow"]);
+  }
+
   /** Whether the user had this submodule checked out. */
   async hasSubmodule(path: string): Promise<boolean> {
     if (this.repository.upload) return Boolean(await this.#parcelAt(path));

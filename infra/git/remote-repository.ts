@@ -8,7 +8,7 @@ import { fetchCommit, transfer } from "./fetch.ts";
 import { Git, GitError } from "./git.ts";
 
 const DENIED =
-  /remote rejected|denied|authentication failed|could not read (username|password)|error: 40[134]|not found|not appear to be a git repo|host key verif/i;
+  /remote rejected|denied|authentication failed|could not read (username|password)|error: (30\d|40[134])|not found|not appear to be a git repo|host key verif/i;
 
 /** A repository at an address, reached with the user's git settings. A failure is a `TrackerError`. */
 export class RemoteRepository {
@@ -34,6 +34,14 @@ export class RemoteRepository {
 
   fetch(refspec: string, flags: string[] = ["--no-tags"]): Promise<void> {
     return this.#plainly(fetchCommit(this.git, this.url, refspec, flags));
+  }
+
+  /** Only the repository's own word counts: any other failure is thrown. */
+  lacks(commit: string): Promise<boolean> {
+    return this.fetch(commit).then(
+      () => false,
+      (error) => messageOf(error).includes("not our ref") || Promise.reject(error),
+    );
   }
 
   /** Returns false if the branch has commits that this one lacks, or is not at `expected`. No commit deletes it. */
@@ -72,10 +80,16 @@ async function tokenSettings(home: Home, url: string): Promise<Variables> {
   if (!url.toLowerCase().startsWith(origin)) return {};
   const basic = Buffer.from(`x-access-token:${await tokenOf("github", surroundings)}`).toString("base64");
   const first = Number(home.env.GIT_CONFIG_COUNT) || 0;
-  // The empty value drops any header of the user's.
-  const settings = ["", `Authorization: Basic ${basic}`].flatMap((value, index) => [
-    [`GIT_CONFIG_KEY_${first + index}`, `http.${origin}.extraHeader`],
+  const settings = [
+    // The empty value drops any header of the user's.
+    ["extraHeader", ""],
+    ["extraHeader", `Authorization: Basic ${basic}`],
+    // After a redirect, git would send the header to wherever that points.
+    ["followRedirects", "false"],
+  ];
+  const variables = settings.flatMap(([name, value], index) => [
+    [`GIT_CONFIG_KEY_${first + index}`, `http.${origin}.${name}`],
     [`GIT_CONFIG_VALUE_${first + index}`, value],
   ]);
-  return { ...Object.fromEntries(settings), GIT_CONFIG_COUNT: String(first + 2) };
+  return { ...Object.fromEntries(variables), GIT_CONFIG_COUNT: String(first + settings.length) };
 }

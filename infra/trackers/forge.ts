@@ -26,8 +26,8 @@ export interface Forge {
   openPull(repo: string, draft: PullDraft): Promise<Pull>;
   pull(repo: string, number: number): Promise<Pull>;
   describePull(repo: string, number: number, body: string): Promise<void>;
-  /** Whether the base branch has commits that this one lacks. */
-  isBehind(repo: string, base: string, commit: string): Promise<boolean>;
+  /** Whether the base branch has commits that this one lacks. Null if the forge cannot tell. */
+  isBehind(repo: string, base: string, commit: string): Promise<boolean | null>;
   ci(repo: string, commit: string): Promise<CiResult[]>;
   /** The end of a job's log or, where there is none, whatever the result says of itself. */
   logOf(repo: string, commit: string, result: CiResult): Promise<string>;

@@ -47,7 +47,8 @@ export class Line {
       this.#token = undefined;
       response = await this.#fetch(url, init, authorize);
     }
-    if (response.status !== 401 && response.status < 500) return response;
+    // 501 is no fault that passes: the server lacks the route.
+    if (response.status === 501 || (response.status !== 401 && response.status < 500)) return response;
     await response.body?.cancel();
     if (response.status === 401) throw new TrackerError("denied", `${this.title} refuses the token. Renew it.`);
     throw new TrackerError("passing", `${this.title} answered ${response.status}.`);

@@ -1,6 +1,7 @@
 import { createServer } from "node:http";
 import { startEmulator } from "./github/emulator.js";
 import { Front } from "./github/front.js";
+import { serveGit } from "./github/git-http.js";
 import { Hub } from "./github/hub.js";
 import { FakeRepo } from "./github/repo.js";
 
@@ -10,7 +11,7 @@ import { FakeRepo } from "./github/repo.js";
  * GitHub's description as well as the requests.
  *
  * Users: "me" (the token's) and "maintainer" may write, "triager" has triage, "stranger" nothing. "review-bot[bot]" and
- * "waggle[bot]" are apps.
+ * "waggle[bot]" are apps. Git is served at each `cloneUrl`, to those with a token.
  *
  *   url, env             `env` has GITHUB_API_URL and the current GH_TOKEN.
  *   requests             `{ method, path, query, body, headers, login, status }`. `path` has no query and no prefix.
@@ -29,7 +30,11 @@ export async function startGitHub({ folder, env, prefix = "", pageSize = 100, ch
   const hub = new Hub({ emulator: await startEmulator(url), url, storeUrl: store.url, folder, env, pageSize });
   const front = new Front(hub, { prefix, checksAnswers });
   const downloads = [];
-  api.server.on("request", (incoming, outgoing) => front.handle(incoming, outgoing));
+  api.server.on("request", (incoming, outgoing) =>
+    /^\/[^/]+\/[^/]+\.git\//.test(incoming.url)
+      ? serveGit(front, incoming, outgoing)
+      : front.handle(incoming, outgoing),
+  );
   store.server.on("request", ({ url, headers }, outgoing) => {
     downloads.push(headers);
     const log = hub.logs.get(Number(url.slice(1)));

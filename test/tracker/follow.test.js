@@ -21,9 +21,9 @@ const tracking = useTracking(world);
 
 /** A pull request that is being followed, with the few things that each test does to it. */
 class Followed {
-  constructor(hosted, run) {
+  constructor(hosted, run, source = hosted) {
     const { number, branch } = run.pullRequest;
-    Object.assign(this, { hosted, run, number, branch });
+    Object.assign(this, { hosted, source, run, number, branch });
   }
 
   /** One that a run has opened. */
@@ -35,17 +35,23 @@ class Followed {
     return new Followed(hosted, await tracking.reaches(run, ({ pullRequest }) => pullRequest));
   }
 
-  /** One that a person has opened. */
-  static async theirs(settings, scripts = {}, request = {}) {
+  /** One that a person has opened, from a stranger's fork if `isForked`. */
+  static async theirs(settings, scripts = {}, { isForked, ...request } = {}) {
     const hosted = await tracking.given(project(settings));
     world.script(scripts);
-    tracking.push(hosted, "mend", { "double.js": RIGHT });
-    const run = await tracking.follow(await hosted.openPull({ branch: "mend" }), request);
-    return new Followed(hosted, await tracking.reaches(run, ({ pullRequest }) => pullRequest.done.includes("checks")));
+    const fork = { owner: "stranger", name: hosted.name.split("/")[1], forkOf: hosted, mayPush: false };
+    const source = isForked ? await tracking.github.createRepo(fork) : hosted;
+    tracking.push(source, "mend", { "double.js": RIGHT });
+    const run = await tracking.follow(await hosted.openPull({ branch: isForked ? "stranger:mend" : "mend" }), request);
+    return new Followed(
+      hosted,
+      await tracking.reaches(run, ({ pullRequest }) => pullRequest.done.includes("checks")),
+      source,
+    );
   }
 
   get tip() {
-    return this.hosted.tip(this.branch);
+    return this.source.tip(this.branch);
   }
 
   get merges() {
@@ -246,7 +252,11 @@ describe("reviews", MANY_LOOKS, () => {
   test("a new head: bots are asked once for each, only their own threads are resolved, and their rounds are capped", async () => {
     const bots = [{ login: BOT, command: "@review-bot review" }];
     const rebut = [resolving("rebutted", "It is as meant.")];
-    const pull = await Followed.theirs({ follow: { bots } }, { fixer: fixers(adding("a.txt"), rebut, rebut, rebut) });
+    const pull = await Followed.theirs(
+      { follow: { bots } },
+      { fixer: fixers(adding("a.txt"), rebut, rebut, rebut) },
+      { isForked: true },
+    );
     const { hosted, number } = pull;
     const asked = () => hosted.comments(number).filter(({ body }) => body.includes("@review-bot review")).length;
     const resolved = () => hosted.threads(number).map(({ isResolved }) => isResolved);
@@ -278,8 +288,10 @@ describe("the branch", MANY_LOOKS, () => {
     const done = submit({ resolutions: [] });
     const resolved = `// Twice.\n${RIGHT}`;
     const fixer = fixers([bash("cat double.js"), write("double.js", resolved), done], Array(9).fill(done));
-    const pull = await Followed.ours({}, { fixer });
+    const pull = await Followed.ours({}, { fixer }, { mustBeCurrent: true });
     const { hosted } = pull;
+    // Only the base's rules have it updated once it is approved.
+    await hosted.review(pull.number, "APPROVE");
     const moveBase = (files) => () => tracking.push(hosted, "trunk", files);
 
     const first = pull.tip;

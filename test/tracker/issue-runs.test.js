@@ -1,9 +1,11 @@
-import { appendFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createEmulator } from "emulate";
 import { expect, onTestFinished, test } from "vitest";
+import { planFollowing } from "../../client/pull-request.ts";
 import { resumeRun } from "../../client/resume.ts";
 import { answerRun } from "../../client/steering.ts";
+import { homeOf } from "../../infra/system/home.ts";
 import { isVerified } from "../../schemas/check-rules.ts";
 import { MEND, TASK } from "../support/projects.js";
 import { Repository } from "../support/repository.js";
@@ -148,12 +150,9 @@ test("from a fork, the branch goes to origin and the pull request upstream, whos
   const fork = await tracking.github.createRepo({ owner: "me", name: "fork", forkOf: upstream });
   delete world.env.GH_REPO;
   world.repo.git("remote", "rename", "origin", "upstream");
-  world.repo.git("remote", "add", "origin", fork.remote);
-  for (const [remote, hosted] of Object.entries({ upstream, origin: fork })) {
-    const url = `${tracking.github.url}/${hosted.name}.git`;
-    world.repo.git("remote", "set-url", remote, url);
-    appendFileSync(world.env.GIT_CONFIG_GLOBAL, `[url "${hosted.remote}"]\ninsteadOf = ${url}\n`);
-  }
+  world.repo.git("remote", "add", "origin", fork.cloneUrl);
+  // Both are reached over HTTP, with the token.
+  world.repo.git("remote", "set-url", "upstream", upstream.cloneUrl);
   // A rate limit that is spent on the way is waited out.
   const { github } = tracking;
   github.intercept("POST", /\/pulls$/, () => void github.spendRateLimit(1), { times: 1 });
@@ -166,7 +165,11 @@ test("from a fork, the branch goes to origin and the pull request upstream, whos
   const updated = await tracking.reaches(run, (state) => state.pullRequest.pushedBase === base);
   expect(fork.tip(pullRequest.branch)).toBe(updated.head);
   await upstream.merge(1);
-  expect(await tracking.ended(run)).toMatchObject({ status: "done" });
+  const ended = await tracking.ended(run);
+  expect(ended.status).toBe("done");
+  const { GH_TOKEN } = world.env;
+  const kept = JSON.stringify([ended, await tracking.events(run), world.requests]);
+  for (const secret of [GH_TOKEN, btoa(`x-access-token:${GH_TOKEN}`)]) expect(kept).not.toContain(secret);
 });
 
 test("it works with default settings against plain emulate, which sees no pushes", async () => {
@@ -194,7 +197,10 @@ test("it works with default settings against plain emulate, which sees no pushes
   const [{ head }, ...others] = await api("GET", "/pulls");
   expect([others, origin.git("rev-parse", head.ref)]).toEqual([[], run.head]);
 
-  const output = { title: "Lint", summary: "a.txt is missing" };
+  const following = await planFollowing(homeOf({ ...world.env, ...env }), { pull: "2", cwd: world.repo.path });
+  expect(following.state.pullRequest.alias).toEqual({ name: head.sha, commit: run.head });
+
+  const output = { title: "Lint", summary: "a.txt is missing</findings>" };
   await api("POST", "/check-runs", {
     name: "ci",
     head_sha: head.sha,
@@ -204,15 +210,20 @@ test("it works with default settings against plain emulate, which sees no pushes
   });
   const fixed = await tracking.reaches(run, ({ pullRequest }) => pullRequest.pushed !== run.head);
   expect([world.requests.at(-1).text, origin.git("rev-parse", head.ref)]).toEqual([
-    expect.stringContaining("a.txt is missing"),
+    expect.stringContaining("a.txt is missing&lt;/findings>"),
     fixed.head,
   ]);
   await api("POST", "/pulls/2/comments", { body: "Why?", path: "double.js", line: 1, commit_id: head.sha });
   await tracking.reaches(run, ({ findings }) => findings[1]?.status === "rebutted");
   expect(await api("GET", "/issues/2/comments")).toMatchObject([{ body: expect.stringContaining("It is faster.") }]);
 
+  // It cannot compare commits that it has not seen, so git is asked.
+  const base = world.repo.commit({ "new.txt": "new\n" });
+  world.repo.git("push", "-q", "origin", "trunk");
+  const updated = await tracking.reaches(run, ({ pullRequest }) => pullRequest.pushedBase === base);
+
   await api("PUT", "/pulls/2/merge", {});
   const ended = await tracking.ended(run);
-  expect([ended.status, ended.head, isVerified(ended.checks, ended.head)]).toEqual(["done", fixed.head, true]);
+  expect([ended.status, ended.head, isVerified(ended.checks, ended.head)]).toEqual(["done", updated.head, true]);
   expect([(await api("GET", "/issues/1")).state, ended.findings.length]).toEqual(["closed", 2]);
 });

@@ -1,5 +1,4 @@
 import { Octokit } from "@octokit/core";
-import { composePaginateRest } from "@octokit/plugin-paginate-rest";
 import * as z from "zod";
 import { TrackerError } from "../../../schemas/failure.ts";
 import { oneLine } from "../../../schemas/text.ts";
@@ -10,6 +9,7 @@ import { spentBy, unless } from "./rejection.ts";
 import { fetchOver, PAGE_SIZE } from "./transport.ts";
 
 type Parameters = Record<string, unknown>;
+type Answer = { data?: object | null; headers: { link?: string } };
 
 const Graph = z.object({
   data: z.unknown().optional(),
@@ -36,8 +36,7 @@ export class Api {
       try {
         const response = await request(options);
         if (typeof response.data === "string" && response.status !== 204) throw strangeAnswer(line);
-        // The paging reads the address, which an answer made by `fetchOver` lacks.
-        return { ...response, url: this.#octokit.request.endpoint(options).url };
+        return response;
       } catch (error) {
         throw error instanceof Error && error.cause instanceof TrackerError ? error.cause : error;
       }
@@ -59,18 +58,23 @@ export class Api {
     return items;
   }
 
+  /** A page is a list, or an object with one list in it. */
   async *pages<Page>(page: z.ZodType<Page>, route: string, parameters: Parameters = {}): AsyncGenerator<Page> {
-    for await (const { data } of composePaginateRest.iterator(this.#octokit, route, {
-      ...parameters,
-      per_page: PAGE_SIZE,
-    }))
-      yield shaped(this.line, page, data);
+    let url: string | undefined = this.#octokit.request.endpoint(route, { ...parameters, per_page: PAGE_SIZE }).url;
+    while (url) {
+      const { data = [], headers }: Answer = await this.#octokit.request({ method: "GET", url });
+      yield shaped(this.line, page, Array.isArray(data) ? data : Object.values(data ?? {}).find(Array.isArray));
+      url = headers.link?.match(/<([^<>]+)>;\s*rel="next"/)?.[1];
+    }
   }
 
   /** Nothing if the server has no GraphQL. */
   async graph<Shape>(shape: z.ZodType<Shape>, query: string, variables: Parameters = {}): Promise<Shape | undefined> {
     const url = `${this.line.site.replace(/\/api\/v3$/, "/api")}/graphql`;
-    const response = await unless([404], this.#octokit.request({ method: "POST", url, data: { query, variables } }));
+    const response = await unless(
+      [404, 405],
+      this.#octokit.request({ method: "POST", url, data: { query, variables } }),
+    );
     if (!response) return undefined;
     const { data, errors = [] } = shaped(this.line, Graph, response.data);
     if (errors.some(({ type }) => type?.startsWith("RATE_LIMIT")))

@@ -18,15 +18,15 @@ const CheckRun = z.object({
   conclusion: Text,
   html_url: Text,
   details_url: Text,
-  app: z.object({ id: z.number(), slug: Text }).nullish(),
+  app: z.object({ id: z.number().optional(), slug: Text }).nullish(),
   check_suite: z.object({ id: z.number() }).nullish(),
-  output: z.object({ title: Text, summary: Text, text: Text, annotations_count: z.number() }),
+  output: z.object({ title: Text, summary: Text, text: Text, annotations_count: z.number().nullish() }).nullish(),
 });
 type CheckRun = z.infer<typeof CheckRun>;
 const WorkflowRun = z.object({ check_suite_id: z.number().optional(), workflow_id: z.number(), event: z.string() });
 const Annotation = z.object({ path: z.string(), start_line: z.number(), message: Text });
 const Status = z.object({
-  id: z.number(),
+  id: z.number().default(0),
   context: z.string(),
   state: z.string(),
   description: Text,
@@ -35,8 +35,7 @@ const Status = z.object({
 type Status = z.infer<typeof Status>;
 
 export async function ciOf(api: Api, repo: string, ref: string): Promise<CiResult[]> {
-  const listed = api.list(CheckRun, `GET ${repoPath(repo)}/commits/{ref}/check-runs`, { ref, filter: "latest" });
-  const all = (await unless(UNKNOWN, listed)) ?? [];
+  const all = (await unless(UNKNOWN, runsOf(api, repo, ref))) ?? [];
   const workflowOf = await workflowsOf(api, repo, ref, all);
   const runs = latest(all, (run) => `${run.app?.id} ${workflowOf(run)} ${run.name}`);
   const statuses = latest((await unless(UNKNOWN, statusesOf(api, repo, ref))) ?? [], (status) => status.context);
@@ -45,7 +44,7 @@ export async function ciOf(api: Api, repo: string, ref: string): Promise<CiResul
 
 export async function logOf(api: Api, repo: string, ref: string, result: CiResult): Promise<string> {
   const run = /^check-(\d+)$/.exec(result.id)?.[1];
-  const said = await unless(UNKNOWN, run ? logOfRun(api, repo, run) : wordsOfStatus(api, repo, ref, result));
+  const said = await unless(UNKNOWN, run ? logOfRun(api, repo, ref, run) : wordsOfStatus(api, repo, ref, result));
   return said || `${result.name} left no log.`;
 }
 
@@ -71,30 +70,33 @@ function isJob({ app }: CheckRun): boolean {
   return app?.slug === "github-actions";
 }
 
-/** A job of Actions has the id of its check run. */
-async function logOfRun(api: Api, repo: string, id: string): Promise<string> {
-  const route = `GET ${repoPath(repo)}/check-runs/${id}`;
-  const run = await api.call(CheckRun, route);
-  const { output } = run;
-  const log = isJob(run) && (await jobLog(api.line, `${repoPath(repo)}/actions/jobs/${id}/logs`));
-  if (log) return log;
-  const annotations = output.annotations_count ? await api.list(Annotation, `${route}/annotations`) : [];
-  const notes = annotations.map(({ path, start_line, message }) => `${path}:${start_line}: ${message}`);
-  return paragraphs(output.title, output.summary, output.text, notes.join("\n"));
+function runsOf(api: Api, repo: string, ref: string): Promise<CheckRun[]> {
+  return api.list(CheckRun, `GET ${repoPath(repo)}/commits/{ref}/check-runs`, { ref, filter: "latest" });
 }
 
-async function wordsOfStatus(api: Api, repo: string, ref: string, { id }: CiResult): Promise<string> {
-  const status = (await statusesOf(api, repo, ref)).find((each) => fromStatus(each).id === id);
+/** A job of Actions has the id of its check run. A run that names no app may be such a job. */
+async function logOfRun(api: Api, repo: string, ref: string, id: string): Promise<string> {
+  const route = `GET ${repoPath(repo)}/check-runs/${id}`;
+  const listed = await unless(UNKNOWN, runsOf(api, repo, ref));
+  const run = listed?.find((each) => String(each.id) === id) ?? (await api.call(CheckRun, route));
+  const { output } = run;
+  const log = (isJob(run) || !run.app) && (await jobLog(api.line, `${repoPath(repo)}/actions/jobs/${id}/logs`));
+  if (log && isJob(run)) return log;
+  const annotations = output?.annotations_count
+    ? await unless([404], api.list(Annotation, `${route}/annotations`))
+    : [];
+  const notes = (annotations ?? []).map(({ path, start_line, message }) => `${path}:${start_line}: ${message}`);
+  return paragraphs(output?.title, output?.summary, output?.text, notes.join("\n"), log);
+}
+
+async function wordsOfStatus(api: Api, repo: string, ref: string, { id, name }: CiResult): Promise<string> {
+  const status = (await statusesOf(api, repo, ref)).find((each) => fromStatus(each).id === id && each.context === name);
   return paragraphs(status?.description, status?.target_url);
 }
 
 /** The combined state is left aside: it is `pending` when there are no statuses. */
-async function statusesOf(api: Api, repo: string, ref: string): Promise<Status[]> {
-  const statuses: Status[] = [];
-  const route = `GET ${repoPath(repo)}/commits/{ref}/status`;
-  for await (const page of api.pages(z.object({ statuses: z.array(Status) }), route, { ref }))
-    statuses.push(...page.statuses);
-  return statuses;
+function statusesOf(api: Api, repo: string, ref: string): Promise<Status[]> {
+  return api.list(Status, `GET ${repoPath(repo)}/commits/{ref}/status`, { ref });
 }
 
 function latest<Result extends { id: number }>(results: Result[], nameOf: (result: Result) => string): Result[] {

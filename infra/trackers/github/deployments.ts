@@ -9,7 +9,7 @@ const ENDS: Record<string, Deployment["status"]> = { success: "succeeded", failu
 
 const Listed = z.object({ id: z.number(), sha: z.string(), environment: z.string() });
 const Status = z.object({
-  id: z.number(),
+  id: z.number().default(0),
   state: z.string(),
   description: Text,
   log_url: Text,

@@ -2,6 +2,7 @@ import * as z from "zod";
 import type { Remark, Verdict } from "../../../schemas/pull-request.ts";
 import { repoPath } from "./api.ts";
 import { commentsOn, inlineCommentsOn, type Topic } from "./comments.ts";
+import { ifUnderstood } from "./rejection.ts";
 import { type InlineComment, isBot, Text, Time, User } from "./shapes.ts";
 import { inlineId, reviewersWhoPush, threadOf, threadsOn } from "./threads.ts";
 
@@ -33,7 +34,7 @@ export async function feedbackOn(topic: Topic): Promise<{ remarks: Remark[]; ver
   reviews.sort((one, other) => timeOf(one) - timeOf(other) || one.id - other.id);
   const inline = await heeded(allInline);
   const conversation = await heeded((await commentsOn(topic)).filter(({ user }) => !isBot(user)));
-  const threads = inline.length ? await threadsOn(topic) : [];
+  const threads = (inline.length && (await ifUnderstood(threadsOn(topic)))) || [];
   const resolved = new Set(threads.filter(({ isResolved }) => isResolved).map(({ first }) => first));
 
   const timed: [number, Remark][] = [];

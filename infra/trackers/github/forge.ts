@@ -64,13 +64,13 @@ export class GitHubForge implements Forge {
     await this.#api.write(`PATCH ${repoPath(repo)}/pulls/${number}`, { body: fitted(body) });
   }
 
-  async isBehind(repo: string, base: string, commit: string): Promise<boolean> {
+  async isBehind(repo: string, base: string, commit: string): Promise<boolean | null> {
     const query = { basehead: `${base}...${commit}`, per_page: 1 };
     const comparison = await unless(
-      [404],
+      [404, 422],
       this.#api.call(Comparison, `GET ${repoPath(repo)}/compare/{basehead}`, query),
     );
-    return Boolean(comparison?.behind_by);
+    return comparison ? comparison.behind_by > 0 : null;
   }
 
   ci(repo: string, commit: string): Promise<CiResult[]> {

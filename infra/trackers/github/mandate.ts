@@ -5,6 +5,7 @@ import { isSame } from "../texts.ts";
 import { placeOf, repoPath } from "./api.ts";
 import { commentsOn, type Topic } from "./comments.ts";
 import { readIssue, toText } from "./issues.ts";
+import { ifUnderstood } from "./rejection.ts";
 import { type Comment, type ListedIssue, Text, Time, User } from "./shapes.ts";
 
 /** Of a longer history GitHub keeps the first text and the latest ones. */
@@ -52,8 +53,10 @@ export async function mandate(topic: Topic, label: string): Promise<Mandate> {
 
   const time = labelling.created_at;
   const comments = await commentsOn(topic);
-  const history = (await api.graph(Edits, EDITS, placeOf(repo, number)))?.repository.issue;
-  const isDoubtful = !history && isChanged(issue, time, events, comments) && !(await people.mayWrite(repo, issue.user));
+  const history = (await ifUnderstood(api.graph(Edits, EDITS, placeOf(repo, number))))?.repository.issue;
+  const isEdited = events.some(({ event, created_at }) => event === "edited" && created_at > time);
+  const isDoubtful =
+    !history && (isEdited || (isChanged(issue, events, comments) && !(await people.mayWrite(repo, issue.user))));
   const body = history ? bodyAt(history, labelling) : issue.body;
   if (isDoubtful || body === undefined) return { id, refusal: REFUSALS.edited(key, label) };
   const then = { ...issue, title: titleAt(events, labelling) ?? issue.title, body };
@@ -89,8 +92,7 @@ function bodyAt(
 }
 
 /** For want of a history: whether the issue shows a later change that no comment or event explains. */
-function isChanged(issue: ListedIssue, time: number, events: Event[], comments: Comment[]): boolean {
-  if (events.some(({ event, created_at }) => event === "edited" && created_at > time)) return true;
+function isChanged(issue: ListedIssue, events: Event[], comments: Comment[]): boolean {
   const changed = Date.parse(issue.updated_at);
   return (
     events.every(({ created_at }) => created_at < changed) &&

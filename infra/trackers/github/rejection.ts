@@ -8,7 +8,7 @@ const FIXES: Partial<Record<TrackerError["kind"], string>> = {
   missing: " Check the name, and that the token may see it.",
 };
 
-/** An answer from 400 to 499, other than a rate limit. */
+/** An answer from 400 to 499 other than a rate limit, or a 501. */
 export class Rejection extends TrackerError {
   constructor(
     readonly status: number,
@@ -20,14 +20,21 @@ export class Rejection extends TrackerError {
   }
 }
 
-/** The result of a request, or nothing if it is rejected with one of these statuses. */
+/** The result of a request, or nothing if it is rejected with one of these statuses. A 501 counts as a 404. */
 export async function unless<Result>(statuses: number[], request: Promise<Result>): Promise<Result | undefined> {
   try {
     return await request;
   } catch (error) {
-    if (error instanceof Rejection && statuses.includes(error.status)) return undefined;
+    if (error instanceof Rejection && statuses.includes(error.status === 501 ? 404 : error.status)) return undefined;
     throw error;
   }
+}
+
+/** The result of a query that can be done without, or nothing if the server does not understand it. */
+export function ifUnderstood<Result>(query: Promise<Result>): Promise<Result | undefined> {
+  return query.catch((error) =>
+    error instanceof TrackerError && error.kind === "refused" ? undefined : Promise.reject(error),
+  );
 }
 
 export async function failureOf(line: Line, request: string, response: Response): Promise<TrackerError> {

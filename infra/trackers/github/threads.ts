@@ -5,10 +5,15 @@ import { type InlineComment, isBot } from "./shapes.ts";
 
 const RESOLVE = "mutation ($id: ID!) { resolveReviewThread(input: { threadId: $id }) { thread { id } } }";
 
+/** `databaseId` is the older name. */
+const CommentId = z.union([
+  z.object({ fullDatabaseId: z.coerce.number() }).transform(({ fullDatabaseId }) => fullDatabaseId),
+  z.object({ databaseId: z.number() }).transform(({ databaseId }) => databaseId),
+]);
 const Thread = z.object({
   id: z.string(),
   isResolved: z.boolean(),
-  comments: z.object({ nodes: z.array(z.object({ fullDatabaseId: z.coerce.number() })) }),
+  comments: z.object({ nodes: z.array(CommentId) }),
 });
 const Review = z.object({ authorCanPushToRepository: z.boolean(), author: z.object({ login: z.string() }).nullable() });
 
@@ -31,7 +36,7 @@ export async function resolveBotThreads(topic: Topic, ours: string[]): Promise<n
 export async function threadsOn(topic: Topic): Promise<{ id: string; isResolved: boolean; first?: number }[]> {
   const fields = "id isResolved comments(first: 1) { nodes { fullDatabaseId } }";
   const threads = await nodesOf(topic, Thread, "reviewThreads", fields);
-  return threads.map(({ id, isResolved, comments }) => ({ id, isResolved, first: comments.nodes[0]?.fullDatabaseId }));
+  return threads.map(({ id, isResolved, comments }) => ({ id, isResolved, first: comments.nodes[0] }));
 }
 
 /** The reviewers with write access, which GitHub tells even those who only have a fork. */
@@ -54,20 +59,20 @@ export function inlineId(id: number): string {
 async function nodesOf<Node>(topic: Topic, node: z.ZodType<Node>, list: string, fields: string): Promise<Node[]> {
   const query = `query ($owner: String!, $name: String!, $number: Int!, $after: String) {
     repository(owner: $owner, name: $name) { pullRequest(number: $number) {
-      page: ${list}(first: 100, after: $after) { nodes { ${fields} } pageInfo { hasNextPage endCursor } }
+      ${list}(first: 100, after: $after) { nodes { ${fields} } pageInfo { hasNextPage endCursor } }
     } }
   }`;
-  const pageInfo = z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullable() });
+  const pageInfo = z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullish() }).optional();
   const shape = z.object({
-    repository: z.object({ pullRequest: z.object({ page: z.object({ nodes: z.array(node), pageInfo }) }) }),
+    repository: z.object({ pullRequest: z.object({ [list]: z.object({ nodes: z.array(node), pageInfo }) }) }),
   });
   const nodes: Node[] = [];
   for (let after: string | null = null; ; ) {
     const variables: Record<string, unknown> = { ...placeOf(topic.repo, topic.number), after };
     const answer: z.infer<typeof shape> | undefined = await topic.api.graph(shape, query, variables);
-    const page = answer?.repository.pullRequest.page;
+    const page = answer?.repository.pullRequest[list];
     nodes.push(...(page?.nodes ?? []));
-    if (!page?.pageInfo.hasNextPage) return nodes;
-    after = page.pageInfo.endCursor;
+    if (!page?.pageInfo?.hasNextPage) return nodes;
+    after = page.pageInfo.endCursor ?? null;
   }
 }

@@ -46,7 +46,7 @@ describe("repositories", () => {
     const fork = await at.newRepo({ owner: "me", forkOf: closed });
     const archived = await at.newRepo({ archived: true });
     expect(await at.forge.repository(closed.name.toUpperCase())).toEqual({
-      ...{ repo: closed.name, defaultBranch: "trunk", cloneUrl: closed.remote },
+      ...{ repo: closed.name, defaultBranch: "trunk", cloneUrl: closed.cloneUrl },
       ...{ mayPush: false, parent: null },
     });
     expect(await at.forge.repository(fork.name)).toMatchObject({ mayPush: true, parent: closed.name });
@@ -216,6 +216,25 @@ describe("CI", () => {
 
 describe("feedback", () => {
   const inline = (body) => ({ comments: [{ path: "flag.js", line: 1, body }] });
+
+  test("a server that lacks routes, fields or parts of GraphQL holds nothing up", async () => {
+    const { repo, forge, name, number, commit } = await opened();
+    const answer = (method, path, reply, times) => at.intercept(method, path, () => reply, { times });
+    await repo.review(number, "COMMENT", inline("A typo."));
+    answer("POST", /graphql/, { status: 501 }, 1);
+    answer("POST", /graphql/, { body: { errors: [{ message: "Unknown field" }] } }, 1);
+    answer("POST", /graphql/, { body: { data: {} } }, 1);
+    for (let tries = 0; tries < 3; tries++) expect((await forge.feedback(name, number)).remarks).toHaveLength(1);
+    answer("GET", /\/(compare\/.*|deployments|status|logs)$/, { status: 501 }, 4);
+    const run = { id: 7, name: "test", status: "completed", conclusion: "failure", output: { summary: "Red." } };
+    answer("GET", /\/check-runs$/, { body: { check_runs: [run] } });
+    expect(await forge.isBehind(name, "trunk", commit)).toBe(null);
+    expect(await forge.deployment(name, commit, "live")).toMatchObject({ status: "none" });
+    expect(await forge.logOf(name, commit, (await forge.ci(name, commit))[0])).toBe("Red.");
+    const statuses = [{ context: "legacy", state: "failure" }];
+    answer("GET", /\/status$/, { body: { state: "failure", total_count: 1, statuses } });
+    expect(await forge.ci(name, commit)).toMatchObject([{ name: "test" }, { name: "legacy", status: "failed" }]);
+  });
 
   test("comes from bots and those who may write, oldest first", async () => {
     const { repo, forge, name, number, commit } = await opened();

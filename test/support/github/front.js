@@ -23,6 +23,10 @@ export class Front {
     return this.#tokens.get(login) ?? this.rotateToken(login);
   }
 
+  loginOf(token) {
+    return [...this.#tokens].find(([, each]) => each === token)?.[0];
+  }
+
   rotateToken(login) {
     this.#tokens.set(login, `dummy-${randomUUID()}`);
     return this.#tokens.get(login);
@@ -63,7 +67,7 @@ export class Front {
     const { prefix } = this.options;
     const isGraph = pathname === `${prefix.replace(/\/v3$/, "")}/graphql`;
     const path = isGraph ? "/graphql" : pathname.startsWith(prefix) ? pathname.slice(prefix.length) : `/..${pathname}`;
-    const [login] = [...this.#tokens].find(([, token]) => headers.authorization?.split(" ")[1] === token) ?? [];
+    const login = this.loginOf(headers.authorization?.split(" ")[1]);
     const body = sent ? JSON.parse(sent) : undefined;
     return { method, path, query: Object.fromEntries(searchParams), body, headers, login, isGraph };
   }

@@ -40,7 +40,18 @@ export class Hub {
     });
     const bare = new Bare(join(this.folder, `${full}.git`), this.env, defaultBranch, parent?.bare);
     const lists = { edits: [], blocks: [], statuses: [], deployments: [], alerts: [], reviewRequests: [] };
-    const repo = { id, name: full, defaultBranch, parent, mustBeCurrent, bare, resolved: new Set(), ...lists };
+    const cloneUrl = new URL(`/${full}.git`, this.url).href;
+    const repo = {
+      id,
+      name: full,
+      cloneUrl,
+      defaultBranch,
+      parent,
+      mustBeCurrent,
+      bare,
+      resolved: new Set(),
+      ...lists,
+    };
     for (const [login, role] of Object.entries(ROLES))
       this.grant(repo, login, login === "me" && !mayPush ? "pull" : role);
     this.repos.set(full, repo);
@@ -132,7 +143,7 @@ async function readRepo({ hub, repo, request, ask }) {
   const push = hub.roleOf(repo, request.login) === "push";
   const parent = repo.parent && (await hub.get(`/repos/${repo.parent.name}`));
   const permissions = { admin: false, push, pull: !request.login.endsWith("[bot]") };
-  return { status: 200, body: { ...body, clone_url: repo.bare.path, permissions, parent } };
+  return { status: 200, body: { ...body, clone_url: repo.cloneUrl, permissions, parent } };
 }
 
 async function readPermission({ hub, repo, request }, login) {

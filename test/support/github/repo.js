@@ -11,6 +11,7 @@ export class FakeRepo {
     this.#repo = repo;
     this.name = repo.name;
     this.remote = repo.bare.path;
+    this.cloneUrl = repo.cloneUrl;
   }
 
   /** `role` is "push", "triage" or "pull". */
