@@ -27,13 +27,14 @@ export function pollDaemon(worker: WorkerParts, id: string, pool: string): Promi
 }
 
 async function poll(shift: Shift): Promise<void> {
+  const start = Date.now();
   const backlog = await Backlog.read(shift.bus, shift.trackers, shift.daemon);
   const runs = await openRuns(shift, backlog);
   await cancelWithdrawn(shift, backlog, runs);
   const { busy, queued } = await fillSlots(shift, backlog, runs.filter(takesSlot).length);
   if (busy === 0 && runs.every(({ issue }) => issue)) await patrolIfDue(shift);
   const seen = { polledAt: new Date().toISOString(), error: null, queued };
-  await shift.change((daemon) => ({ ...seen, polls: daemon.polls + 1, problems: currentProblems(daemon) }));
+  await shift.change((daemon) => ({ ...seen, polls: daemon.polls + 1, problems: currentProblems(daemon, start) }));
   await tuneIfDue(shift);
 }
 

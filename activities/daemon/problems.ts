@@ -50,7 +50,7 @@ export function isHeldBack({ daemon }: Shift, { issue: { key } }: Entry): boolea
   return daemon.problems.some(({ about, until }) => until > Date.now() && [key, repoFor(daemon, key)].includes(about));
 }
 
-/** One that was not met again when its time came is no longer there. */
-export function currentProblems(daemon: Daemon): Daemon["problems"] {
-  return daemon.problems.filter(({ until }) => Date.now() < until + POLLS_TO_WAIT * paceOf(daemon).intervalMs);
+/** One that was not met again when its time came is no longer there. A poll may be slow, so its start counts. */
+export function currentProblems(daemon: Daemon, polledFrom: number): Daemon["problems"] {
+  return daemon.problems.filter(({ until }) => polledFrom < until + POLLS_TO_WAIT * paceOf(daemon).intervalMs);
 }
