@@ -20,7 +20,10 @@ export async function pushHead(step: Step, { branch, pushed }: Pick<Followed, "b
 }
 
 /** Shares a commit that someone else has pushed. They may have merged or rebased, so the base is found anew. */
-export async function fetchHead(step: Step, head: string): Promise<Committed & { base: string; paths: string[] }> {
+export async function fetchHead(
+  step: Step,
+  head: string,
+): Promise<Committed & { base: string; paths: string[]; hasOurs: boolean }> {
   const repository = await step.repository();
   const { git, bundles } = repository;
   const tip = await fetchBase(step, repository);
@@ -28,7 +31,7 @@ export async function fetchHead(step: Step, head: string): Promise<Committed & {
   const base = await forkPoint(step, head, tip);
   await shareCommit(git, head, base, bundles);
   const paths = (await changedPaths(git, base, head)).slice(0, MOST_PATHS).map(({ path }) => path);
-  return { head, base, work: await workOf(git, base, head), paths };
+  return { head, base, work: await workOf(git, base, head), paths, hasOurs: await git.isAncestor(step.run.head, head) };
 }
 
 /** Merges the base branch into the head's files, with markers in the `conflicts`. Null if the head has it already. */

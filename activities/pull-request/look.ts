@@ -17,7 +17,7 @@ export async function lookAtPull(step: Step, known: Known): Promise<Sight> {
   const pull = await forge.pull(repo, number);
   const head = await headOf(step, pull, known);
   const isOurTurn = pull.state === "open" && head === pushed;
-  const results = isOurTurn ? await resultsOf(forge, repo, known) : [];
+  const results = pull.state !== "closed" && head === pushed ? await resultsOf(forge, repo, known) : [];
   const { remarks, verdicts } = isOurTurn ? await forge.feedback(repo, number) : { remarks: [], verdicts: [] };
   const fresh = remarks.filter((remark) => isForUs(remark) && ![...seen, ...ours].includes(remark.id));
   const isCurrent = isOurTurn && namesOfPushed(known).includes(pull.head.commit);

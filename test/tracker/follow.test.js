@@ -121,7 +121,13 @@ describe("CI", MANY_LOOKS, () => {
     const pull = await Followed.ours(
       {},
       {
-        fixer: fixers(breaking, adding("b.txt"), adding("c.txt"), [resolving("rebutted", "The runner is broken.")]),
+        fixer: fixers(
+          breaking,
+          adding("b.txt"),
+          adding("c.txt"),
+          [resolving("rebutted", "The runner is broken.")],
+          adding("d.txt"),
+        ),
         implementer: byTurn(MEND, submit(), edit("double.js", "n + n", "n * 2")),
       },
     );
@@ -155,6 +161,13 @@ describe("CI", MANY_LOOKS, () => {
     expect([state.status, state.question, statuses(state)]).toEqual(["running", null, ["rebutted"]]);
     await until(() => hosted.pull(pull.number).body.includes("**rebutted** F1"));
     expect(hosted.pull(pull.number).body).toContain(`clean checkout of ${pull.tip}`);
+
+    // A fix that passes and is merged between two looks counts as a fix.
+    await pull.pushesAfter(fail);
+    await pull.pause();
+    await hosted.check(pull.tip, "lint", "success");
+    await hosted.merge(pull.number);
+    expect(statuses(await tracking.ended(await pull.resume()))).toEqual(["rebutted", "fixed"]);
   });
 
   test("no CI ever is reported once and is not green; nor is anything merged that is pending, unapproved or a draft", async () => {

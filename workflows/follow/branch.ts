@@ -14,7 +14,7 @@ const UP_TO_PEOPLE = ["integrity", "stubs"];
 export async function takeIn(run: Run, commit: string): Promise<void> {
   const { pushed, pushedBase, trouble, round } = pullOf(run);
   const { head: ours, base: ourBase, unplanned } = run.state;
-  const { base, paths, ...theirs } = await run.steps.fetchHead(run.context, commit);
+  const { base, paths, hasOurs, ...theirs } = await run.steps.fetchHead(run.context, commit);
   const isWorthKeeping = pushed && ours !== pushed && ourBase === pushedBase && !trouble;
   const carried = isWorthKeeping && (await run.steps.mergePart({ ...run.context, base }, commit, pushed, ours));
   const kept = carried && !("paths" in carried) && carried;
@@ -23,7 +23,7 @@ export async function takeIn(run: Run, commit: string): Promise<void> {
   notePushed(run, `Going on from ${commit.slice(0, 7)}, which someone has pushed.`);
   updatePull(run, { trouble: null, ciFixes: 0, botRounds: 0, round: round + 1 });
   if (kept) run.update(kept);
-  else if (ours !== pushed) reopenClaims(run);
+  else if (!hasOurs) reopenClaims(run);
 }
 
 export async function checkTheirs(run: Run): Promise<void> {

@@ -9,6 +9,7 @@ import { reasonOf } from "../failure.ts";
 import { amend, fileDeferred } from "../review/ledger.ts";
 import type { Run } from "../run.ts";
 import { passChecks } from "../stages/verify.ts";
+import { closeCiFindings } from "./feedback.ts";
 import { isDone, markDone, markUndone, pullEvent, pullOf, rulesOf, updatePull } from "./progress.ts";
 
 /** Green and approved is ready. A merge also needs our own checks to have passed on that very commit. */
@@ -32,7 +33,8 @@ export function takeBackReady(run: Run, sight: Sight): void {
 }
 
 /** What was merged is what counts. If that is not the run's head, its checks say nothing of it. */
-export function noteMerge(run: Run, { head, mergeCommit }: Sight): void {
+export function noteMerge(run: Run, { head, mergeCommit, ci }: Sight): void {
+  if (ci === "passed" && head === run.state.head) closeCiFindings(run);
   const open = run.state.findings.filter(({ status }) => status === "open");
   amend(run, open, {
     status: "deferred",

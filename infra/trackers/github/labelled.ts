@@ -24,12 +24,19 @@ export async function labelled(api: Api, { repository, organisation, filter }: S
   if (repository) return labelledIn(api, repository, label);
   if (!organisation) throw new TrackerError("refused", "On GitHub, name a repository or an organisation to watch.");
   const repos = await watchable(api, organisation, filter);
-  const issues: Issue[] = [];
+  const lists: (Issue[] | undefined)[] = [];
   for (let start = 0; start < repos.length; start += AT_ONCE) {
-    const some = repos.slice(start, start + AT_ONCE).map((repo) => unless([404, 410], labelledIn(api, repo, label)));
-    issues.push(...(await Promise.all(some)).flatMap((found) => found ?? []));
+    const some = repos
+      .slice(start, start + AT_ONCE)
+      .map((repo) => unless([403, 404, 410, 451], labelledIn(api, repo, label)));
+    lists.push(...(await Promise.all(some)));
   }
-  return issues;
+  if (lists.length && !lists.some(Boolean))
+    throw new TrackerError(
+      "denied",
+      `The token may read the issues of no repository of ${organisation}. Check its permissions.`,
+    );
+  return lists.flatMap((issues) => issues ?? []);
 }
 
 export async function watchable(api: Api, owner: string, filter?: string): Promise<string[]> {

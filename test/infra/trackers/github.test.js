@@ -63,6 +63,9 @@ test("an organisation's or a person's repositories are watched, if they fit the 
   expect(await keysIn("shop", "WEB-*")).toEqual(["shop/web-a#1"]);
   expect(await keysIn("me")).toEqual(["me/own#1"]);
   expect((await failure(() => keysIn("nobody"))).kind).toBe("missing");
+  at.intercept("GET", /web-a\/issues$/, () => ({ status: 403, body: { message: "Resource not accessible" } }));
+  expect(await keysIn("shop")).toEqual(["shop/api#1"]);
+  expect((await failure(() => keysIn("shop", "web-*"))).kind).toBe("denied");
 });
 
 function driverOf({ github, repo, intercept }) {
