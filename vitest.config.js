@@ -1,14 +1,22 @@
 import { defineConfig } from "vitest/config";
 import { SlowFirst } from "./test/support/slow-first.js";
 
-// "--mode wide" needs the package registries, Go, Rust and Maven, "--mode machines" needs ip, unshare and openssl, and
-// "--mode install" npm's registry. The rest needs only Node, git and pip. "--mode ci" takes that rest and the machines from one queue.
-const APART = ["wide", "machines", "install"];
+// What "npm test" leaves out, to fit CI's quarter of an hour on two cores. CONTRIBUTING.md says what each needs.
+const APART = {
+  long: [
+    "test/fleet/{chaos,limits,outages,pools,scale,workers}.test.js",
+    "test/client/upload.test.js",
+    "test/swarm/full.test.js",
+  ],
+  machines: ["test/machines/*.test.js"],
+  wide: ["test/wide/*.test.js"],
+  install: ["test/install/*.test.js"],
+};
 
 export default defineConfig(({ mode }) => ({
   test: {
-    include: [APART.includes(mode) ? `test/${mode}/*.test.js` : "test/**/*.test.js"],
-    exclude: APART.filter((name) => name !== (mode === "ci" ? "machines" : mode)).map((name) => `test/${name}/**`),
+    include: APART[mode] ?? ["test/**/*.test.js"],
+    exclude: APART[mode] ? [] : Object.values(APART).flat(),
     globalSetup: "test/support/fetch-programs.js",
     reporters: ["default", "./test/support/tally.js"],
     sequence: { sequencer: SlowFirst },

@@ -4,7 +4,7 @@ import { BaseSequencer } from "vitest/node";
 /** The files that take longest, or mostly wait, in the order in which they start. */
 const SLOWEST = [
   /\/runs\/recovery/,
-  /\/tracker\/follow/,
+  /\/tracker\/(follow|unattended|daemon)/,
   /\/test\/(fleet|machines)\//,
   /\/test\/wide\//,
   /\/test\/swarm\//,

@@ -456,7 +456,9 @@ describe("after the merge", MANY_LOOKS, () => {
     tracking.push(hosted, "mend", { "double.js": RIGHT });
     const number = await hosted.openPull({ branch: "mend" });
     const following = world.json(["follow", String(number)], 0);
-    await tracking.looks(hosted, number, 3);
+    const client = await tracking.client();
+    const isChecked = ({ pullRequest: pull }) => pull?.url.includes(`/${hosted.name}/`) && pull.done.includes("checks");
+    await until(async () => (await client.list()).some(isChecked));
     await expect(tracking.follow(number)).rejects.toThrow("has a run already");
     await hosted.merge(number);
     const run = await following;
