@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 import { SlowFirst } from "./test/support/slow-first.js";
 
-// What "npm test" leaves out, to fit CI's quarter of an hour on two cores. CONTRIBUTING.md says what each needs.
+// What "npm test" leaves out, for its time or its tools: see CONTRIBUTING.md. "--mode ci" takes in the machines.
 const APART = {
   long: [
     "test/fleet/{chaos,limits,outages,pools,scale,workers}.test.js",
@@ -16,7 +16,7 @@ const APART = {
 export default defineConfig(({ mode }) => ({
   test: {
     include: APART[mode] ?? ["test/**/*.test.js"],
-    exclude: APART[mode] ? [] : Object.values(APART).flat(),
+    exclude: APART[mode] ? [] : Object.values({ ...APART, ...(mode === "ci" && { machines: [] }) }).flat(),
     globalSetup: "test/support/fetch-programs.js",
     reporters: ["default", "./test/support/tally.js"],
     sequence: { sequencer: SlowFirst },
