@@ -14,7 +14,9 @@ import {
 } from "../support/fleet.js";
 import { startNatsCluster } from "../support/nats-cluster.js";
 import { until } from "../support/processes.js";
-import { BROKEN, TASK } from "../support/projects.js";
+import { BROKEN, MEND, TASK } from "../support/projects.js";
+import { byTurn, held } from "../support/script.js";
+import { project, resolving, Tracking } from "../support/tracking.js";
 import { waitingTest } from "../support/world.js";
 
 const OUTAGE_MS = 60_000;
@@ -58,4 +60,30 @@ waitingTest("the NATS node that leads the journals is lost for good", async (wor
   nodes[cluster.leader].kill("SIGKILL");
   third.release(append("two"));
   expectFourTurnsDone(world, await following, [0, 1, 2, 3]);
+});
+
+waitingTest("NATS is lost while a pull request is fixed, and the fix is pushed and told once", async (world) => {
+  const tracking = new Tracking(world);
+  await tracking.open();
+  try {
+    const fleet = await Fleet.on(world);
+    const worker = await fleet.worker("only");
+    const hosted = await tracking.given(project());
+    const fix = held();
+    world.script({ implementer: byTurn(MEND), fixer: byTurn(fix.reply, resolving("fixed", "Added.")) });
+    const { id, branch, pullRequest } = await fleet.json(["run", TASK, "--pipeline", "fast", "--pr"]);
+    await hosted.comment(pullRequest.number, "Add a log.");
+    await fix.asked;
+    const restart = await fleet.kill("nats");
+    fix.release(append("one"));
+    await until("the worker to say so", async () => (await readinessOf(worker)) === 503);
+    await restart();
+    await until("the reply", () => hosted.comments(pullRequest.number).length === 2, 120_000);
+    expect(tracking.git(hosted, "show", `${branch}:log.txt`)).toBe("one");
+    await hosted.merge(pullRequest.number);
+    expect(await fleet.json(["wait", id])).toMatchObject({ verified: true, findings: [{ status: "fixed" }] });
+    expect([hosted.comments(pullRequest.number).length, world.requests.length]).toEqual([2, 4]);
+  } finally {
+    await tracking.close();
+  }
 });

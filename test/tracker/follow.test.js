@@ -412,6 +412,21 @@ describe("the branch", MANY_LOOKS, () => {
     expect(pull.file("late.txt")).toBe("late");
   });
 
+  test("a fix that is pushed away before its reply is made again, and only then claimed", async () => {
+    const pull = await Followed.theirs({}, { fixer: fixers(adding("first.txt"), adding("second.txt")) });
+    const { hosted, number, branch, tip: before } = pull;
+    const stop = tracking.github.intercept("GET", new RegExp(`/pulls/${number}$`), () => {
+      if (pull.tip === before) return;
+      stop();
+      tracking.git(hosted, "update-ref", `refs/heads/${branch}`, before);
+      tracking.push(hosted, branch, { "theirs.txt": "theirs\n" });
+    });
+    await hosted.comment(number, "Add a file.");
+    await until(() => hosted.comments(number).length === 2);
+    expect(hosted.comments(number)[1].body).toContain(`Fixed in ${pull.tip}`);
+    expect(tracking.git(hosted, "diff", "--name-only", before, branch)).toBe("second.txt\ntheirs.txt");
+  });
+
   test("a pull request that is moved to another base is updated from that one, and spent limits are a question", async () => {
     const pull = await Followed.theirs({}, { fixer: fixers(adding("a.txt")) }, { maxCalls: 1 });
     const { hosted, number } = pull;
