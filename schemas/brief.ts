@@ -23,8 +23,13 @@ export const Brief = z.discriminatedUnion("kind", [
   /** `onBase` holds the checks that fail on the base, where that is known already. */
   kind("task", { onBase: z.array(CheckResult) }),
   kind("repair", { failed: z.array(CheckResult), leftOut: z.array(z.string()), lastTry: z.boolean() }),
-  /** With `branch`, it is that branch which is merged in, and no component. */
-  kind("conflict", { paths: z.array(z.string()), commit: z.string(), branch: z.string().optional() }),
+  /** With `branch`, it is that branch which is merged in, and no component. `incoming` names its stored log. */
+  kind("conflict", {
+    paths: z.array(z.string()),
+    commit: z.string(),
+    branch: z.string().optional(),
+    incoming: z.string().optional(),
+  }),
   kind("judge", { commits: z.array(z.string()) }),
   kind("validate", {}),
   /** `since` is the commit to compare with. */

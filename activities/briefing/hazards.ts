@@ -7,6 +7,7 @@ import { bullets, listSome, oneLine, paragraphs, plural } from "../../schemas/te
 import type { Step } from "../step.ts";
 
 const MOST_FILES = 10;
+const MOST_ALERTS = 20;
 const CHURN_DAYS = 90;
 
 /** The churn, the failed runs and the security alerts of the files that a task names, for whoever sizes it. */
@@ -37,6 +38,15 @@ export async function hazardsText(step: Step): Promise<string> {
   return paragraphs(
     bullets("The record of the files that the task names:", await Promise.all(paths.map(lineOf))),
     "Nobody watches this run. If a file that has to change is changed very often, has defeated earlier runs or has a security alert, the task is at least `moderate`, so that it is reviewed.",
+  );
+}
+
+/** The open security alerts on these files, for whoever reviews a change to them. */
+export async function alertsText(step: Step, paths: string[]): Promise<string> {
+  const alerts = (await alertsOf(step))?.filter(({ path }) => paths.includes(path)) ?? [];
+  return bullets(
+    "Security alerts that were open on these files before the change. One is a finding only if the change makes it worse, or is meant to end it and does not:",
+    alerts.slice(0, MOST_ALERTS).map(({ path, title }) => `${path}: ${oneLine(title, 120)}`),
   );
 }
 

@@ -3,6 +3,7 @@ import { findingLine } from "../../schemas/finding-rules.ts";
 import { covers } from "../../schemas/plan-rules.ts";
 import { bullets, listSome, paragraphs } from "../../schemas/text.ts";
 import type { Briefing, Wording } from "./briefing.ts";
+import { alertsText } from "./hazards.ts";
 import { diffText, findingsText, notesText, pathsBetween } from "./material.ts";
 
 const CANDIDATES_CHARS = 90_000;
@@ -40,6 +41,9 @@ export const REVIEWING: Wording<"judge" | "review"> = {
       isRepeat && "What has changed since your last review (your sandbox is a new one):",
       diff,
       !isRepeat && !assignment.part && (await untouched(briefing)),
+      !isRepeat &&
+        step.run.settings.daemon &&
+        (await alertsText(step, await pathsBetween(step, since, assignment.from))),
       checks && `The checks on this commit: ${checks}.`,
       findings &&
         `Weigh what is said of these. Name one in \`upholds\` if it still stands; if you do not, it is closed.\n${findings}`,

@@ -1,13 +1,17 @@
 import { shareCommit } from "../../infra/git/bundle.ts";
 import { changedPaths, MOST_PATHS, workOf } from "../../infra/git/changes.ts";
 import type { RunRepository } from "../../infra/git/run-repository.ts";
+import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import { mergeChange } from "../../infra/workspace/merge.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import type { Followed } from "../../schemas/following.ts";
+import { clip } from "../../schemas/text.ts";
 import type { Committed } from "../../schemas/work.ts";
 import { MOST_CONFLICTS } from "../commit/combine.ts";
 import type { Step } from "../step.ts";
 import { pullSettingsOf } from "./forge.ts";
+
+const LOG_CHARS = 12_000;
 
 /** Adds to the branch, and never takes from it. Returns false if someone else has moved it. */
 export async function pushHead(step: Step, { branch, pushed }: Pick<Followed, "branch" | "pushed">): Promise<boolean> {
@@ -34,15 +38,25 @@ export async function fetchHead(
   return { head, base, work: await workOf(git, base, head), paths, hasOurs: await git.isAncestor(step.run.head, head) };
 }
 
+/** `incoming` names the stored log of what the base did to the `conflicts`. */
+export interface BaseMerge {
+  base: string;
+  files: string;
+  conflicts: string[];
+  incoming?: string;
+}
+
 /** Merges the base branch into the head's files, with markers in the `conflicts`. Null if the head has it already. */
-export async function mergeBase(step: Step): Promise<{ base: string; files: string; conflicts: string[] } | null> {
+export async function mergeBase(step: Step): Promise<BaseMerge | null> {
   const { head } = step.run;
   const repository = await step.repository();
   const [base] = [await fetchBase(step, repository), await repository.bring(head)];
   const start = await forkPoint(step, head, base);
   if (start === base) return null;
-  const { files, conflicts } = await mergeChange(await step.site(), head, start, base);
-  return { base, files, conflicts: conflicts.slice(0, MOST_CONFLICTS) };
+  const merged = await mergeChange(await step.site(), head, start, base);
+  const conflicts = merged.conflicts.slice(0, MOST_CONFLICTS);
+  const incoming = conflicts.length ? await storeLog(step, `${start}..${base}`, conflicts) : undefined;
+  return { base, files: merged.files, conflicts, incoming };
 }
 
 /** Commits these files as the merge of the step's base into its head. */
@@ -54,6 +68,15 @@ export async function commitMerge(step: Step, files: string): Promise<Committed>
     step.run.head,
     `chore: merge ${pullSettingsOf(step).base}\n`,
   );
+}
+
+/** A fixer's workspace has none of these commits. */
+async function storeLog(step: Step, range: string, paths: string[]): Promise<string> {
+  const { git } = await step.repository();
+  const format = ["--patch", "--no-ext-diff", "--no-textconv", "--format=commit %h%n%B"];
+  const literal = paths.map((path) => `:(top,literal)${path}`);
+  const log = await git.text(["log", ...format, range, "--", ...literal], { enoughBytes: 4 * LOG_CHARS });
+  return step.bus.blobs.putJson(step.run.id, await maskSecrets(clip(log, LOG_CHARS)));
 }
 
 /** The history of a mirror that was filled from a shallow clone may end before that point. */

@@ -317,6 +317,8 @@ describe("the branch", MANY_LOOKS, () => {
     await removeFolder(join(world.home, "work"));
     await pull.resume();
     const merged = await pull.pushesAfter(moveBase({ "double.js": "// Twice.\nexports.double = (n) => n + 3;\n" }));
+    expect(told("fixer")[0]).toMatch(/commit \w+\nchore: a step\n.*\n\+\/\/ Twice\./s);
+    expect(told("fixer")[0]).not.toContain("+new");
     expect(world.results.join()).toMatch(/<<<<<<<.*n \* 2.*n \+ 3.*>>>>>>>/s);
     expect([pull.file("double.js"), pull.has(hosted.tip("trunk"))]).toEqual([resolved.trim(), true]);
     expect([merged.work.files.map(({ path }) => path), isVerified(merged.checks, pull.tip)]).toEqual([

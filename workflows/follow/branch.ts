@@ -1,3 +1,4 @@
+import type { BaseMerge } from "../../activities/pull-request/branch.ts";
 import { hasFailed } from "../../schemas/check-rules.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import { sideLine } from "../build/lines.ts";
@@ -54,13 +55,13 @@ export async function update(run: Run): Promise<void> {
   const merge = await run.steps.mergeBase(run.context);
   if (!merge) return markDone(run, "update");
   const { base, conflicts } = merge;
-  const files = conflicts.length ? await resolve(run, merge.files, conflicts) : merge.files;
+  const files = conflicts.length ? await resolve(run, merge) : merge.files;
   const merged = await run.steps.commitMerge({ ...run.context, base }, files);
   run.rebase(base);
   run.update({ ...merged, pinned: merged.head });
 }
 
-async function resolve(run: Run, files: string, paths: string[]): Promise<string> {
+async function resolve(run: Run, { files, conflicts: paths, incoming }: BaseMerge): Promise<string> {
   const { head } = run.state;
   const resolved = await write(run, sideLine(files), {
     role: "fixer",
@@ -68,7 +69,7 @@ async function resolve(run: Run, files: string, paths: string[]): Promise<string
     key: files,
     onto: head,
     mayThaw: true,
-    brief: { kind: "conflict", paths, commit: head, branch: rulesOf(run).base },
+    brief: { kind: "conflict", paths, commit: head, branch: rulesOf(run).base, incoming },
   });
   return resolved.head;
 }
