@@ -4,9 +4,9 @@ import { SlowFirst } from "./test/support/slow-first.js";
 // What "npm test" leaves out, for its time or its tools: see CONTRIBUTING.md. "--mode ci" takes in the machines.
 const APART = {
   long: [
-    "test/fleet/{chaos,limits,outages,pools,scale,workers}.test.js",
+    "test/fleet/{limits,outages,pools,providers,scale,workers}.test.js",
     "test/client/upload.test.js",
-    "test/swarm/full.test.js",
+    "test/swarm/{full,priority}.test.js",
   ],
   machines: ["test/machines/*.test.js"],
   wide: ["test/wide/*.test.js"],

@@ -11,7 +11,7 @@ import { bash, edit, held, submit } from "../test/support/script.js";
 import { withWorkflow } from "../test/support/temporal.js";
 import { cpuMsOf, megabytesOf } from "./measure.js";
 
-const [FILES, AGENTS, TURNS, LONG_TURNS, WRITES] = [500, 100, 20, 500, 1000];
+const [FILES, AGENTS, TURNS, LONG_TURNS, WRITES] = [500, 100, 20, 2000, 1000];
 const RESULT_BYTES = 2000;
 const [first, last] = [held(), held()];
 const waiting = { first: 0, last: 0 };
@@ -48,7 +48,7 @@ const rig = await Rig.open(
   },
 );
 const run = (task, ...flags) =>
-  rig.json(["run", task, "--pipeline", "fast", "--max-calls", "1000", ...flags], rig.cluster);
+  rig.json(["run", task, "--pipeline", "fast", "--max-calls", "5000", ...flags], rig.cluster);
 const ownMegabytes = (field = "VmRSS") =>
   readFileSync(`/proc/${pids.worker}/status`, "utf8").match(`${field}:\\s+(\\d+)`)[1] / 1024;
 const each = (measure) => Object.fromEntries(Object.entries(pids).map(([name, pid]) => [name, measure(pid)]));
@@ -93,11 +93,12 @@ async function manyAgents() {
 async function longAgent() {
   const { id, verified } = await run("long");
   const { historySize } = await withWorkflow(rig.cluster.TEMPORAL_ADDRESS, id, (handle) => handle.describe());
-  const [early, late] = [marks.slice(100, 200), marks.slice(400, 500)].map(median);
-  console.log(`${LONG_TURNS} turns of 20 KB, verified ${verified}: history ${historySize} B`);
-  console.log(
-    `worker ${early.toFixed(0)} MB in turns 100 to 200, ${(late / early).toFixed(2)} x that in turns 400 to 500`,
+  const [early, ...later] = range(4).map((quarter) =>
+    median(marks.slice((quarter * LONG_TURNS) / 4, ((quarter + 1) * LONG_TURNS) / 4)),
   );
+  const ratios = later.map((megabytes) => (megabytes / early).toFixed(2));
+  console.log(`${LONG_TURNS} turns of 20 KB, verified ${verified}: history ${historySize} B`);
+  console.log(`worker ${early.toFixed(0)} MB in the first quarter of them, and then ${ratios.join(", ")} x that`);
   console.log(`its peak, with a diff and a log of 50 MB each: ${(ownMegabytes("VmHWM") / early).toFixed(2)} x`);
 }
 
