@@ -1,11 +1,13 @@
 import { createHash } from "node:crypto";
-import type { ObjectStore } from "nats";
+import { nuid, type ObjectStore } from "nats";
 import { Lost } from "../../schemas/failure.ts";
 import type { BundleStore } from "../git/bundle.ts";
-import type { Connection } from "./connection.ts";
+import { type Connection, isApiError } from "./connection.ts";
 import { BLOB_STORE, nameOf } from "./layout.ts";
 import { listSubjects, parseJson, purge, readLast, readStream } from "./stream.ts";
 
+const CHUNK_BYTES = 128 * 1024;
+const CHUNK_TIMEOUT_MS = 5000;
 const UPLOAD_TIMEOUT_MS = 60_000;
 const STREAM = `OBJ_${BLOB_STORE}`;
 const [CHUNKS, INDEX] = [`$O.${BLOB_STORE}.C.`, `$O.${BLOB_STORE}.M.`];
@@ -18,7 +20,7 @@ export class Blobs {
 
   async put(name: string, bytes: Uint8Array): Promise<void> {
     await this.#use(async (store) => {
-      if (!(await store.info(name))) await store.putBlob({ name }, bytes, { timeout: UPLOAD_TIMEOUT_MS });
+      if (!(await store.info(name))) await this.#upload(name, bytes);
     });
   }
 
@@ -62,11 +64,11 @@ export class Blobs {
   async remove(name: string): Promise<void> {
     const info = await this.#use((store) => store.info(name));
     if (!info) return;
-    const padded = Buffer.from(name).toString("base64").replaceAll("+", "-").replaceAll("/", "_");
-    for (const subject of [INDEX + padded, CHUNKS + info.nuid]) await purge(this.connection, STREAM, subject);
+    for (const subject of [INDEX + padded(Buffer.from(name)), CHUNKS + info.nuid])
+      await purge(this.connection, STREAM, subject);
   }
 
-  /** Removes the chunks of uploads that were cut short before `than`. */
+  /** Removes the chunks of uploads that were cut short, or came second, before `than`. */
   async removeFragments(than: Date): Promise<void> {
     const uploads = new Set(await listSubjects(this.connection, STREAM, `${CHUNKS}*`));
     if (uploads.size <= (await this.names()).length) return;
@@ -79,12 +81,38 @@ export class Blobs {
     }
   }
 
+  /**
+   * Writes the object store's format, and deletes nothing. The client's own upload deletes its chunks if the answer to
+   * its index entry is lost, and those of an earlier upload that someone may be reading.
+   */
+  async #upload(name: string, bytes: Uint8Array): Promise<void> {
+    const { streams, nats } = this.connection;
+    const size = Math.min(CHUNK_BYTES, nats.info?.max_payload ?? CHUNK_BYTES);
+    const [id, chunks] = [nuid.next(), Math.ceil(bytes.length / size)];
+    const timeout = Math.min(chunks * CHUNK_TIMEOUT_MS, UPLOAD_TIMEOUT_MS);
+    const writeChunk = (_: unknown, index: number): Promise<unknown> =>
+      streams.publish(CHUNKS + id, bytes.subarray(index * size, (index + 1) * size), { timeout });
+    await Promise.all(Array.from({ length: chunks }, writeChunk));
+    const digest = `SHA-256=${padded(createHash("sha256").update(bytes).digest())}`;
+    const mtime = new Date().toISOString();
+    const entry = JSON.stringify({ bucket: BLOB_STORE, name, nuid: id, size: bytes.length, chunks, digest, mtime });
+    await streams
+      .publish(INDEX + padded(Buffer.from(name)), entry, { expect: { lastSubjectSequence: 0 } })
+      .catch((error) => {
+        if (!isApiError(error, "conflict")) throw error;
+      });
+  }
+
   #use<T>(operation: (store: ObjectStore) => Promise<T>): Promise<T> {
     return this.connection.patiently(async () => {
       this.#store ??= await this.connection.streams.views.os(BLOB_STORE);
       return operation(this.#store);
     });
   }
+}
+
+function padded(bytes: Buffer): string {
+  return bytes.toString("base64").replaceAll("+", "-").replaceAll("/", "_");
 }
 
 export const blobNames = {

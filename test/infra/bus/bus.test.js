@@ -1,14 +1,20 @@
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { connect, createServer } from "node:net";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { connectBus } from "../../../infra/bus/bus.ts";
+import { Connection } from "../../../infra/bus/connection.ts";
 import { Superseded } from "../../../infra/bus/journal.ts";
+import { BLOB_STORE } from "../../../infra/bus/layout.ts";
 import { natsSettings } from "../../../infra/bus/settings.ts";
 import { useWorld } from "../../support/world.js";
 
 const world = useWorld();
 const message = (text) => ({ type: "message", text });
-let bus;
+let bus, url;
 beforeAll(async () => {
-  bus = await connectBus(natsSettings((await world.json(["up", "--workers", "0"])).nats.url), 30_000);
+  ({ url } = (await world.json(["up", "--workers", "0"])).nats);
+  bus = await connectBus(natsSettings(url), 30_000);
 });
 afterAll(() => bus.close());
 
@@ -16,6 +22,22 @@ async function all(entries) {
   const found = [];
   for await (const entry of entries) found.push(entry);
   return found;
+}
+
+/** A bus whose line breaks once, in place of the answer to the first write that fits `pattern`. */
+async function busLosingAnswerTo(pattern) {
+  const line = { isDue: false, breaks: 0 };
+  const proxy = createServer((client) => {
+    const server = connect(new URL(url).port, "127.0.0.1");
+    for (const end of [client, server])
+      end.on("error", () => {}).on("close", () => [client, server].map((each) => each.destroy()));
+    client.on("data", (data) => (line.isDue ||= pattern.test(data))).pipe(server);
+    server.on("data", (data) => (line.isDue && line.breaks++ === 0 ? client.destroy() : client.write(data)));
+  });
+  await once(proxy.listen(0, "127.0.0.1"), "listening");
+  const through = await connectBus(natsSettings(url.replace(/\d+$/, proxy.address().port)), 30_000);
+  onTestFinished(() => through.close().finally(() => proxy.close()));
+  return { blobs: through.blobs, line };
 }
 
 test("of two writers of a journal, only the one that has seen everything can append", async () => {
@@ -38,6 +60,31 @@ test("concurrent updates are all kept", async () => {
 test("an event with a key is stored once", async () => {
   for (const text of ["first", "again"]) await bus.events.emit("run", { type: "notice", text }, "key");
   expect(await all(bus.events.read("run"))).toMatchObject([{ text: "first" }]);
+});
+
+test("content is whole although its acknowledgement was lost, and while others write the same", async () => {
+  const { blobs, line } = await busLosingAnswerTo(/PUB \$O\.\w+\.M\./);
+  const content = randomBytes(300_000);
+  await blobs.put("run/unheard", content);
+  expect([line.isDue, content.equals(await bus.blobs.get("run/unheard"))]).toEqual([true, true]);
+
+  const putAndGet = () => bus.blobs.put("run/shared", content).then(() => bus.blobs.get("run/shared"));
+  const copies = await Promise.all(Array.from({ length: 5 }, putAndGet));
+  expect(copies.filter((copy) => content.equals(copy))).toHaveLength(5);
+});
+
+test("content of any length can be read by the client's own object store, which checks its digest", async () => {
+  const { nats } = await Connection.open(natsSettings(url), 30_000);
+  onTestFinished(() => nats.close());
+  const store = await nats.jetstream().views.os(BLOB_STORE);
+  for (const length of [0, 1, 2 ** 17, 2 ** 17 + 1, 3_000_000]) {
+    const [name, content] = [`run/???>>>${length}`, randomBytes(length)];
+    await bus.blobs.put(name, content);
+    expect([content.equals(await store.getBlob(name)), content.equals(await bus.blobs.get(name))]).toEqual([
+      true,
+      true,
+    ]);
+  }
 });
 
 test("a write waits for a server that has been killed", async () => {
