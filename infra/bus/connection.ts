@@ -5,6 +5,7 @@ import {
   Events,
   type JetStreamClient,
   type JetStreamManager,
+  type JetStreamManagerOptions,
   type NatsConnection,
   NatsError,
 } from "nats";
@@ -15,6 +16,9 @@ const PASSING_TROUBLE: string[] = [ErrorCode.Timeout, ErrorCode.NoResponders, Er
 const AWAY = /CONNECTION_REFUSED|TIMEOUT|ECONN|ETIMEDOUT|E(HOST|NET)UNREACH|ENOTFOUND|EAI_AGAIN/;
 const RETRY_MS = 100;
 const CLUSTER_REPLICAS = 3;
+
+/** Otherwise opening each bucket makes a request, which fails if the server is away. */
+const UNCHECKED: JetStreamManagerOptions = { checkAPI: false };
 
 const NEVER_GIVE_UP = {
   timeout: 10_000,
@@ -47,9 +51,9 @@ export class Connection {
       const Kind = AWAY.test(error.code) ? Unreachable : Refusal;
       throw new Kind(`Cannot connect to NATS at ${options.servers}: ${messageOf(error)}. Try "waggle doctor".`);
     });
-    const manager = await nats.jetstreamManager({ checkAPI: false });
+    const manager = await nats.jetstreamManager(UNCHECKED);
     const copies = replicas ?? (nats.info?.cluster ? CLUSTER_REPLICAS : 1);
-    return new Connection(nats, nats.jetstream(), manager, copies, patienceMs);
+    return new Connection(nats, nats.jetstream(UNCHECKED), manager, copies, patienceMs);
   }
 
   /** A server has a new one each time that it starts. */

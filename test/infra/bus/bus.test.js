@@ -24,20 +24,20 @@ async function all(entries) {
   return found;
 }
 
-/** A bus whose line breaks once, in place of the answer to the first write that fits `pattern`. */
-async function busLosingAnswerTo(pattern) {
+/** A bus whose line breaks once, in place of the answer to the first write that `fits`. */
+async function busLosingAnswerTo(fits) {
   const line = { isDue: false, breaks: 0 };
   const proxy = createServer((client) => {
     const server = connect(new URL(url).port, "127.0.0.1");
     for (const end of [client, server])
       end.on("error", () => {}).on("close", () => [client, server].map((each) => each.destroy()));
-    client.on("data", (data) => (line.isDue ||= pattern.test(data))).pipe(server);
+    client.on("data", (data) => (line.isDue ||= fits(String(data)))).pipe(server);
     server.on("data", (data) => (line.isDue && line.breaks++ === 0 ? client.destroy() : client.write(data)));
   });
   await once(proxy.listen(0, "127.0.0.1"), "listening");
   const through = await connectBus(natsSettings(url.replace(/\d+$/, proxy.address().port)), 30_000);
   onTestFinished(() => through.close().finally(() => proxy.close()));
-  return { blobs: through.blobs, line };
+  return { ...through, line };
 }
 
 test("of two writers of a journal, only the one that has seen everything can append", async () => {
@@ -63,7 +63,7 @@ test("an event with a key is stored once", async () => {
 });
 
 test("content is whole although its acknowledgement was lost, and while others write the same", async () => {
-  const { blobs, line } = await busLosingAnswerTo(/PUB \$O\.\w+\.M\./);
+  const { blobs, line } = await busLosingAnswerTo((sent) => sent.includes(`PUB $O.${BLOB_STORE}.M.`));
   const content = randomBytes(300_000);
   await blobs.put("run/unheard", content);
   expect([line.isDue, content.equals(await bus.blobs.get("run/unheard"))]).toEqual([true, true]);
@@ -71,6 +71,12 @@ test("content is whole although its acknowledgement was lost, and while others w
   const putAndGet = () => bus.blobs.put("run/shared", content).then(() => bus.blobs.get("run/shared"));
   const copies = await Promise.all(Array.from({ length: 5 }, putAndGet));
   expect(copies.filter((copy) => content.equals(copy))).toHaveLength(5);
+});
+
+test("a client whose line breaks just after its first request goes on", async () => {
+  let requests = 0;
+  const { memos, line } = await busLosingAnswerTo((sent) => sent.includes("PUB $JS.API.") && ++requests === 2);
+  expect([await memos.get("nothing"), line.isDue]).toEqual([undefined, true]);
 });
 
 test("content of any length can be read by the client's own object store, which checks its digest", async () => {
