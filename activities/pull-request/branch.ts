@@ -9,7 +9,7 @@ import { clip } from "../../schemas/text.ts";
 import type { Committed } from "../../schemas/work.ts";
 import { MOST_CONFLICTS } from "../commit/combine.ts";
 import type { Step } from "../step.ts";
-import { pullSettingsOf } from "./forge.ts";
+import { forgeOf, pullSettingsOf } from "./forge.ts";
 
 const LOG_CHARS = 12_000;
 
@@ -46,13 +46,16 @@ export interface BaseMerge {
   incoming?: string;
 }
 
-/** Merges the base branch into the head's files, with markers in the `conflicts`. Null if the head has it already. */
-export async function mergeBase(step: Step): Promise<BaseMerge | null> {
+/** Merges the base branch into the head's files, with markers in the `conflicts`. Null if there is no call for it. */
+export async function mergeBase(step: Step, number: number): Promise<BaseMerge | null> {
   const { head } = step.run;
   const repository = await step.repository();
   const [base] = [await fetchBase(step, repository), await repository.bring(head)];
   const start = await forkPoint(step, head, base);
   if (start === base) return null;
+  // What has moved the base since the last look may be this pull request's own merge.
+  const { forge, repo } = await forgeOf(step);
+  if ((await forge.pull(repo, number)).state !== "open") return null;
   const merged = await mergeChange(await step.site(), head, start, base);
   const conflicts = merged.conflicts.slice(0, MOST_CONFLICTS);
   const incoming = conflicts.length ? await storeLog(step, `${start}..${base}`, conflicts) : undefined;

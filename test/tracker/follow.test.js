@@ -468,6 +468,15 @@ describe("after the merge", MANY_LOOKS, () => {
     expect(hosted.issue(1)).toMatchObject({ state: "closed", labels: [] });
   });
 
+  test("merged in the middle of a look: it is not behind its own merge, and stays verified", async () => {
+    const pull = await Followed.theirs();
+    const head = pull.tip;
+    const merge = async () => void (await pull.hosted.merge(pull.number));
+    tracking.github.intercept("GET", /\/reviews$/, merge, { times: 1 });
+    const ended = await tracking.ended(pull.run);
+    expect([ended.status, ended.head, isVerified(ended.checks, head)]).toEqual(["done", head, true]);
+  });
+
   test("waggle follow: a deployment that never comes is waited for only so long, and is no success", async () => {
     const hosted = await tracking.given(project({ follow: { deployment: "production", deploymentWait: "0.5s" } }));
     tracking.push(hosted, "mend", { "double.js": RIGHT });

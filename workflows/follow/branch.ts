@@ -52,7 +52,7 @@ export async function verifyAndPush(run: Run): Promise<void> {
 
 /** Merges the base branch in. It is never a rebase, which would rewrite what others may have built on. */
 export async function update(run: Run): Promise<void> {
-  const merge = await run.steps.mergeBase(run.context);
+  const merge = await run.steps.mergeBase(run.context, pullOf(run).number);
   if (!merge) return markDone(run, "update");
   const { base, conflicts } = merge;
   const files = conflicts.length ? await resolve(run, merge) : merge.files;
