@@ -62,7 +62,7 @@ function serverVariables(home: Home): Record<string, string | undefined> {
 }
 
 /** The last port if it is still free, so that whoever is connected can come back. */
-async function freePort(last: number | undefined): Promise<number> {
+export async function freePort(last: number | undefined): Promise<number> {
   const candidates = Array.from({ length: PORT_TRIES }, () => randomInt(PORTS.from, PORTS.to));
   for (const port of last ? [last, ...candidates] : candidates) {
     if (await isFree(port)) return port;

@@ -1,19 +1,17 @@
-import { once } from "node:events";
 import { writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { join } from "node:path";
+import { freePort } from "../../infra/stack/servers.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { findProgram } from "../../infra/system/programs.ts";
 import { until } from "./processes.js";
 
 export const programIn = (world, name) => findProgram(name, homeOf(world.env), () => {});
 
+/** These are outside the range that the system hands out, so no connection takes one before its server does. */
 async function freePorts(count) {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, "127.0.0.1"));
-  await Promise.all(servers.map((server) => once(server, "listening")));
-  const ports = servers.map((server) => server.address().port);
-  await Promise.all(servers.map((server) => once(server.close(), "close")));
-  return ports;
+  const ports = new Set();
+  while (ports.size < count) ports.add(await freePort(undefined));
+  return [...ports];
 }
 
 /** A NATS server with these lines of configuration. `prefix` is a command to start it under. */
