@@ -8,6 +8,8 @@ import { TrackerError } from "../schemas/failure.ts";
 import type { StepKind } from "../schemas/pool.ts";
 import { hasStopped, type RunContext, type RunState } from "../schemas/run-state.ts";
 import { runAgent } from "./agent/run-agent.ts";
+import { BUILD_STEPS } from "./build/steps.ts";
+import { CACHE_STEPS } from "./cache/steps.ts";
 import { applyFixes } from "./checks/apply-fixes.ts";
 import { checkAffected, checkBase, checkCommands, checkHead } from "./checks/check.ts";
 import { tryTests } from "./checks/try-tests.ts";
@@ -27,6 +29,7 @@ import { commitMerge, fetchHead, mergeBase, pushHead } from "./pull-request/bran
 import { answerRemark, askForReviews, readFeedback, resolveThreads } from "./pull-request/feedback.ts";
 import { lookAtDeployment, lookAtPull } from "./pull-request/look.ts";
 import { checkPushRights, describePull, mergePull, openPull } from "./pull-request/pull.ts";
+import { RELEASE_STEPS } from "./release/steps.ts";
 import { keepResearch, recallResearch } from "./research.ts";
 import { Step, type WorkerParts } from "./step.ts";
 
@@ -40,6 +43,9 @@ const STEPS = {
   ...{ checkPushRights, openPull, describePull, lookAtPull, readFeedback, answerRemark, askForReviews, resolveThreads },
   ...{ pushHead, fetchHead, mergeBase, commitMerge, mergePull, lookAtDeployment },
   ...{ gatherSuspicions, ruleOnSuspicions, noteIssue },
+  ...BUILD_STEPS,
+  ...CACHE_STEPS,
+  ...RELEASE_STEPS,
 };
 
 /** The steps as a workflow calls them. */

@@ -75,7 +75,7 @@ export class Step {
   }
 
   setupFor(command: string | null): Setup {
-    return { command, onStart: () => this.announce("setup", command ?? "") };
+    return { command, env: this.run.settings.setupEnv, onStart: () => this.announce("setup", command ?? "") };
   }
 
   repository(): Promise<RunRepository> {

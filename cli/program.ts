@@ -4,11 +4,14 @@ import { Refusal } from "../schemas/failure.ts";
 import { DEFAULT_DAYS, MOST_DAYS } from "../schemas/metrics.ts";
 import { DEFAULT_POOL } from "../schemas/names.ts";
 import { AUTO, MOST_RIVALS, PIPELINES } from "../schemas/pipeline-rules.ts";
+import { addBuild } from "./build-commands.ts";
+import { addCache } from "./cache-commands.ts";
 import { addChannels } from "./channel-commands.ts";
 import { addDaemon } from "./daemon-commands.ts";
 import { command, RUN, wholeNumber, withSpending } from "./define.ts";
 import { addFleet } from "./fleet-commands.ts";
 import { addMemory } from "./memory-commands.ts";
+import { addRelease } from "./release-commands.ts";
 import { addSteering } from "./steering-commands.ts";
 
 const LATEST_RUN = `${RUN} (default: this repository's latest run)`;
@@ -29,7 +32,10 @@ export function createProgram(): Command {
     .addHelpText("after", '\nExamples:\n  waggle demo\n  waggle run "Fix the off-by-one in paginate()"')
     .hook("preAction", (root) => changeFolder(root.opts().C))
     .exitOverride();
-  for (const add of [addRunning, addInspecting, addSteering, addChannels, addMemory, addDaemon, addLocal, addFleet])
+  for (const add of [
+    ...[addRunning, addInspecting, addSteering, addChannels, addMemory, addDaemon],
+    ...[addBuild, addCache, addRelease, addLocal, addFleet],
+  ])
     add(program);
   return program;
 }

@@ -7,7 +7,7 @@ import { escaped, fenced, section } from "../schemas/markdown.ts";
 import { NOT_REACHED } from "../schemas/pipeline-rules.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import { clipMiddle, listSome, paragraphs } from "../schemas/text.ts";
-import { changeLines, nextSteps, spendLine, verdictLine } from "../schemas/wording.ts";
+import { changeLines, errandWording, nextSteps, spendLine, verdictLine } from "../schemas/wording.ts";
 import type { Client } from "./client.ts";
 import { accountsOf, decisionsOf, findingsOf } from "./report-team.ts";
 
@@ -49,6 +49,9 @@ export async function reportOf(client: Client, state: RunState): Promise<string>
     section("What the agents say they did", await accountsOf(client, state)),
     section("What changed", work && fenced(changeLines(work).join("\n"))),
     work?.leftOut.length ? `Left out, because the checks write them: ${escaped(listSome(work.leftOut, 10))}.` : "",
+    ...Object.entries(errandWording(state)?.rows(state) ?? {}).map(([label, lines]) =>
+      section(label, lines.length > 0 && fenced(lines.join("\n"))),
+    ),
     section("Checks", await checksOf(client, state)),
     section("Findings", await findingsOf(client, state)),
     section("Set-up and check commands", environmentOf(state.environment)),

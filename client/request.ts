@@ -6,6 +6,7 @@ import { externalStack } from "../infra/stack/stack.ts";
 import type { Home } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { DEFAULT_POOL } from "../schemas/names.ts";
+import { isMechanical } from "../schemas/pipeline-rules.ts";
 import { routeOf } from "../schemas/pool.ts";
 import { assertAllUsable } from "../schemas/provider.ts";
 import type { RunState } from "../schemas/run-state.ts";
@@ -33,6 +34,8 @@ export async function planRun(home: Home, request: RunRequest, say = (_: string)
   if (pipeline === "follow") throw new Refusal("To follow a pull request: waggle follow NUMBER");
   if (pipeline === "patrol" && request.filesIssues === undefined)
     throw new Refusal("A patrol takes no task. To start one: waggle patrol");
+  if (pipeline && isMechanical(pipeline))
+    throw new Refusal(`"${pipeline}" is no pipeline for a task. See: waggle --help`);
   const isTied = request.issue !== undefined || request.pr || request.ticket || request.filesIssues;
   const { wish, ties } =
     isTied || origin.project.tracker?.fileDeferred

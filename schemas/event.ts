@@ -1,7 +1,10 @@
 import * as z from "zod";
+import { CacheEvent } from "./cache.ts";
 import { CheckResult } from "./check-result.ts";
 import { Finding } from "./finding.ts";
+import { NetworkEvent } from "./network.ts";
 import { Stage } from "./pipeline.ts";
+import { ReleaseEvent } from "./release.ts";
 import { RunStatus } from "./run-state.ts";
 import { Usage } from "./usage.ts";
 
@@ -70,6 +73,9 @@ export const EventBody = z.discriminatedUnion("type", [
     issue: z.string().optional(),
     text: z.string(),
   }),
+  CacheEvent,
+  NetworkEvent,
+  ReleaseEvent,
   z.object({ type: z.literal("notice"), text: z.string() }),
 ]);
 export type EventBody = z.infer<typeof EventBody>;

@@ -1,6 +1,8 @@
 export const REASON_CODES = [
   "checks",
   "review",
+  "policy",
+  "build",
   "out-of-scope",
   "no-change",
   "stuck",

@@ -1,9 +1,12 @@
 import * as z from "zod";
+import { BuilderConfig } from "./build-config.ts";
 import { DaemonConfig } from "./daemon-config.ts";
 import { Age, Duration } from "./duration.ts";
+import { NetworkConfig, SandboxProfile } from "./network.ts";
 import { Notifications } from "./notification.ts";
 import { PoolConfig, PoolName } from "./pool.ts";
 import { Limits, Models } from "./project-config.ts";
+import { HomeSecrets } from "./secret-config.ts";
 import { Size } from "./size.ts";
 import { TrackerSites } from "./tracker-config.ts";
 
@@ -79,12 +82,15 @@ export const HomeConfig = z.strictObject({
     .optional()
     .describe("Further folders that the sandbox may read, such as a toolchain in an unusual place."),
   sandboxLimits: SandboxLimits.partial().optional(),
-  secrets: z
-    .strictObject({
-      mode: z.enum(["block", "warn", "off"]).describe("What a secret in the change does to a run. Default `block`."),
-    })
-    .partial()
-    .optional(),
+  sandboxProfile: SandboxProfile.optional(),
+  network: NetworkConfig.optional(),
+  builder: BuilderConfig.optional(),
+  secrets: HomeSecrets.optional(),
+  signingKey: z
+    .string()
+    .optional()
+    .describe("The PEM file of the Ed25519 key that signs evidence. Default: one that is made in `keys/` of the home."),
+  trustedKeys: z.array(z.string()).optional().describe("PEM files of further keys whose evidence is trusted."),
   webSearch: z
     .url({ protocol: /^https?$/ })
     .optional()

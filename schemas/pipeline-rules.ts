@@ -1,4 +1,5 @@
 import type { Pipeline, Stage, StageName } from "./pipeline.ts";
+import { RELEASE_ERRANDS } from "./release-errands.ts";
 import type { Triage } from "./results/triage.ts";
 import type { Settings } from "./run-state.ts";
 
@@ -21,10 +22,20 @@ export const STAGE_NAMES = [
   "deliver",
 ] as const;
 
+/** Pipelines that are no attempt at a task, with their stages. Each has a command of its own. */
+const ERRANDS = {
+  follow: ["intake", "follow"],
+  patrol: ["intake", "patrol"],
+  build: ["build"],
+  warm: ["warm"],
+  ...RELEASE_ERRANDS,
+} as const;
+
 /** No pipeline lists these. A run that opens a pull request ends with the first two. */
-export const OTHER_STAGES = ["propose", "follow", "patrol"] as const;
-/** Pipelines that are no attempt at a task. Each is `intake`, and the stage of its own name. */
-const ERRANDS = ["follow", "patrol"] as const;
+export const OTHER_STAGES = [
+  ...(["propose", "follow", "patrol", "build", "warm"] as const),
+  ...Object.values(RELEASE_ERRANDS).flat(),
+];
 
 type Listed = (typeof STAGE_NAMES)[number];
 
@@ -61,15 +72,15 @@ export type Choices = Pick<Settings, "pipelines" | "with" | "skip" | "labels" | 
 
 /** Until triage has chosen, a run under `auto` has a pipeline with nothing in it. */
 export function pipelineNamed(name: string, { pipelines }: Pick<Settings, "pipelines">): Pipeline {
-  // A patrol has no task for a person to approve.
-  if (name === "patrol") return { stages: [], approvals: [] };
+  // These have no task for a person to approve.
+  if (isErrand(name) && name !== "follow") return { stages: [], approvals: [] };
   return { ...PIPELINES, ...pipelines }[name] ?? { stages: [] };
 }
 
 /** A pipeline's stages and reviewers, with those that this run adds or drops. */
 export function compose(name: string, choices: Choices): { stages: Stage[]; reviewers: string[] } {
   const pending = (name: StageName): Stage => ({ name, status: "pending" });
-  if (isErrand(name)) return { stages: [pending("intake"), pending(name)], reviewers: [] };
+  if (isErrand(name)) return { stages: ERRANDS[name].map(pending), reviewers: [] };
   const pipeline = pipelineNamed(name, choices);
   const addedReviewers = choices.with.filter((each) => !isStage(each));
   const hasReview = pipeline.stages.includes("review") || choices.with.includes("review");
@@ -128,8 +139,13 @@ export function pipelineFor({ complexity, kind, configurationOnly }: Triage): st
   return complexity === "moderate" ? "standard" : "full";
 }
 
-export function isErrand(pipeline: string): pipeline is (typeof ERRANDS)[number] {
-  return ERRANDS.some((each) => each === pipeline);
+export function isErrand(pipeline: string): pipeline is keyof typeof ERRANDS {
+  return Object.hasOwn(ERRANDS, pipeline);
+}
+
+/** An errand that asks no model, and so needs no key. */
+export function isMechanical(pipeline: string): boolean {
+  return isErrand(pipeline) && pipeline !== "follow" && pipeline !== "patrol";
 }
 
 /** The pipelines for tasks that need one agent. */

@@ -14,6 +14,15 @@ export type Stage = z.infer<typeof Stage>;
 export const Approval = z.enum(["task", "design", "plan", "pr", "release"]);
 export type Approval = z.infer<typeof Approval>;
 
+/** An approval that has been given: by a person when asked, beforehand with `--yes`, or in a pull request's review. */
+export const Given = z.object({
+  step: Approval,
+  commit: z.string(),
+  by: z.enum(["person", "yes", "review"]),
+  at: z.string(),
+});
+export type Given = z.infer<typeof Given>;
+
 export const Pipeline = z.strictObject({
   stages: z
     .array(z.enum(STAGE_NAMES))

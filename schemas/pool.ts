@@ -14,12 +14,15 @@ export type StepKind = SlotKind | "chores";
 
 const BUILDS = [
   "applyFixes",
+  "buildCommit",
   "checkAffected",
   "checkBase",
   "checkCommands",
   "checkHead",
   "gatherSuspicions",
+  "proveGap",
   "tryTests",
+  "warmCache",
 ];
 
 export function kindOf(step: string): StepKind {

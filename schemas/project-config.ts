@@ -1,14 +1,16 @@
 import * as z from "zod";
+import { BuildConfig } from "./build-config.ts";
+import { Command } from "./command-line.ts";
 import { Duration } from "./duration.ts";
 import { Approval, Pipeline } from "./pipeline.ts";
 import { AUTO, isErrand, orderFault } from "./pipeline-rules.ts";
+import { IncidentConfig, ReleaseConfig } from "./release-config.ts";
+import { Env, ProjectSecrets } from "./secret-config.ts";
 import { FollowConfig, TrackerConfig } from "./tracker-config.ts";
 
 export const BUILT_IN_CHECKS = ["setup", "integrity", "stubs", "secrets", "plan-drift"];
 export const DEFAULT_CHECK_TIMEOUT = "10m";
 export const DEFAULT_LIMITS = { usd: 10, calls: 400, repairs: 3, reviewRounds: 2 };
-
-const Command = z.string("expected a command as text; put it in quotes").regex(/\S/, "expected a command").max(10_000);
 
 export const Check = z.strictObject({
   name: z
@@ -78,12 +80,15 @@ const PipelineName = z.string().refine((name) => /^[a-z][\w-]{0,39}$/i.test(name
 /** `waggle.yaml`: what to check and how to work. */
 export const ProjectConfig = z.strictObject({
   setup: Command.optional().describe("Installs the dependencies. It has the network, and its result is cached."),
+  setupEnv: Env.optional().describe("Variables for set-up. A value may be a `secret://` reference."),
   checks: Checks.optional().describe("Run in this order, with no network."),
   pipeline: z.string().optional().describe("The pipeline of a run that names none. Default `auto`."),
   pipelines: z
     .record(PipelineName, OwnPipeline, {
       error: ({ code }) =>
-        code === "invalid_key" ? `a pipeline's name is one word, and not "${AUTO}", "follow" or "patrol"` : undefined,
+        code === "invalid_key"
+          ? `a pipeline's name is one word, and neither "${AUTO}" nor one that a command has, such as "build"`
+          : undefined,
     })
     .optional()
     .describe("Further pipelines, by name: a list of stages, or these keys."),
@@ -99,5 +104,9 @@ export const ProjectConfig = z.strictObject({
     .describe("With `auto`, a pull request that is green and approved is squashed. Default `manual`."),
   follow: FollowConfig.optional(),
   tracker: TrackerConfig.optional(),
+  secrets: ProjectSecrets.optional(),
+  build: BuildConfig.optional(),
+  release: ReleaseConfig.optional(),
+  incidents: IncidentConfig.optional(),
 });
 export type ProjectConfig = z.infer<typeof ProjectConfig>;

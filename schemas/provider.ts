@@ -71,6 +71,10 @@ export function modelAccess(config: HomeConfig, env: Variables): Endpoint[] {
   return Object.keys(providers(config, env)).map((provider) => endpointOf(`${provider}/any`, config, env));
 }
 
+export function keyVariables(config: HomeConfig): string[] {
+  return Object.values(providers(config, {})).flatMap(({ keyVariable }) => keyVariable ?? []);
+}
+
 function providers(config: HomeConfig, env: Variables): Record<string, Provider> {
   const openai = { baseUrl: env.OPENAI_BASE_URL || "https://api.openai.com/v1", keyVariable: "OPENAI_API_KEY" };
   const chat = (baseUrl: string, keyVariable?: string): Provider => ({ format: "chat", baseUrl, keyVariable });

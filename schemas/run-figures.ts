@@ -1,5 +1,6 @@
 import type { Deployment } from "./dora.ts";
 import type { RunEvent } from "./event.ts";
+import { isErrand } from "./pipeline-rules.ts";
 import { hasEnded, type RunStatus } from "./run-state.ts";
 import { NO_USAGE, type Usage } from "./usage.ts";
 
@@ -63,7 +64,7 @@ export function figuresOf({ pipeline, createdAt, hasWorked, events }: RunRecord,
 
 /** Whether runs of this pipeline set out to do a task, and so can succeed or fail at one. */
 export function isAttempt(pipeline: string): boolean {
-  return pipeline !== "patrol" && pipeline !== "follow";
+  return !isErrand(pipeline);
 }
 
 function outcomeOf(status: RunStatus): RunFigures["outcome"] {

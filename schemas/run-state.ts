@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { AgentState, Papers } from "./brief.ts";
+import { BuildOrder, Built } from "./built.ts";
 import { CheckResult, CheckRun } from "./check-result.ts";
 import { Environment } from "./environment.ts";
 import { REASON_CODES } from "./failure.ts";
@@ -7,10 +8,13 @@ import { Finding, ReviewProgress } from "./finding.ts";
 import { Followed, PullSettings } from "./following.ts";
 import { IssueRef, TrackerName } from "./issue.ts";
 import { Build, Part } from "./part.ts";
-import { Approval, Pipeline, Stage } from "./pipeline.ts";
+import { Approval, Given, Pipeline, Stage } from "./pipeline.ts";
 import { USUAL_PRIORITY } from "./pipeline-rules.ts";
 import { Check, Limits, Models } from "./project-config.ts";
 import { Question } from "./question.ts";
+import { Release, ReleaseOrder } from "./release.ts";
+import { Env, ProjectSecrets } from "./secret-config.ts";
+import { Signed } from "./statement.ts";
 import { TrackerConfig } from "./tracker-config.ts";
 import { Survey, Work } from "./work.ts";
 
@@ -37,7 +41,9 @@ export const Settings = z.object({
   tolerateBase: z.boolean(),
   approvals: z.array(Approval),
   setup: z.string().optional(),
+  setupEnv: Env.optional(),
   checks: z.array(Check).optional(),
+  secrets: ProjectSecrets.optional(),
   /** Approvals are given, and the recommended option is taken. */
   yes: z.boolean().default(false),
   /** A person is at a terminal, so a spent cap is a question before it is a failure. */
@@ -62,6 +68,8 @@ export const Settings = z.object({
   daemon: z.string().optional(),
   /** The large model does the work of the medium one. */
   isEscalated: z.boolean().optional(),
+  building: BuildOrder.optional(),
+  releasing: ReleaseOrder.optional(),
 });
 export type Settings = z.infer<typeof Settings>;
 
@@ -134,6 +142,10 @@ export const RunState = RunContext.extend({
   delivered: z.object({ branch: z.string(), commit: z.string(), needsFetch: z.boolean().optional() }).nullable(),
   issue: IssueRef.nullable().default(null),
   pullRequest: Followed.nullable().default(null),
+  approved: z.array(Given).default([]),
+  statements: z.array(Signed).default([]),
+  built: Built.optional(),
+  release: Release.optional(),
 });
 export type RunState = z.infer<typeof RunState>;
 

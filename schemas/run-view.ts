@@ -25,6 +25,8 @@ export interface RunView
     | "priority"
     | "pool"
     | "gaps"
+    | "built"
+    | "release"
     | "base"
     | "head"
     | "stages"
@@ -77,6 +79,8 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
     })),
     findings: state.findings.map(({ topic, sources, claim, ...shown }) => shown),
     gaps: state.gaps,
+    built: state.built,
+    release: state.release,
     components: componentsOf(state).map((part) => ({ id: part.id, title: part.title, status: statusOf(part) })),
     agents: Object.values(state.agents).map(({ agent, role, finished }) => ({
       id: agent,

@@ -1,13 +1,33 @@
+import { BUILD_WORDING } from "./build-wording.ts";
+import { CACHE_WORDING } from "./cache-wording.ts";
 import { isVerified } from "./check-rules.ts";
 import { isErrand } from "./pipeline-rules.ts";
 import type { Question } from "./question.ts";
+import { RELEASE_WORDING } from "./release-wording.ts";
 import type { RunState } from "./run-state.ts";
 import { oneLine, plural } from "./text.ts";
 import { formatUsd, type Usage, usdOf } from "./usage.ts";
 import type { Work } from "./work.ts";
 
+/** What an errand says of itself, in the summary and the report. */
+export interface ErrandWording {
+  /** The verdict of one that is done. */
+  done(state: RunState): string;
+  /** Lines of plain text, by label. */
+  rows(state: RunState): Record<string, string[]>;
+  /** The commands to type once it has ended, if they are not the usual ones. */
+  next?(state: RunState): string[] | undefined;
+}
+
+export function errandWording({ pipeline }: RunState): ErrandWording | undefined {
+  return isErrand(pipeline) ? { ...BUILD_WORDING, ...CACHE_WORDING, ...RELEASE_WORDING }[pipeline] : undefined;
+}
+
 /** How a run stands, in the words that the terminal and the report share. */
-export function verdictLine({ status, reason, checks, head, pipeline, pullRequest, gaps }: RunState): string {
+export function verdictLine(state: RunState): string {
+  const { status, reason, checks, head, pipeline, pullRequest, gaps } = state;
+  const errand = errandWording(state);
+  if (status === "done" && errand) return errand.done(state);
   if (status === "running" && pullRequest?.state === "open") return "The pull request is open, and is being followed.";
   if (status === "done" && pipeline === "patrol")
     return gaps?.length ? `Done, with ${plural(gaps.length, "gap")}: not everything was surveyed.` : "Done.";
@@ -49,6 +69,8 @@ export function nextSteps(state: RunState): string[] {
   if (status === "running") return [`waggle wait ${id}`];
   if (question) return repliesTo(question, id);
   if (status === "paused") return [`waggle resume ${id}`];
+  const own = errandWording(state)?.next?.(state);
+  if (own) return own;
   const isOver = pullRequest ? pullRequest.state === "merged" : status === "done" && isErrand(state.pipeline);
   if (isOver) return [`waggle report ${id}`];
   const fetch = delivered?.needsFetch ? [`waggle fetch ${id}`] : [];

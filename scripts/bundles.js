@@ -1,6 +1,6 @@
 // Node is slow to find, read and compile a thousand small files. So all code is in a few, which cli/waggle.ts loads.
 import { createHash } from "node:crypto";
-import { copyFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readdirSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { ROOT } from "./sources.js";
 
@@ -37,10 +37,21 @@ export async function writeBundles() {
   // Node starts sooner without its loader for ES modules. An ES module in this folder needs the ending .mjs.
   writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
 
+  await writeInside();
+
   // What Temporal's SDK looks for beside its own code. It never loads the last.
   copyFileSync("node_modules/source-map/lib/mappings.wasm", "dist/mappings.wasm");
   writeFileSync("dist/workflow-worker-thread.js", 'require("./waggle.js");\n');
   writeFileSync("dist/workflow-log-interceptor.js", "");
+}
+
+/** The programs that run in a sandbox, which sees this one folder of the package. */
+async function writeInside() {
+  const entryPoints = readdirSync("infra/inside").flatMap((name) =>
+    name.endsWith(".ts") ? `infra/inside/${name}` : [],
+  );
+  await build({ ...FOR_NODE, entryPoints, outdir: "dist/inside", external: ["playwright-core"] });
+  writeFileSync("dist/inside/package.json", '{ "type": "commonjs" }\n');
 }
 
 /** Returns the bundle's name, by module. What is behind `import()` is in it too, and still runs only when asked for. */

@@ -1,8 +1,8 @@
-import { condition, defineUpdate, setHandler } from "@temporalio/workflow";
+import { condition, defineUpdate, patched, setHandler } from "@temporalio/workflow";
 import { mismatch } from "../schemas/answer-rules.ts";
 import { RunFailure } from "../schemas/failure.ts";
 import { ANSWER_UPDATE } from "../schemas/names.ts";
-import type { Approval } from "../schemas/pipeline.ts";
+import type { Approval, Given } from "../schemas/pipeline.ts";
 import type { Answer, Question } from "../schemas/question.ts";
 import { oneLine } from "../schemas/text.ts";
 import type { Run } from "./run.ts";
@@ -46,6 +46,20 @@ export class Questions {
 
   async approve(text: string, isAboutChange?: boolean): Promise<void> {
     await this.ask({ kind: "approval", text, options: ["approve", "reject"], isAboutChange });
+  }
+
+  /** Asks for an approval, unless `--yes` has given it, and records it for the evidence. */
+  async obtain(steps: Approval[], text: string, isAboutChange?: boolean): Promise<void> {
+    const { yes } = this.run.state.settings;
+    if (!yes) await this.approve(text, isAboutChange);
+    this.record(steps, yes ? "yes" : "person");
+  }
+
+  record(steps: Approval[], by: Given["by"]): void {
+    if (!patched("evidence")) return;
+    const { approved = [], head: commit } = this.run.state;
+    const given = steps.map((step) => ({ step, commit, by, at: new Date().toISOString() }));
+    this.run.update({ approved: [...approved.filter(({ step }) => !steps.includes(step)), ...given] });
   }
 
   note(words: string): void {

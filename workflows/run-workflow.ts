@@ -3,9 +3,11 @@ import type { StageName } from "../schemas/pipeline.ts";
 import { isErrand } from "../schemas/pipeline-rules.ts";
 import type { Reason, RunState } from "../schemas/run-state.ts";
 import { endingOf, failureOf, reasonOf } from "./failure.ts";
+import { RELEASE_STAGES } from "./release/stages.ts";
 import { closeFindings, fileDeferred } from "./review/ledger.ts";
 import { Run, type StageOutcome } from "./run.ts";
 import { accept } from "./stages/accept.ts";
+import { build } from "./stages/build.ts";
 import { deliver } from "./stages/deliver.ts";
 import { design } from "./stages/design.ts";
 import { diagnose } from "./stages/diagnose.ts";
@@ -23,11 +25,13 @@ import { simplify } from "./stages/simplify.ts";
 import { triage } from "./stages/triage.ts";
 import { isValidationStale, validate } from "./stages/validate.ts";
 import { passChecks, verify } from "./stages/verify.ts";
+import { warm } from "./stages/warm.ts";
 
 const STAGES: Record<StageName, (run: Run) => Promise<StageOutcome> | Promise<void>> = {
   ...{ intake, triage, research, diagnose, design, plan, accept, implement },
   ...{ verify, validate, review, simplify, docs, learn, deliver },
-  ...{ propose, follow, patrol },
+  ...{ propose, follow, patrol, build, warm },
+  ...RELEASE_STAGES,
 };
 
 const LAST_STAGES: StageName[] = ["deliver", "propose", "follow"];

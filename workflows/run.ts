@@ -16,6 +16,7 @@ import type { Steering } from "../schemas/order.ts";
 import type { Pipeline, Stage, StageName, StageStatus } from "../schemas/pipeline.ts";
 import { pipelineNamed } from "../schemas/pipeline-rules.ts";
 import type { Reason, RunContext, RunState } from "../schemas/run-state.ts";
+import type { Signed } from "../schemas/statement.ts";
 import { ending, stallFor } from "../schemas/stopping.ts";
 import { Checkpoints } from "./checkpoints.ts";
 import { endingOf } from "./failure.ts";
@@ -75,6 +76,12 @@ export class Run {
 
   notice(text: string): void {
     this.update({}, { type: "notice", text });
+  }
+
+  /** Signed statements go into the commit's note when the run ends, and its own statement links to them. */
+  keep(...signed: Signed[]): void {
+    const isReplaced = ({ digest }: Signed): boolean => signed.some((each) => each.digest === digest);
+    this.update({ statements: [...(this.state.statements ?? []).filter((each) => !isReplaced(each)), ...signed] });
   }
 
   statusOf(name: StageName): StageStatus | undefined {

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { Tree } from "../../infra/git/tree.ts";
 import { foldersAbove, isLockfile, isManifest } from "../../infra/project/manifests.ts";
-import { openSetUp, SetupFailure, withoutPasswords } from "../../infra/workspace/setup.ts";
+import { openSetUp, SetupFailure, setupAccess, withoutPasswords } from "../../infra/workspace/setup.ts";
 import type { Workspace } from "../../infra/workspace/workspace.ts";
 import { type CommandResult, outputOf } from "../../schemas/command.ts";
 import { formatMs } from "../../schemas/duration.ts";
@@ -57,7 +57,7 @@ async function runAll(step: Step, tools: Tool[], network: boolean): Promise<[Too
   let workspace: Workspace | undefined;
   try {
     workspace = await openSetUp(await step.site(), step.setup, step.run.base, step.run.base);
-    if (network) await workspace.restart({ network });
+    if (network) await workspace.restart(await setupAccess(workspace.site, step.setup));
     const outcomes: [Tool, Outcome][] = [];
     for (const tool of tools) {
       await step.announce("patrol", tool.name);

@@ -51,8 +51,12 @@ export function eventLine(event: RunEvent, paint: Paint): string {
     case "pull-request":
     case "deployment":
     case "incident":
+    case "release":
     case "daemon":
       return paint("bold", oneLine(event.text, 500));
+    case "cache":
+    case "network":
+      return paint("dim", `  ${oneLine(event.text, 500)}`);
     case "notice":
       return paint("yellow", `  ${oneLine(event.text, 500)}`);
   }

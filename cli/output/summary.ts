@@ -5,7 +5,7 @@ import type { Finding } from "../../schemas/finding.ts";
 import { findingLine } from "../../schemas/finding-rules.ts";
 import { componentsOf, type RunSnapshot, statusOf, viewOf } from "../../schemas/run-view.ts";
 import { listSome, oneLine, plainText } from "../../schemas/text.ts";
-import { changeLines, nextSteps, spendLine, verdictLine } from "../../schemas/wording.ts";
+import { changeLines, errandWording, nextSteps, spendLine, verdictLine } from "../../schemas/wording.ts";
 import type { JsonOption } from "../with-client.ts";
 import { patrolRows } from "./patrol.ts";
 import { type Colour, type Paint, painterFor, print, printJson } from "./print.ts";
@@ -37,7 +37,9 @@ export function checkLine(
 
 function summaryOf({ state, usage }: RunSnapshot, paint: Paint): string {
   const { status, checks, head, work, delivered, pullRequest: pull } = state;
-  const colour = status === "failed" ? "red" : status === "done" && isVerified(checks, head) ? "green" : "yellow";
+  const errand = errandWording(state);
+  const colour =
+    status === "failed" ? "red" : status === "done" && (errand || isVerified(checks, head)) ? "green" : "yellow";
   const elapsedMs = Date.parse(state.endedAt ?? new Date().toISOString()) - Date.parse(state.createdAt);
   const earlier = (check: CheckResult): string => (check.commit === head ? "" : " (on an earlier commit)");
   const rows: Record<string, string[]> = {
@@ -50,6 +52,7 @@ function summaryOf({ state, usage }: RunSnapshot, paint: Paint): string {
     "Left out": work?.leftOut.length ? [`${oneLine(listSome(work.leftOut, 5), 300)} (written by the checks)`] : [],
     Parts: componentsOf(state).map((part) => `${oneLine(part.id, 60)} ${statusOf(part)}`),
     ...(state.pipeline === "patrol" ? patrolRows(state) : { Findings: findingLines(state.findings) }),
+    ...errand?.rows(state),
     Checks: checks.map((check) => checkLine(check, paint) + earlier(check)),
     Cost: [`${spendLine(usage)}, ${formatMs(elapsedMs)}`],
     Next: nextSteps(state).map((command) => paint("cyan", command)),

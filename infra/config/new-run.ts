@@ -26,7 +26,8 @@ export interface Origin extends Sources {
 }
 
 /** What ties it to a tracker and a forge. */
-export interface Ties extends Pick<Settings, "filing" | "ticket" | "daemon" | "isEscalated"> {
+export interface Ties
+  extends Pick<Settings, "filing" | "ticket" | "daemon" | "isEscalated" | "building" | "releasing"> {
   /** Default: a random one. */
   id?: string;
   issue?: IssueRef;

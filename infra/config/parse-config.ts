@@ -4,6 +4,10 @@ import * as z from "zod";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
 
 const MAX_DEPTH = 200;
+const COMMAND_KEYS = [
+  ...["setup", "run", "fix", "affected", "serve"],
+  ...["plan", "apply", "deploy", "rollback", "logs", "status", "switch", "shift"],
+];
 
 type Path = PropertyKey[];
 
@@ -53,7 +57,7 @@ function valuesOf(document: Document, file: string): unknown {
     Pair(_, { key, value }) {
       if (!isScalar(key) || !isScalar(value)) return undefined;
       if (value.value === null) return visit.REMOVE;
-      const isCommand = ["setup", "run", "fix", "affected"].includes(String(key.value));
+      const isCommand = COMMAND_KEYS.includes(String(key.value));
       if (isCommand && typeof value.value === "boolean") value.value = String(value.value);
       return undefined;
     },

@@ -10,6 +10,8 @@ import { Git, GitError } from "./git.ts";
 const DENIED =
   /remote rejected|denied|authentication failed|could not read (username|password)|error: (30\d|40[134])|not found|not appear to be a git repo|host key verif/i;
 
+const OVERTAKEN = /\[rejected\]|cannot lock ref .*(but expected|already exists)/;
+
 /** A repository at an address, reached with the user's git settings. A failure is a `TrackerError`. */
 export class RemoteRepository {
   private constructor(
@@ -23,8 +25,11 @@ export class RemoteRepository {
     return new RemoteRepository(Git.asUser(folder, home.env, variables), url);
   }
 
-  async tipOf(branch: string): Promise<string | undefined> {
-    const ref = `refs/heads/${branch}`;
+  tipOf(branch: string): Promise<string | undefined> {
+    return this.commitAt(`refs/heads/${branch}`);
+  }
+
+  async commitAt(ref: string): Promise<string | undefined> {
     const listing = await this.#plainly(transfer(this.git, ["ls-remote", "--", this.url, ref]));
     return listing
       .split("\n")
@@ -46,19 +51,20 @@ export class RemoteRepository {
 
   /** Returns false if the branch has commits that this one lacks, or is not at `expected`. No commit deletes it. */
   push(commit: string, branch: string, expected?: string): Promise<boolean> {
-    return this.#push(commit, branch, expected ? [`--force-with-lease=refs/heads/${branch}:${expected}`] : []);
+    const ref = `refs/heads/${branch}`;
+    return this.pushRef(commit, ref, expected ? [`--force-with-lease=${ref}:${expected}`] : []);
   }
 
   /** Logs in as for a push, and sends nothing. */
   async tryPush(commit: string, branch: string): Promise<void> {
-    await this.#push(commit, branch, ["--dry-run"]);
+    await this.pushRef(commit, `refs/heads/${branch}`, ["--dry-run"]);
   }
 
-  #push(commit: string, branch: string, flags: string[]): Promise<boolean> {
+  pushRef(commit: string, ref: string, flags: string[] = []): Promise<boolean> {
     const push = ["push", "--no-verify", "--no-follow-tags", "--no-signed", "--recurse-submodules=no", ...flags];
-    const pushing = transfer(this.git, [...push, "--", this.url, `${commit}:refs/heads/${branch}`]).then(
+    const pushing = transfer(this.git, [...push, "--", this.url, `${commit}:${ref}`]).then(
       () => true,
-      (error) => (messageOf(error).includes("[rejected]") ? false : Promise.reject(error)),
+      (error) => (OVERTAKEN.test(messageOf(error)) ? false : Promise.reject(error)),
     );
     return this.#plainly(pushing);
   }

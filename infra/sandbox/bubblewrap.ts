@@ -5,6 +5,7 @@ import { Refusal } from "../../schemas/failure.ts";
 import { isProgram, isWithin, realPathOr, removeFolder, scratchName } from "../system/files.ts";
 import type { Home } from "../system/home.ts";
 import { findProgram } from "../system/programs.ts";
+import { nestingArguments } from "./nesting.ts";
 import type { Confinement, Confiner, Place } from "./sandbox.ts";
 
 import { limitsOf } from "./watchdog.ts";
@@ -30,6 +31,7 @@ export async function openBubblewrap(home: Home, say: (text: string) => void): P
   const usable = await firstThatStarts([bwrap, ...(home.env.WAGGLE_BWRAP_BIN ? [] : ["/usr/bin/bwrap"])], home);
   return {
     kind: "bubblewrap",
+    profile: "strict",
     relocates: true,
     overlays: usable.overlays,
     wrap: async (command, confinement) => [usable.bwrap, ...argumentsFor(confinement), "--", ...command],
@@ -90,6 +92,7 @@ function argumentsFor(confinement: Confinement): string[] {
     ...hostFolders(readable, hidden),
     ...(network ? writableShims(confinement) : []),
     ...mounts(places.filter((place) => !isTmp(place))),
+    ...(confinement.nests ? nestingArguments(confinement) : []),
     ...["--remount-ro", "/"],
   ];
 }

@@ -9,6 +9,8 @@ export type CommandLine = [string, ...string[]];
 
 export interface Sandbox {
   kind: "bubblewrap" | "seatbelt" | "none";
+  /** As evidence names it. */
+  profile: string;
   /** Whether a place appears inside at its `target`. If not, it is at its `source`. */
   relocates: boolean;
   /** Whether a place can have `layers`. */
@@ -33,6 +35,8 @@ export interface Confinement {
   /** Never visible, even inside something readable. */
   hidden: string[];
   network: boolean;
+  /** An image builder runs in it. */
+  nests?: boolean;
   limits: SandboxLimits;
   env: Record<string, string>;
   /** A folder that is not visible inside, for the sandbox's own files. */
@@ -41,7 +45,13 @@ export interface Confinement {
 
 export type Confiner = Omit<Sandbox, "watchdog">;
 
-const NO_SANDBOX: Confiner = { kind: "none", relocates: false, overlays: false, wrap: async (command) => command };
+const NO_SANDBOX: Confiner = {
+  kind: "none",
+  profile: "none",
+  relocates: false,
+  overlays: false,
+  wrap: async (command) => command,
+};
 
 /** Returns a sandbox that has been seen to start, or refuses with the fix. */
 export async function openSandbox(home: Home, config: HomeConfig, say: (text: string) => void): Promise<Sandbox> {

@@ -14,6 +14,8 @@ export interface Home {
   /** Fetched programs and compiled code, shared by all homes. */
   cache: string;
   config: string;
+  /** The key that signs evidence. */
+  keys: string;
   /** The local servers' data and logs. */
   stack: string;
   /** Mirrors, layers and workspaces: all of it can be made again. */
@@ -27,6 +29,7 @@ export function homeOf(env: Variables): Home {
     root,
     cache: userCache(env),
     config: join(root, "config.yaml"),
+    keys: join(root, "keys"),
     stack: join(root, "stack"),
     work: join(root, "work"),
   };
@@ -36,7 +39,7 @@ export function makeHome(home: Home): void {
   try {
     for (const folder of [home.stack, home.work]) mkdirSync(folder, { recursive: true, mode: 0o700 });
     // A folder that has other uses, such as /tmp, keeps its mode, and so does a volume that someone else owns.
-    const isOurs = readdirSync(home.root).every((name) => /^(config\.yaml|stack|work)/.test(name));
+    const isOurs = readdirSync(home.root).every((name) => /^(config\.yaml|keys|stack|work)/.test(name));
     if (isOurs && statSync(home.root).uid === process.getuid?.()) chmodSync(home.root, 0o700);
   } catch (error) {
     throw new Refusal(`Cannot use ${home.root}: ${messageOf(error)}. Set WAGGLE_HOME to a folder that you own.`);

@@ -114,7 +114,7 @@ export class AgentWorkspace {
     this.#staleManifests.clear();
     const cause = `You changed ${listSome(stale, 5)}, so set-up ran again`;
     try {
-      const files = await relock(this.site, this.#files, stale);
+      const files = await relock(this.site, this.setup, this.#files, stale);
       const rewritten = await this.#changedBetween(this.#files, files);
       const opened = await this.#open(files, files);
       await opened.workspace.succeed((await this.#opened).workspace);

@@ -1,4 +1,5 @@
 import { asScript, type CommandResult, quote } from "../../schemas/command.ts";
+import { SEALED } from "./interior.ts";
 import { openSetUp, type Setup } from "./setup.ts";
 import type { Site } from "./site.ts";
 import { Snapshots } from "./snapshots.ts";
@@ -33,7 +34,7 @@ export class CheckWorkspace {
   async check(command: string, timeoutMs: number): Promise<CheckOutput> {
     const { workspace } = this;
     const restore = this.#isUsed ? "git checkout-index -fau; git clean -ffdq" : "";
-    if (this.#isUsed) await workspace.restart({ network: false });
+    if (this.#isUsed) await workspace.restart(SEALED);
     this.#isUsed = true;
     await workspace.chore(`${this.#useOurGit}\n${restore}\n: > "$began"`);
     const result = await this.run(command, timeoutMs);

@@ -1,13 +1,28 @@
 import { mkdirSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { rgPath } from "@vscode/ripgrep";
+import type { Network } from "../../schemas/network.ts";
 import { identity, WAGGLE_AUTHOR } from "../git/git.ts";
 import { lendRegistrySettings, registryVariables } from "../sandbox/registries.ts";
 import type { Confinement, Place } from "../sandbox/sandbox.ts";
 import { findToolchains } from "../sandbox/toolchains.ts";
 import { limitsOf } from "../sandbox/watchdog.ts";
+import type { Granted } from "../secrets/references.ts";
 import { realPathOr } from "../system/files.ts";
+import { programPlaces } from "./programs.ts";
 import type { Site } from "./site.ts";
+
+/** What a workspace's sandbox is given beyond its files. */
+export interface Access {
+  network: Network;
+  env?: Granted;
+  /** Further files and folders of the host. */
+  places?: Place[];
+  /** An image builder runs in it. */
+  nests?: boolean;
+}
+
+export const SEALED: Access = { network: "none" };
 
 /** The places inside a workspace's sandbox. */
 export interface Interior {
@@ -100,13 +115,20 @@ export function pathInside(site: Site, place: Place): string {
   return site.sandbox.relocates ? place.target : place.source;
 }
 
-export function confine(site: Site, interior: Interior, scratch: string, network: boolean): Confinement {
+export function confine(site: Site, interior: Interior, scratch: string, access: Access): Confinement {
+  const network = access.network !== "none";
   const { objects, copies, ...places } = interior;
   const hidden = [site.run.repository.path, site.home.root].map(realPathOr);
   const toolchains = findToolchains(site.home.env, hidden);
   const [home, tmp, tools] = [places.home, places.tmp, places.tools].map((place) => pathInside(site, place));
   return {
-    places: [...Object.values(places), ...objects, ...copies.map(({ from }) => from)],
+    places: [
+      ...Object.values(places),
+      ...objects,
+      ...copies.map(({ from }) => from),
+      ...programPlaces(),
+      ...(access.places ?? []),
+    ],
     readable: [
       ...toolchains.readable,
       ...(site.config.sandboxReadable ?? []),
@@ -114,6 +136,7 @@ export function confine(site: Site, interior: Interior, scratch: string, network
     ],
     hidden,
     network,
+    nests: access.nests,
     scratch,
     limits: limitsOf(site.config),
     env: {
@@ -127,6 +150,7 @@ export function confine(site: Site, interior: Interior, scratch: string, network
       HOME: `${home}`,
       TMPDIR: `${tmp}`,
       PATH: [`${home}/.local/bin`, ...toolchains.path, tools].join(delimiter),
+      ...access.env?.variables,
     },
   };
 }

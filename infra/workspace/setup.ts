@@ -3,11 +3,15 @@ import { join } from "node:path";
 import { asScript, outputOf, quote } from "../../schemas/command.ts";
 import { formatMs, toMs } from "../../schemas/duration.ts";
 import { DEFAULT_SETUP_TIMEOUT } from "../../schemas/home-config.ts";
+import { networkFor } from "../../schemas/network.ts";
+import type { Env } from "../../schemas/secret-config.ts";
 import type { Tree } from "../git/tree.ts";
 import { manifestState } from "../project/manifests.ts";
 import { REGISTRY_FILES } from "../sandbox/registries.ts";
 import { searchPath } from "../sandbox/toolchains.ts";
+import { resolveEnv } from "../secrets/references.ts";
 import { digest } from "../system/files.ts";
+import { type Access, SEALED } from "./interior.ts";
 import { watchReads } from "./reads.ts";
 import { layer, type Site } from "./site.ts";
 import { Workspace } from "./workspace.ts";
@@ -33,6 +37,7 @@ interface Inputs {
 
 export interface Setup {
   command: string | null;
+  env?: Env;
   /** Called when set-up really has to run. */
   onStart(): Promise<void>;
 }
@@ -51,7 +56,7 @@ export async function openSetUp(
   if (!setup.command || site.sandbox.relocates) {
     return Workspace.open(site, { head, files, setupLayer: await ensureSetup(site, setup, manifests) });
   }
-  const workspace = await Workspace.open(site, { head, files, network: true });
+  const workspace = await Workspace.open(site, { head, files, access: await setupAccess(site, setup) });
   try {
     const outputs = await install(workspace, setup).catch((error) => {
       if (manifests === files || !(error instanceof SetupFailure)) throw error;
@@ -62,7 +67,7 @@ export async function openSetUp(
     await workspace.chore(`${exclude}; git --git-dir=${gitDir} --work-tree=. checkout-index -fau`, {
       input: Buffer.from(outputs),
     });
-    await workspace.restart({ network: false });
+    await workspace.restart(SEALED);
     return workspace;
   } catch (error) {
     await workspace.close();
@@ -91,12 +96,16 @@ export async function ensureSetup(site: Site, setup: Setup, commit: string): Pro
   }
 }
 
+export async function setupAccess(site: Site, { env }: Pick<Setup, "env">): Promise<Access> {
+  return { network: networkFor(site.config, "setup"), env: await resolveEnv(site, "setup", env) };
+}
+
 function inTurn<T>({ setups, signal }: Site, work: () => Promise<T>): Promise<T> {
   return setups ? setups.whenFree(work, signal) : work();
 }
 
 async function buildLayer(site: Site, setup: Setup, commit: string, draft: string): Promise<void> {
-  const workspace = await Workspace.open(site, { head: commit, files: commit, network: true });
+  const workspace = await Workspace.open(site, { head: commit, files: commit, access: await setupAccess(site, setup) });
   const git = `git --git-dir=${quote(workspace.snapshotGitDir)}`;
   try {
     const filesRead = await watchReads(workspace);

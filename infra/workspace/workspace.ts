@@ -3,11 +3,12 @@ import { readdir, rename } from "node:fs/promises";
 import { join } from "node:path";
 import { type CommandOptions, type CommandResult, type Excess, outputOf, quote } from "../../schemas/command.ts";
 import { writeGitFolder } from "../git/git-folder.ts";
+import { masked } from "../sandbox/masking.ts";
 import { Shell } from "../sandbox/shell.ts";
 import { diskExcess } from "../sandbox/watchdog.ts";
 import { isDiskLow } from "../system/disk.ts";
 import { removeFolder, scratchName } from "../system/files.ts";
-import { confine, type Interior, layOut, pathInside } from "./interior.ts";
+import { type Access, confine, type Interior, layOut, pathInside, SEALED } from "./interior.ts";
 import { baseLayer, type Site } from "./site.ts";
 
 const CHORE = { timeoutMs: 600_000, keepBytes: 32 * 1024 * 1024 };
@@ -28,8 +29,8 @@ export interface WorkspacePlan {
   files: string;
   /** What set-up left: a folder with `files`, `home` and `outputs`. */
   setupLayer?: string;
-  /** For set-up: the network, and files that are all there on the host and not spread over layers. */
-  network?: boolean;
+  /** For set-up. With it, the files are all there on the host and not spread over layers. */
+  access?: Access;
 }
 
 /** A checkout in a sandbox. Nothing on the host ever runs git on it, or follows a link in it. */
@@ -40,6 +41,7 @@ export class Workspace {
   /** Why its processes were last killed during a chore. */
   excess: Excess | undefined;
   #shell: Shell | undefined;
+  readonly #secrets: string[] = [];
 
   private constructor(
     readonly site: Site,
@@ -57,10 +59,10 @@ export class Workspace {
     const setup = (name: string): string[] => (plan.setupLayer ? [join(plan.setupLayer, name)] : []);
     const isSmall = (await site.repository.tree(site.run.base)).paths.length <= MOST_FILES_TO_COPY;
     const layers = { checkout: join(base, "files"), files: setup("files"), home: setup("home") };
-    const workspace = new Workspace(site, folder, layOut(site, folder, layers, isSmall || Boolean(plan.network)));
+    const workspace = new Workspace(site, folder, layOut(site, folder, layers, isSmall || Boolean(plan.access)));
     try {
       await workspace.#writeGitFolders(base, setup("outputs"));
-      await workspace.restart({ network: plan.network ?? false });
+      await workspace.restart(plan.access ?? SEALED);
       await workspace.#fill(plan);
       return workspace;
     } catch (error) {
@@ -73,7 +75,7 @@ export class Workspace {
   async run(command: string, options: CommandOptions, otherwise = "exit"): Promise<CommandResult> {
     const folder = quote(join(this.root, this.site.run.repository.dir));
     const result = await this.#run(`cd ${folder} || ${otherwise}; ${command}`, options, this.site.signal);
-    return { ...result, excess: result.excess ?? (await this.#diskExcess()) };
+    return { ...masked(result, this.#secrets), excess: result.excess ?? (await this.#diskExcess()) };
   }
 
   /**
@@ -102,11 +104,12 @@ export class Workspace {
   }
 
   /** Ends every process inside, and starts a new sandbox on the same files. */
-  async restart({ network }: { network: boolean }): Promise<void> {
+  async restart(access: Access): Promise<void> {
     await this.stop();
+    this.#secrets.push(...(access.env?.secrets ?? []));
     const scratch = join(this.folder, scratchName());
     mkdirSync(scratch);
-    const confinement = confine(this.site, this.interior, scratch, network);
+    const confinement = confine(this.site, this.interior, scratch, access);
     const { exchange, tmp } = this.interior;
     this.#shell = await Shell.start(this.site.sandbox, confinement, { exchange, cwd: tmp.source, folder: this.folder });
   }

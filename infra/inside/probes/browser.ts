@@ -1,0 +1,73 @@
+import { existsSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import type { Page } from "playwright-core";
+import { messageOf } from "../../../schemas/failure.ts";
+import type { BrowserStep } from "../../../schemas/probe.ts";
+import { commandOf, SCREENSHOT } from "../../../schemas/probe-rules.ts";
+import { addressOf, expanded, type ToProbe } from "./order.ts";
+
+const STEP_MS = 10_000;
+const BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
+
+/** A `browser` probe. Throws unless every step works and the console has no error. It leaves a screenshot either way. */
+export async function browse({ probe: { steps = [] }, url }: ToProbe): Promise<string> {
+  const executablePath = findBrowser();
+  const { chromium } = await import("playwright-core");
+  const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
+  const errors = watchErrors(page);
+  page.setDefaultTimeout(STEP_MS);
+  try {
+    for (const step of steps[0]?.open ? steps : [{ open: "/" }, ...steps]) await take(page, step, url);
+  } finally {
+    await page.screenshot({ path: join(tmpdir(), SCREENSHOT) }).catch(() => {});
+    await browser.close();
+  }
+  if (errors.length) throw new Error(`the console has an error: ${errors[0]}`);
+  return `${steps.length} ${steps.length === 1 ? "step" : "steps"} in Chromium`;
+}
+
+function findBrowser(): string {
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  const found = BROWSERS.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+  const path = process.env.CHROMIUM ?? found;
+  if (!path) throw new Error("there is no Chromium on the worker's PATH; install it, or name it as CHROMIUM in env");
+  return path;
+}
+
+function watchErrors(page: Page): string[] {
+  const errors: string[] = [];
+  const note = (text: string): void => {
+    errors.push(text);
+    console.log(`console: ${text}`);
+  };
+  page.on("pageerror", (error) => note(error.message));
+  page.on("console", (message) => {
+    // The browser asks for an icon by itself.
+    if (message.type() === "error" && !message.location().url.endsWith("/favicon.ico")) note(message.text());
+  });
+  return errors;
+}
+
+async function take(page: Page, step: BrowserStep, url: string | undefined): Promise<void> {
+  const name = commandOf({ steps: [step] });
+  console.log(name);
+  try {
+    if (step.open) await open(page, addressOf(step.open, url));
+    if (step.fill) await page.locator(step.fill).fill(expanded(step.with ?? ""));
+    if (step.click) await page.locator(step.click).click();
+    if (step.wait) await page.locator(step.wait).first().waitFor();
+    if (step.see === undefined) return;
+    const seen = page.locator(step.in ?? "html").getByText(step.see);
+    await seen.filter({ visible: true }).first().waitFor();
+  } catch (error) {
+    console.log(messageOf(error));
+    throw new Error(`"${name}" failed: ${messageOf(error).split("\n")[0]}`);
+  }
+}
+
+async function open(page: Page, address: URL): Promise<void> {
+  const status = (await page.goto(address.href))?.status() ?? 200;
+  if (status >= 400) throw new Error(`the status is ${status}`);
+}

@@ -1,0 +1,59 @@
+import { asScript, type CommandResult, outputOf } from "../../schemas/command.ts";
+import { toMs } from "../../schemas/duration.ts";
+import { DEFAULT_PORT, DEFAULT_SERVE_TIMEOUT, type Probe, type Serve } from "../../schemas/probe.ts";
+import { SCREENSHOT } from "../../schemas/probe-rules.ts";
+import { DEFAULT_CHECK_TIMEOUT } from "../../schemas/project-config.ts";
+import type { ProbeOrder } from "../inside/probes/order.ts";
+import { ownProgram } from "./programs.ts";
+import type { Workspace } from "./workspace.ts";
+
+const KEEP_BYTES = 2 * 1024 * 1024;
+const APP_LOG_BYTES = 8000;
+const MAX_SCREENSHOT_BYTES = 3 * 1024 * 1024;
+const PNG = Buffer.from("89504e470d0a1a0a", "hex");
+
+export interface Probed {
+  result: CommandResult;
+  /** The result is that of Waggle's own program, whose last line is the verdict. */
+  isOurs?: boolean;
+  appLog?: string;
+  screenshot?: Buffer;
+}
+
+/** Runs a check's command, or carries out a probe. `url` is what its paths are relative to. */
+export async function runProbe(workspace: Workspace, probe: Probe, url?: string): Promise<Probed> {
+  const timeoutMs = toMs(probe.timeout ?? DEFAULT_CHECK_TIMEOUT);
+  if (probe.run) return { result: await workspace.run(asScript(probe.run), { timeoutMs, keepBytes: KEEP_BYTES }) };
+  const result = await order(workspace, { probe, url }, timeoutMs);
+  return { result, isOurs: true, screenshot: probe.steps && (await takeScreenshot(workspace)) };
+}
+
+/** The same, once the app is up. It runs for as long as the sandbox does. */
+export async function runServed(workspace: Workspace, probe: Probe, serve: Serve): Promise<Probed> {
+  const [url, timeoutMs] = [servedVariables(serve).WAGGLE_URL, toMs(serve.timeout ?? DEFAULT_SERVE_TIMEOUT)];
+  // An app may put itself in the background, so only a failure counts as its end.
+  const start = `{ bash -c "$app" && sleep 86400; } >"$TMPDIR/waggle-app.log" 2>&1 </dev/null & echo $!`;
+  const options = { timeoutMs, keepBytes: 100, input: Buffer.from(asScript(serve.run)) };
+  const app = Number(outputOf(await workspace.run(`app=$(cat); ${start}`, options)));
+  const up = await order(workspace, { app, url, ready: serve.ready, timeoutMs }, 2 * timeoutMs);
+  const probed = up.exitCode === 0 ? await runProbe(workspace, probe, url) : { result: up, isOurs: true };
+  const log = await workspace.run('cat "$TMPDIR/waggle-app.log"', { timeoutMs, keepBytes: APP_LOG_BYTES });
+  return { ...probed, appLog: outputOf(log) };
+}
+
+export function servedVariables({ port = DEFAULT_PORT }: Serve): { PORT: string; WAGGLE_URL: string } {
+  return { PORT: String(port), WAGGLE_URL: `http://localhost:${port}` };
+}
+
+function order(workspace: Workspace, what: ProbeOrder, timeoutMs: number): Promise<CommandResult> {
+  const input = Buffer.from(JSON.stringify(what));
+  return workspace.run(ownProgram(workspace.site.sandbox, "probe"), { timeoutMs, keepBytes: KEEP_BYTES, input });
+}
+
+async function takeScreenshot(workspace: Workspace): Promise<Buffer | undefined> {
+  const file = `"$TMPDIR/${SCREENSHOT}"`;
+  const bytes = await workspace.chore(
+    `if [ -f ${file} ]; then head -c ${MAX_SCREENSHOT_BYTES} ${file}; rm ${file}; fi`,
+  );
+  return bytes.subarray(0, PNG.length).equals(PNG) && bytes.length < MAX_SCREENSHOT_BYTES ? bytes : undefined;
+}

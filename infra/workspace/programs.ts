@@ -1,0 +1,21 @@
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { quote } from "../../schemas/command.ts";
+import type { Place, Sandbox } from "../sandbox/sandbox.ts";
+import { packagePath } from "../system/home.ts";
+
+/** The command for one of Waggle's own programs, whose sources are in `infra/inside/`. */
+export function ownProgram({ relocates }: Pick<Sandbox, "relocates">, name: string): string {
+  const [node = "", folder = ""] = programPlaces().map(({ source, target }) => (relocates ? target : source));
+  return `NODE_OPTIONS= ${quote(node)} ${quote(join(folder, `${name}.js`))}`;
+}
+
+/** What every sandbox has, so that they run whatever the project is written in. */
+export function programPlaces(): Place[] {
+  const playwright = createRequire(packagePath("package.json")).resolve("playwright-core/package.json");
+  return [
+    { source: process.execPath, target: "/waggle/node" },
+    { source: packagePath("dist/inside"), target: "/waggle/inside" },
+    { source: dirname(playwright), target: "/waggle/node_modules/playwright-core" },
+  ];
+}
