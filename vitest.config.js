@@ -7,6 +7,7 @@ const APART = {
     "test/fleet/{limits,outages,pools,providers,scale,workers}.test.js",
     "test/client/upload.test.js",
     "test/swarm/{full,priority}.test.js",
+    "test/**/*.long.test.js",
   ],
   machines: ["test/machines/*.test.js"],
   wide: ["test/wide/*.test.js"],
