@@ -29,7 +29,7 @@ export async function prepare(step: Step): Promise<{ environment: Environment; i
     if (!(error instanceof SetupFailure)) throw error;
     // What worked once and does not now is a guess again.
     if (environment.source !== "configured") return { environment, isGuess: true };
-    const fix = 'Mend "setup" in waggle.yaml and start the task again. If the cause has passed, resume the run.';
+    const fix = 'Mend "setup" in waggle.yaml and start the task again. If the cause was elsewhere, resume the run.';
     throw new RunFailure(
       "setup",
       paragraphs(`Set-up failed: ${error.message}.`, excerpt(error.output, 1500).trim(), fix),

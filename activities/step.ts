@@ -124,7 +124,9 @@ export class Step {
     const { worker, holds, config, run } = this;
     const { home, turns, setups } = worker;
     const [repository, sandbox] = await Promise.all([this.repository(), worker.sandbox(config)]);
-    return { home, turns, holds, setups, repository, sandbox, config, run, signal: this.attempt.signal };
+    const report: Site["report"] = (event, key) =>
+      event.type === "notice" ? this.notice(event.text) : this.emit(event, key && `${run.attempt}/${worker.id}/${key}`);
+    return { home, turns, holds, setups, repository, sandbox, config, run, report, signal: this.attempt.signal };
   }
 
   /** An event with a `key` is stored once, however often the step is tried. */

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { isRule } from "./allow-list.ts";
 
 export const Network = z.enum(["none", "allowlist", "host"]);
 export type Network = z.infer<typeof Network>;
@@ -9,6 +10,10 @@ export const NetworkConfig = z
     setup: Network.describe("The network of set-up. Default `allowlist`."),
     build: Network.describe("The network of `waggle build`. Default `allowlist`."),
     release: Network.describe("The network of deploy commands and their probes. Default `host`."),
+    allow: z
+      .array(z.string().refine(isRule, "expected host, host:port or *.domain, with no scheme and no path"))
+      .max(1000)
+      .describe("Hosts on the allow-list besides the registries: `host`, `host:port` or `*.domain`."),
   })
   .partial();
 export type NetworkConfig = z.infer<typeof NetworkConfig>;
@@ -21,5 +26,13 @@ export function networkFor({ network }: { network?: NetworkConfig }, use: keyof 
 
 export const SandboxProfile = z.enum(["strict", "ci"]).describe("How the sandbox is made. Default `strict`.");
 
-/** The hosts that a sandbox has asked the proxy for. */
-export const NetworkEvent = z.object({ type: z.literal("network"), text: z.string() });
+/** A host that a sandbox has asked the proxy for. */
+export const Contact = z.object({
+  host: z.string(),
+  port: z.number(),
+  outcome: z.enum(["reached", "refused", "unreachable"]),
+  why: z.string().optional(),
+});
+export type Contact = z.infer<typeof Contact>;
+
+export const NetworkEvent = z.object({ type: z.literal("network"), text: z.string(), contacts: z.array(Contact) });

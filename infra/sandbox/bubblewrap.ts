@@ -20,7 +20,8 @@ const SAFE_BELOW_ETC = [
   ...["ssl/certs", "ssl/cert.pem", "ssl/openssl.cnf", "pki/ca-trust", "pki/java", "pki/tls/certs", "pki/tls/cert.pem"],
   ...["pki/tls/openssl.cnf", "maven/m2.conf", "maven/logging", "maven/settings.xml", "maven/toolchains.xml"],
 ];
-const NETWORK_IN_ETC = ["resolv.conf", "hosts", "nsswitch.conf", "gai.conf", "pip.conf", "npmrc", "uv"];
+const NETWORK_IN_ETC = ["resolv.conf", "hosts", "nsswitch.conf", "gai.conf"];
+const REGISTRIES_IN_ETC = ["pip.conf", "npmrc", "uv"];
 
 export async function openBubblewrap(home: Home, say: (text: string) => void): Promise<Confiner> {
   // An older one that is installed still confines; it only lacks overlays.
@@ -32,6 +33,7 @@ export async function openBubblewrap(home: Home, say: (text: string) => void): P
   return {
     kind: "bubblewrap",
     profile: "strict",
+    enforces: ["none", "allowlist"],
     relocates: true,
     overlays: usable.overlays,
     wrap: async (command, confinement) => [usable.bwrap, ...argumentsFor(confinement), "--", ...command],
@@ -90,7 +92,7 @@ function argumentsFor(confinement: Confinement): string[] {
     // A toolchain may be under /tmp, so that comes first.
     ...mounts(places.filter(isTmp)),
     ...hostFolders(readable, hidden),
-    ...(network ? writableShims(confinement) : []),
+    ...(confinement.installs ? writableShims(confinement) : []),
     ...mounts(places.filter((place) => !isTmp(place))),
     ...(confinement.nests ? nestingArguments(confinement) : []),
     ...["--remount-ro", "/"],
@@ -101,7 +103,7 @@ function systemFolder(path: string): string[] {
   return lstatSync(path).isSymbolicLink() ? ["--symlink", readlinkSync(path), path] : ["--ro-bind", path, path];
 }
 
-function etc({ network, env, scratch }: Confinement): string[] {
+function etc({ network, installs, env, scratch }: Confinement): string[] {
   const shared = [...readdirSync("/etc").filter((name) => SAFE_IN_ETC.test(name)), ...SAFE_BELOW_ETC];
   const [uid, gid] = [process.getuid?.(), process.getgid?.()];
   const madeUp = {
@@ -110,7 +112,7 @@ function etc({ network, env, scratch }: Confinement): string[] {
     ...(!network && { hosts: "127.0.0.1 localhost waggle\n::1 localhost\n" }),
   };
   return [
-    ...[...shared, ...(network ? NETWORK_IN_ETC : [])].flatMap((name) => [
+    ...[...shared, ...(network ? NETWORK_IN_ETC : []), ...(installs ? REGISTRIES_IN_ETC : [])].flatMap((name) => [
       "--ro-bind-try",
       `/etc/${name}`,
       `/etc/${name}`,

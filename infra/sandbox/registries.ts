@@ -26,6 +26,9 @@ export const REGISTRY_FILES = [
 /** Cargo finds what it fetched only under the same source settings, so this one stays, without its tokens. */
 const CARGO_CONFIG = ".cargo/config.toml";
 
+/** The sandbox sees these as they are. */
+const SYSTEM_FILES = ["/etc/npmrc", "/etc/pip.conf", "/etc/uv/uv.toml", "/etc/maven/settings.xml"];
+
 /** The user's registry, proxy and certificate variables. */
 export function registryVariables(env: Variables): Record<string, string> {
   return Object.fromEntries(
@@ -35,13 +38,35 @@ export function registryVariables(env: Variables): Record<string, string> {
   );
 }
 
-/** Copies the user's registry settings into a private home. Returns the files and folders that the settings name. */
-export function lendRegistrySettings(env: Variables, privateHome: string): string[] {
+/** The text of each file of settings, and each variable as `NAME=value`. */
+export function registrySettings(env: Variables): string[] {
+  const own = [...REGISTRY_FILES, CARGO_CONFIG].map((name) => join(userHome(env), name));
+  const files = [...own, ...SYSTEM_FILES, env.PIP_CONFIG_FILE ?? ""].map((path) => {
+    try {
+      return readFileSync(path, "utf8");
+    } catch {
+      return "";
+    }
+  });
+  return [...files, ...Object.entries(registryVariables(env)).map(([name, value]) => `${name}=${value}`)];
+}
+
+/** The same variables, for a sandbox whose only proxy is the worker's. */
+export function withoutProxies(variables: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(Object.entries(variables).filter(([name]) => !/_(no)?proxy$/i.test(name)));
+}
+
+/**
+ * Copies the user's registry settings into a private home. Returns the files and folders that the settings name.
+ * With `isProxied`, Maven's proxies are left out, as no variable overrides them.
+ */
+export function lendRegistrySettings(env: Variables, privateHome: string, isProxied = false): string[] {
   const named = Object.values(registryVariables(env));
   for (const name of [...REGISTRY_FILES, CARGO_CONFIG]) {
     const source = join(userHome(env), name);
     if (!existsSync(source)) continue;
-    const text = readFileSync(source, "utf8");
+    const whole = readFileSync(source, "utf8");
+    const text = isProxied ? whole.replace(/<proxies>[\s\S]*?<\/proxies>/, "") : whole;
     // The user's own folders for installs and caches are not there inside.
     const dropped =
       name === CARGO_CONFIG

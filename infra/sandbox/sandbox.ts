@@ -1,5 +1,6 @@
 import { Refusal } from "../../schemas/failure.ts";
 import type { HomeConfig } from "../../schemas/home-config.ts";
+import type { Network } from "../../schemas/network.ts";
 import type { Home } from "../system/home.ts";
 import { openBubblewrap } from "./bubblewrap.ts";
 import { openSeatbelt } from "./seatbelt.ts";
@@ -11,6 +12,8 @@ export interface Sandbox {
   kind: "bubblewrap" | "seatbelt" | "none";
   /** As evidence names it. */
   profile: string;
+  /** Asked for any other network, it has the host's. */
+  enforces: Network[];
   /** Whether a place appears inside at its `target`. If not, it is at its `source`. */
   relocates: boolean;
   /** Whether a place can have `layers`. */
@@ -34,7 +37,10 @@ export interface Confinement {
   readable: string[];
   /** Never visible, even inside something readable. */
   hidden: string[];
+  /** It shares the host's network. */
   network: boolean;
+  /** Packages are installed in it, so it has the system's settings for that. */
+  installs?: boolean;
   /** An image builder runs in it. */
   nests?: boolean;
   limits: SandboxLimits;
@@ -48,6 +54,7 @@ export type Confiner = Omit<Sandbox, "watchdog">;
 const NO_SANDBOX: Confiner = {
   kind: "none",
   profile: "none",
+  enforces: [],
   relocates: false,
   overlays: false,
   wrap: async (command) => command,

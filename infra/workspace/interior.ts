@@ -3,7 +3,8 @@ import { delimiter, dirname, join } from "node:path";
 import { rgPath } from "@vscode/ripgrep";
 import type { Network } from "../../schemas/network.ts";
 import { identity, WAGGLE_AUTHOR } from "../git/git.ts";
-import { lendRegistrySettings, registryVariables } from "../sandbox/registries.ts";
+import type { Gateway } from "../sandbox/gateway.ts";
+import { lendRegistrySettings, registryVariables, withoutProxies } from "../sandbox/registries.ts";
 import type { Confinement, Place } from "../sandbox/sandbox.ts";
 import { findToolchains } from "../sandbox/toolchains.ts";
 import { limitsOf } from "../sandbox/watchdog.ts";
@@ -15,11 +16,19 @@ import type { Site } from "./site.ts";
 /** What a workspace's sandbox is given beyond its files. */
 export interface Access {
   network: Network;
+  /** Further rules for the allow-list. They come from the worker's owner, and never from a repository. */
+  allow?: string[];
   env?: Granted;
   /** Further files and folders of the host. */
   places?: Place[];
   /** An image builder runs in it. */
   nests?: boolean;
+}
+
+/** As much of a site as a sandbox needs. */
+export interface Ground extends Pick<Site, "home" | "config" | "sandbox"> {
+  run: { repository: { path: string } };
+  repository: { objectFolders: string[] };
 }
 
 export const SEALED: Access = { network: "none" };
@@ -75,7 +84,7 @@ const OFFLINE = {
  * checkout lies above what set-up left, so that a tracked file always wins.
  */
 export function layOut(
-  site: Site,
+  site: Ground,
   folder: string,
   layers: { checkout: string; files: string[]; home: string[] },
   copiesCheckout: boolean,
@@ -111,12 +120,21 @@ export function layOut(
   };
 }
 
-export function pathInside(site: Site, place: Place): string {
+export function pathInside(site: Ground, place: Place): string {
   return site.sandbox.relocates ? place.target : place.source;
 }
 
-export function confine(site: Site, interior: Interior, scratch: string, access: Access): Confinement {
-  const network = access.network !== "none";
+export function confine(
+  site: Ground,
+  interior: Interior,
+  scratch: string,
+  access: Access,
+  gateway?: Gateway,
+): Confinement {
+  const installs = access.network !== "none";
+  const registries = registryVariables(site.home.env);
+  const online = gateway ? { ...withoutProxies(registries), ...gateway.variables } : registries;
+  const javaOptions = [gateway?.variables, access.env?.variables].map((each) => each?.JAVA_TOOL_OPTIONS);
   const { objects, copies, ...places } = interior;
   const hidden = [site.run.repository.path, site.home.root].map(realPathOr);
   const toolchains = findToolchains(site.home.env, hidden);
@@ -127,15 +145,17 @@ export function confine(site: Site, interior: Interior, scratch: string, access:
       ...objects,
       ...copies.map(({ from }) => from),
       ...programPlaces(),
+      ...(gateway ? [gateway.place] : []),
       ...(access.places ?? []),
     ],
     readable: [
       ...toolchains.readable,
       ...(site.config.sandboxReadable ?? []),
-      ...(network ? lendRegistrySettings(site.home.env, places.home.source) : []),
+      ...(installs ? lendRegistrySettings(site.home.env, places.home.source, Boolean(gateway)) : []),
     ],
     hidden,
-    network,
+    network: installs && !gateway,
+    installs,
     nests: access.nests,
     scratch,
     limits: limitsOf(site.config),
@@ -143,7 +163,7 @@ export function confine(site: Site, interior: Interior, scratch: string, access:
       ...UNATTENDED,
       ...identity(WAGGLE_AUTHOR),
       ...toolchains.env,
-      ...(network ? registryVariables(site.home.env) : OFFLINE),
+      ...(installs ? online : OFFLINE),
       // The system is read-only, so these send a "global" install to the private home.
       ...(site.sandbox.kind !== "none" && { PIP_BREAK_SYSTEM_PACKAGES: "1" }),
       npm_config_prefix: `${home}/.local`,
@@ -151,6 +171,7 @@ export function confine(site: Site, interior: Interior, scratch: string, access:
       TMPDIR: `${tmp}`,
       PATH: [`${home}/.local/bin`, ...toolchains.path, tools].join(delimiter),
       ...access.env?.variables,
+      ...(gateway && { JAVA_TOOL_OPTIONS: javaOptions.filter(Boolean).join(" ") }),
     },
   };
 }

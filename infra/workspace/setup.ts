@@ -144,7 +144,9 @@ export async function runWithNetwork(workspace: Workspace, command: string): Pro
   const how = result.timedOut
     ? `did not end within ${formatMs(timeoutMs)}`
     : (result.excess?.text ?? `exited with ${result.exitCode}`);
-  throw new SetupFailure(`\`${command}\` ${how}`, withoutPasswords(outputOf(result)));
+  const output = withoutPasswords(outputOf(result));
+  const advice = workspace.networkAdvice(output);
+  throw new SetupFailure(`\`${command}\` ${how}${advice && `. ${advice}`}`, output);
 }
 
 /** Returns what set-up made, as patterns for git to ignore. */

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import type { EventBody } from "../../schemas/event.ts";
 import type { HomeConfig } from "../../schemas/home-config.ts";
 import type { RunContext } from "../../schemas/run-state.ts";
 import type { Disk, RunRepository } from "../git/run-repository.ts";
@@ -17,6 +18,8 @@ export interface Site extends Disk {
   run: Pick<RunContext, "id" | "repository" | "base">;
   repository: RunRepository;
   signal: AbortSignal;
+  /** Takes what the sandbox and the cache have to tell. Events with one `key` are the same news. */
+  report?(event: Extract<EventBody, { type: "cache" | "network" | "notice" }>, key?: string): Promise<void>;
 }
 
 /** A folder that is built once, and then only read. */

@@ -1,14 +1,16 @@
-import { mkdirSync, readFileSync, statSync, utimesSync } from "node:fs";
+import { readFileSync, statSync, utimesSync } from "node:fs";
 import { readdir, rename } from "node:fs/promises";
 import { join } from "node:path";
 import { type CommandOptions, type CommandResult, type Excess, outputOf, quote } from "../../schemas/command.ts";
+import type { Contact, Network } from "../../schemas/network.ts";
+import { contactsLine, networkAdvice } from "../../schemas/network-wording.ts";
 import { writeGitFolder } from "../git/git-folder.ts";
 import { masked } from "../sandbox/masking.ts";
-import { Shell } from "../sandbox/shell.ts";
 import { diskExcess } from "../sandbox/watchdog.ts";
 import { isDiskLow } from "../system/disk.ts";
 import { removeFolder, scratchName } from "../system/files.ts";
-import { type Access, confine, type Interior, layOut, pathInside, SEALED } from "./interior.ts";
+import { Cell } from "./cell.ts";
+import { type Access, type Interior, layOut, pathInside, SEALED } from "./interior.ts";
 import { baseLayer, type Site } from "./site.ts";
 
 const CHORE = { timeoutMs: 600_000, keepBytes: 32 * 1024 * 1024 };
@@ -40,7 +42,8 @@ export class Workspace {
   readonly snapshotGitDir: string;
   /** Why its processes were last killed during a chore. */
   excess: Excess | undefined;
-  #shell: Shell | undefined;
+  #cell: Cell | undefined;
+  readonly #cells: Cell[] = [];
   readonly #secrets: string[] = [];
 
   private constructor(
@@ -69,6 +72,22 @@ export class Workspace {
       await workspace.close();
       throw error;
     }
+  }
+
+  /** The network that its latest sandbox really has: `host`, where what was asked for cannot be enforced. */
+  get network(): Network {
+    return this.#cells.at(-1)?.network ?? "none";
+  }
+
+  /** The hosts that its sandboxes have asked the allow-list's proxy for. It can still be read after `close`. */
+  get contacts(): Contact[] {
+    return this.#cells.flatMap(({ contacts }) => contacts);
+  }
+
+  /** For a command that has failed with this output: the hosts that it was kept from and the fix, or "". */
+  networkAdvice(output: string): string {
+    const cell = this.#cells.at(-1);
+    return cell?.network === "allowlist" ? networkAdvice(cell.contacts, output, cell.allowed) : "";
   }
 
   /** Runs a command in the folder that the run was started in. `otherwise` runs first if that folder is gone. */
@@ -107,11 +126,12 @@ export class Workspace {
   async restart(access: Access): Promise<void> {
     await this.stop();
     this.#secrets.push(...(access.env?.secrets ?? []));
-    const scratch = join(this.folder, scratchName());
-    mkdirSync(scratch);
-    const confinement = confine(this.site, this.interior, scratch, access);
-    const { exchange, tmp } = this.interior;
-    this.#shell = await Shell.start(this.site.sandbox, confinement, { exchange, cwd: tmp.source, folder: this.folder });
+    this.#cell = await Cell.start(this.site, this.interior, this.folder, access);
+    this.#cells.push(this.#cell);
+    if (access.network === "allowlist" && this.network === "host") {
+      const text = `The allow-list is NOT enforced: the sandbox "${this.site.sandbox.profile}" has the host's whole network.`;
+      await this.site.report?.({ type: "notice", text });
+    }
   }
 
   /** Closes another workspace, and takes over what it had in its temporary folder. */
@@ -124,18 +144,20 @@ export class Workspace {
   }
 
   async stop(): Promise<void> {
-    await this.#shell?.close();
-    this.#shell = undefined;
+    const cell = this.#cell;
+    this.#cell = undefined;
+    await cell?.close();
+    if (cell?.contacts.length)
+      await this.site.report?.({ type: "network", text: contactsLine(cell.contacts), contacts: cell.contacts });
   }
 
   async close(): Promise<void> {
-    await this.stop();
-    await removeFolder(this.folder);
+    await this.stop().finally(() => removeFolder(this.folder));
   }
 
   #run(command: string, options: CommandOptions, signal?: AbortSignal): Promise<CommandResult> {
-    if (!this.#shell) throw new Error("The workspace is closed.");
-    return this.#shell.run(command, options, signal);
+    if (!this.#cell) throw new Error("The workspace is closed.");
+    return this.#cell.run(command, options, signal);
   }
 
   /** A command can fill a disk and end between two looks of the watchdog. */

@@ -5,9 +5,11 @@ import { homeOf } from "../../infra/system/home.ts";
 import { findProgram } from "../../infra/system/programs.ts";
 import { BROKEN, config, MEND, PLAIN, TASK } from "../support/projects.js";
 import { bash, byTurn, edit, read, search, write } from "../support/script.js";
+import { useServers } from "../support/servers.js";
 import { KEY, useWorld } from "../support/world.js";
 
 const world = useWorld();
+const servers = useServers();
 const CHANGE = write("a.txt", "a\n");
 afterEach(() => world.configure({}));
 
@@ -41,15 +43,31 @@ test("the checkout, the home, the keys and the host's processes are not there", 
   expect(readFileSync(secret, "utf8")).toBe("canary-51c2");
 });
 
-test("only set-up has the network", async () => {
-  const reach = `node -e 'fetch("${world.model.url}/ping").then(() => console.log("reached"), () => console.log("cut off"))'`;
+test("only set-up has a network: the allow-list lets one loopback server through and stops another", async () => {
+  const [listed, other] = [await servers.start("listed"), await servers.start("other")];
+  const direct = ({ url }) => `node -e 'fetch("${url}").then((it) => it.text(), () => "cut off").then(console.log)'`;
+  const proxied = ({ url }) => `curl -s --noproxy '' ${url}; echo`;
+  const setup = `{ ${[listed, other].flatMap((server) => [direct(server), proxied(server)]).join("; ")}; } > from-setup`;
+  world.configure({ network: { allow: [listed.host] } });
   world.given(
-    { "waggle.yaml": config({ run: `${reach} | grep 'cut off'` }, { setup: `${reach} > from-setup` }) },
-    bash(`cat from-setup; ${reach}`),
+    { "waggle.yaml": config({ run: `${direct(listed)} | grep 'cut off'` }, { setup }) },
+    bash(`cat from-setup; ${direct(listed)}`),
     CHANGE,
   );
-  expect((await world.run()).verified).toBe(true);
-  expect(world.results[0]).toBe("reached\ncut off");
+  const run = await world.run();
+  expect([run.verified, other.requests]).toEqual([true, []]);
+  expect(world.results[0]).toBe("listed\nlisted\ncut off\nWaggle: not on the allow-list\n\ncut off");
+  const logged = (await world.events(run)).filter(({ type }) => type === "network");
+  expect(logged.map(({ text }) => text)).toEqual([`The proxy refused ${other.host}; let through ${listed.host}.`]);
+
+  world.given({ "waggle.yaml": config({ run: "true" }, { setup: `curl -fsS ${other.url}` }) }, CHANGE);
+  const stopped = await world.run(1);
+  expect(stopped.reason.message).toContain(`add \`network: { allow: ["${other.host}"] }\` to config.yaml`);
+  world.configure({ network: { setup: "host" } });
+  expect([(await world.json(["resume", stopped.id])).verified, other.requests.length]).toEqual([true, 1]);
+
+  world.given({ "waggle.yaml": config({ run: "true" }, { network: { setup: "host" } }) });
+  expect(await world.refused(["run", TASK])).toMatch(/waggle\.yaml.*network/);
 });
 
 test("another run's work cannot be found", async () => {
@@ -126,7 +144,7 @@ test("a sandbox that cannot start refuses the run, and only config.yaml lifts th
   const run = await world.json(["run", TASK, "--pipeline", "fast"], 0, { env });
   expect([run.verified, repo.changed(run)]).toEqual([true, ["double.js"]]);
   expect(world.results[0]).not.toContain(KEY);
-  expect(await world.text(["report"])).toMatch(/Nothing is sandboxed/);
+  expect(await world.text(["report"])).toMatch(/Nothing is sandboxed[\s\S]*allow-list is NOT enforced/);
   await world.text(["down"]);
 });
 
