@@ -24,7 +24,10 @@ export function networkFor({ network }: { network?: NetworkConfig }, use: keyof 
   return network?.[use] ?? DEFAULT_NETWORKS[use];
 }
 
-export const SandboxProfile = z.enum(["strict", "ci"]).describe("How the sandbox is made. Default `strict`.");
+export const SandboxProfile = z
+  .enum(["strict", "ci"])
+  .describe("`strict` refuses to start without every namespace; `ci` takes those that the host has. Default `strict`.");
+export type SandboxProfile = z.infer<typeof SandboxProfile>;
 
 /** A host that a sandbox has asked the proxy for. */
 export const Contact = z.object({

@@ -4,7 +4,6 @@ import { readCharter } from "../../infra/config/charter.ts";
 import { readHomeConfig, readProjectConfig } from "../../infra/config/config-files.ts";
 import { Checkout } from "../../infra/git/checkout.ts";
 import { Git } from "../../infra/git/git.ts";
-import { openSandbox } from "../../infra/sandbox/sandbox.ts";
 import { withoutCredentials } from "../../infra/stack/stack.ts";
 import { type Home, makeHome } from "../../infra/system/home.ts";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
@@ -14,6 +13,7 @@ import { assertUsable, modelsFor, TIERS } from "../../schemas/provider.ts";
 import { type Charter, modelsNamedIn } from "../../schemas/role.ts";
 import { say } from "../output/print.ts";
 import { tryChecks } from "./try-checks.ts";
+import { trySandbox } from "./try-sandbox.ts";
 
 export interface Diagnosis {
   name: string;
@@ -22,7 +22,7 @@ export interface Diagnosis {
   detail: string;
 }
 
-type Seen<T> = { value: T; detail: string; status?: Diagnosis["status"] };
+export type Seen<T> = { value: T; detail: string; status?: Diagnosis["status"] };
 
 const OLDEST_GIT = "2.30";
 
@@ -96,20 +96,6 @@ async function tryServers(home: Home): Promise<Seen<Client>> {
     await client.close();
     throw error;
   }
-}
-
-async function trySandbox(home: Home, config: HomeConfig): Promise<Seen<Awaited<ReturnType<typeof openSandbox>>>> {
-  const value = await openSandbox(home, config, say);
-  if (value.kind === "none")
-    return {
-      value,
-      status: "warning",
-      detail: `Off: commands run with your own rights. To turn it on, remove "sandbox: none" from ${home.config}.`,
-    };
-  return {
-    value,
-    detail: `${value.kind} starts, ${value.overlays ? "with overlays" : "without overlays, so each workspace is a copy"}`,
-  };
 }
 
 async function tryModels(

@@ -64,11 +64,12 @@ async function awaitBus({ env }: Home, { nats }: Stack): Promise<Bus> {
 
 /** A sandbox that has started once is not probed again. One that has not may have been mended since. */
 function rememberedSandbox(home: Home, log: Logger): WorkerParts["sandbox"] {
-  const known = new Map<string | undefined, Promise<Sandbox>>();
+  const known = new Map<string, Promise<Sandbox>>();
   return (config) => {
-    const sandbox = known.get(config.sandbox) ?? openSandbox(home, config, (text) => log.info(text));
-    known.set(config.sandbox, sandbox);
-    sandbox.catch(() => known.delete(config.sandbox));
+    const key = `${config.sandbox} ${config.sandboxProfile}`;
+    const sandbox = known.get(key) ?? openSandbox(home, config, (text) => log.info(text));
+    known.set(key, sandbox);
+    sandbox.catch(() => known.delete(key));
     return sandbox;
   };
 }

@@ -1,74 +1,74 @@
-import { copyFileSync, existsSync, lstatSync, mkdirSync, readdirSync, readlinkSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { Refusal } from "../../schemas/failure.ts";
-import { isProgram, isWithin, realPathOr, removeFolder, scratchName } from "../system/files.ts";
+import type { SandboxProfile } from "../../schemas/network.ts";
+import { removeFolder, scratchName } from "../system/files.ts";
 import type { Home } from "../system/home.ts";
 import { findProgram } from "../system/programs.ts";
-import { nestingArguments } from "./nesting.ts";
-import type { Confinement, Confiner, Place } from "./sandbox.ts";
-
+import { argumentsFor } from "./bubblewrap-arguments.ts";
+import type { Confiner } from "./sandbox.ts";
+import { ALL_WALLS, missingWalls, type Wall, weaknessOf } from "./walls.ts";
 import { limitsOf } from "./watchdog.ts";
 
-const ISOLATION = "--unshare-all --unshare-user --cap-drop ALL --die-with-parent --new-session --as-pid-1".split(" ");
-const SYSTEM = ["/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32", "/opt", "/nix/store", "/snap"];
+const START_TIMEOUT_MS = 60_000;
 
-/** Root can read its own files even with no capabilities, so /etc is there only in part. */
-const SAFE_IN_ETC =
-  /^(alternatives|ca-certificates.*|crypto-policies|debian_version|fonts|gradle|java.*|jvm.*|ld\.so\..*|locale\..*|localtime|magic.*|mime\.types|mono|netconfig|os-release|perl|php.*|protocols|python.*|R|services|terminfo|timezone|xml)$/;
-const SAFE_BELOW_ETC = [
-  ...["ssl/certs", "ssl/cert.pem", "ssl/openssl.cnf", "pki/ca-trust", "pki/java", "pki/tls/certs", "pki/tls/cert.pem"],
-  ...["pki/tls/openssl.cnf", "maven/m2.conf", "maven/logging", "maven/settings.xml", "maven/toolchains.xml"],
-];
-const NETWORK_IN_ETC = ["resolv.conf", "hosts", "nsswitch.conf", "gai.conf"];
-const REGISTRIES_IN_ETC = ["pip.conf", "npmrc", "uv"];
+interface Way {
+  bwrap: string;
+  overlays: boolean;
+  lacks: Wall[];
+}
 
-export async function openBubblewrap(home: Home, say: (text: string) => void): Promise<Confiner> {
+export async function openBubblewrap(
+  home: Home,
+  profile: SandboxProfile,
+  say: (text: string) => void,
+): Promise<Confiner> {
   // An older one that is installed still confines; it only lacks overlays.
-  const bwrap = await findProgram("bwrap", home, say).catch((error) => {
+  const found = await findProgram("bwrap", home, say).catch((error) => {
     if (home.env.WAGGLE_BWRAP_BIN || !existsSync("/usr/bin/bwrap")) throw error;
     return "/usr/bin/bwrap";
   });
-  const usable = await firstThatStarts([bwrap, ...(home.env.WAGGLE_BWRAP_BIN ? [] : ["/usr/bin/bwrap"])], home);
+  // AppArmor may allow user namespaces to the system's copy alone.
+  const candidates = [found, ...(home.env.WAGGLE_BWRAP_BIN ? [] : ["/usr/bin/bwrap"])];
+  const { bwrap, overlays, lacks } = await bestWay(candidates, home);
+  if (profile === "strict" && lacks.length) {
+    throw new Refusal(
+      `This host does not allow all of the profile "strict".\nPut "sandboxProfile: ci" in ${home.config} to keep every ` +
+        `other wall. Then, ${weaknessOf(lacks)}. To allow it all in a container, see docs/sandbox.md.`,
+    );
+  }
   return {
     kind: "bubblewrap",
-    profile: "strict",
-    enforces: ["none", "allowlist"],
+    profile: lacks.length ? `${profile} without ${lacks.join(", ")}` : profile,
+    lacks,
+    enforces: lacks.includes("network") ? [] : ["none", "allowlist"],
     relocates: true,
-    overlays: usable.overlays,
-    wrap: async (command, confinement) => [usable.bwrap, ...argumentsFor(confinement), "--", ...command],
+    overlays,
+    wrap: async (command, confinement) => [bwrap, ...argumentsFor(confinement, lacks), "--", ...command],
   };
 }
 
-/** AppArmor may allow user namespaces to the system's copy alone. Overlays fail where the home is itself on one. */
-async function firstThatStarts(candidates: string[], home: Home): Promise<{ bwrap: string; overlays: boolean }> {
-  const scratch = join(home.work, "spaces", scratchName());
-  const [lower, upper] = [join(scratch, "lower"), join(scratch, "upper")];
-  for (const folder of [lower, upper]) mkdirSync(folder, { recursive: true });
+/** Walls matter more than overlays, which fail where the home is itself on one. */
+async function bestWay(candidates: string[], home: Home): Promise<Way> {
   let complaint = "";
-  try {
-    for (const bwrap of candidates.filter(existsSync)) {
-      for (const layers of [[lower], []]) {
-        const places = [{ source: upper, target: "/probe", writable: true, layers }];
-        const args = argumentsFor({
-          places,
-          readable: [],
-          hidden: [],
-          network: false,
-          env: {},
-          scratch,
-          limits: limitsOf({}),
-        });
-        const probe = await execa(bwrap, [...args, "/bin/sh", "-c", "echo > /probe/file"], {
-          reject: false,
-          stdin: "ignore",
-        });
-        if (!probe.failed && existsSync(join(upper, "file"))) return { bwrap, overlays: layers.length > 0 };
-        complaint = probe.stderr || `${bwrap} did not run the command.`;
-      }
-    }
-  } finally {
-    await removeFolder(scratch);
+  const starts = async (way: Way): Promise<boolean> => {
+    complaint = await complaintOf(way, home);
+    return !complaint;
+  };
+  const withLacks = async (bwrap: string, lacks: Wall[]): Promise<Way | undefined> => {
+    for (const overlays of [true, false])
+      if (await starts({ bwrap, overlays, lacks })) return { bwrap, overlays, lacks };
+    return undefined;
+  };
+  for (const bwrap of candidates.filter(existsSync)) {
+    const way = await withLacks(bwrap, []);
+    if (way) return way;
+  }
+  for (const bwrap of candidates.filter(existsSync)) {
+    const startsWithout = (lacks: Wall[]): Promise<boolean> => starts({ bwrap, overlays: false, lacks });
+    const way = (await startsWithout(ALL_WALLS)) && (await withLacks(bwrap, await missingWalls(startsWithout)));
+    if (way) return way;
   }
   throw new Refusal(
     `${complaint}\nbubblewrap needs unprivileged user namespaces. On Ubuntu 24.04 and later, allow them to ` +
@@ -77,80 +77,18 @@ async function firstThatStarts(candidates: string[], home: Home): Promise<{ bwra
   );
 }
 
-function argumentsFor(confinement: Confinement): string[] {
-  const { places, readable, hidden, network, scratch, limits } = confinement;
-  const isTmp = ({ target }: Place): boolean => target === "/tmp";
-  const mounts = (some: Place[]): string[] => some.flatMap((place) => mount(place, scratch));
-  return [
-    ...ISOLATION,
-    ...(network ? ["--share-net"] : []),
-    ...["--hostname", "waggle", "--proc", "/proc", "--dev", "/dev", "--chdir", "/"],
-    // What is written to these stays in memory, where no process is seen to hold it.
-    ...["--size", String(Math.ceil(limits.memoryBytes / 2)), "--tmpfs", "/dev/shm", "--remount-ro", "/dev"],
-    ...SYSTEM.filter(existsSync).flatMap(systemFolder),
-    ...etc(confinement),
-    // A toolchain may be under /tmp, so that comes first.
-    ...mounts(places.filter(isTmp)),
-    ...hostFolders(readable, hidden),
-    ...(confinement.installs ? writableShims(confinement) : []),
-    ...mounts(places.filter((place) => !isTmp(place))),
-    ...(confinement.nests ? nestingArguments(confinement) : []),
-    ...["--remount-ro", "/"],
-  ];
-}
-
-function systemFolder(path: string): string[] {
-  return lstatSync(path).isSymbolicLink() ? ["--symlink", readlinkSync(path), path] : ["--ro-bind", path, path];
-}
-
-function etc({ network, installs, env, scratch }: Confinement): string[] {
-  const shared = [...readdirSync("/etc").filter((name) => SAFE_IN_ETC.test(name)), ...SAFE_BELOW_ETC];
-  const [uid, gid] = [process.getuid?.(), process.getgid?.()];
-  const madeUp = {
-    passwd: `waggle:x:${uid}:${gid}::${env.HOME ?? "/"}:/bin/bash\n`,
-    group: `waggle:x:${gid}:\n`,
-    ...(!network && { hosts: "127.0.0.1 localhost waggle\n::1 localhost\n" }),
-  };
-  return [
-    ...[...shared, ...(network ? NETWORK_IN_ETC : []), ...(installs ? REGISTRIES_IN_ETC : [])].flatMap((name) => [
-      "--ro-bind-try",
-      `/etc/${name}`,
-      `/etc/${name}`,
-    ]),
-    ...Object.entries(madeUp).flatMap(([name, content]) => {
-      writeFileSync(join(scratch, name), content);
-      return ["--ro-bind", join(scratch, name), `/etc/${name}`];
-    }),
-  ];
-}
-
-/** Binds what is readable, and covers each hidden folder wherever one of those, or the system, would show it. */
-function hostFolders(readable: string[], hidden: string[]): string[] {
-  const system = [...SYSTEM.filter(existsSync), ...SAFE_BELOW_ETC.map((name) => `/etc/${name}`)];
-  const extra = readable.filter((path) => !system.some((folder) => isWithin(path, folder)));
-  const covers = [...SYSTEM, ...extra].flatMap((shown) => {
-    const real = realPathOr(shown);
-    return hidden
-      .filter((path) => isWithin(path, real) && existsSync(path))
-      .map((path) => shown + path.slice(real.length));
-  });
-  return [...extra.flatMap((path) => ["--ro-bind-try", path, path]), ...covers.flatMap((path) => ["--tmpfs", path])];
-}
-
-/** pyenv's pip fails after installing unless it can rewrite the shims, so it gets a copy of them. */
-function writableShims({ env, scratch }: Confinement): string[] {
-  const [shims, copy] = [`${env.PYENV_ROOT}/shims`, join(scratch, "shims")];
-  if (!env.PYENV_ROOT || !existsSync(shims)) return [];
-  mkdirSync(copy, { recursive: true });
-  for (const name of readdirSync(shims).filter((each) => isProgram(join(shims, each)))) {
-    copyFileSync(join(shims, name), join(copy, name));
+/** Why a sandbox does not start in this way, or "". */
+async function complaintOf({ bwrap, overlays, lacks }: Way, home: Home): Promise<string> {
+  const scratch = join(home.work, "spaces", scratchName());
+  const [lower, upper] = [join(scratch, "lower"), join(scratch, "upper")];
+  for (const folder of [lower, upper]) mkdirSync(folder, { recursive: true });
+  try {
+    const places = [{ source: upper, target: "/probe", writable: true, layers: overlays ? [lower] : [] }];
+    const confinement = { places, readable: [], hidden: [], network: false, env: {}, scratch, limits: limitsOf({}) };
+    const args = [...argumentsFor(confinement, lacks), "/bin/sh", "-c", "echo > /probe/file"];
+    const probe = await execa(bwrap, args, { reject: false, stdin: "ignore", timeout: START_TIMEOUT_MS });
+    return !probe.failed && existsSync(join(upper, "file")) ? "" : probe.stderr || `${bwrap} did not run the command.`;
+  } finally {
+    await removeFolder(scratch);
   }
-  return ["--bind", copy, shims];
-}
-
-function mount({ source, target, writable, layers = [] }: Place, scratch: string): string[] {
-  if (layers.length === 0) return [writable ? "--bind" : "--ro-bind", source, target];
-  const work = join(scratch, `overlay${target.replaceAll("/", "-")}`);
-  mkdirSync(work, { recursive: true });
-  return [...layers.flatMap((layer) => ["--overlay-src", layer]), "--overlay", source, work, target];
 }

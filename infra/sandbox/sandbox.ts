@@ -4,14 +4,17 @@ import type { Network } from "../../schemas/network.ts";
 import type { Home } from "../system/home.ts";
 import { openBubblewrap } from "./bubblewrap.ts";
 import { openSeatbelt } from "./seatbelt.ts";
+import type { Wall } from "./walls.ts";
 import { type SandboxLimits, Watchdog } from "./watchdog.ts";
 
 export type CommandLine = [string, ...string[]];
 
 export interface Sandbox {
   kind: "bubblewrap" | "seatbelt" | "none";
-  /** As evidence names it. */
+  /** As evidence names it: `strict`, `ci`, `ci without network, proc`, `seatbelt` or `none`. */
   profile: string;
+  /** The walls that bubblewrap does without, under the profile `ci`. */
+  lacks: Wall[];
   /** Asked for any other network, it has the host's. */
   enforces: Network[];
   /** Whether a place appears inside at its `target`. If not, it is at its `source`. */
@@ -54,6 +57,7 @@ export type Confiner = Omit<Sandbox, "watchdog">;
 const NO_SANDBOX: Confiner = {
   kind: "none",
   profile: "none",
+  lacks: [],
   enforces: [],
   relocates: false,
   overlays: false,
@@ -68,7 +72,7 @@ export async function openSandbox(home: Home, config: HomeConfig, say: (text: st
 async function openConfiner(home: Home, config: HomeConfig, say: (text: string) => void): Promise<Confiner> {
   if (config.sandbox === "none") return NO_SANDBOX;
   try {
-    if (process.platform === "linux") return await openBubblewrap(home, say);
+    if (process.platform === "linux") return await openBubblewrap(home, config.sandboxProfile ?? "strict", say);
     if (process.platform === "darwin") return await openSeatbelt(home);
     throw new Refusal(`There is none for ${process.platform}. On Windows, use WSL 2.`);
   } catch (error) {

@@ -17,6 +17,7 @@ export async function openSeatbelt(home: Home): Promise<Confiner> {
   const sandbox: Confiner = {
     kind: "seatbelt",
     profile: "seatbelt",
+    lacks: [],
     enforces: ["none"],
     relocates: false,
     overlays: false,

@@ -6,8 +6,8 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { CommandOptions, CommandResult, Excess } from "../../schemas/command.ts";
 import { packagePath } from "../system/home.ts";
-import { firstChildOf } from "../system/processes.ts";
 import { Capture } from "./capture.ts";
+import { Inmates } from "./inmates.ts";
 import type { CommandLine, Confinement, Place, Sandbox } from "./sandbox.ts";
 
 const STOP_GRACE_MS = 5000;
@@ -39,21 +39,22 @@ export class Shell {
   /** Why everything was killed, until a command has told of it. */
   #excess: Excess | undefined;
   #purgedAt = 0;
-  /** The supervisor as the host knows it, and whether it has answered, which shows that its walls are up. */
-  #first: number | undefined;
-  #hasSpoken = false;
+  #purging: Promise<void> | undefined;
+  readonly #inmates: Inmates;
 
   private constructor(
     private readonly child: ChildProcessWithoutNullStreams,
     private readonly exchange: string,
+    sandbox: Sandbox,
   ) {
+    this.#inmates = new Inmates(sandbox, child.pid ?? 0);
     let complaint = "";
     child.stdin.on("error", () => {});
     child.stderr.on("data", (text) => {
       complaint = (complaint + text).slice(-2000);
     });
     createInterface(child.stdout).on("line", (line) => {
-      this.#hasSpoken = true;
+      this.#inmates.areWalledIn = true;
       this.#running.get(Number(line))?.opened();
     });
     this.#ended = new Promise((resolve) => child.on("close", resolve).on("error", resolve)).then((cause) => {
@@ -66,16 +67,22 @@ export class Shell {
     const { limits } = confinement;
     const supervisor = readFileSync(packagePath("infra/sandbox/supervisor.sh"), "utf8").replace(/^\s*#.*\n/gm, "");
     const inside = sandbox.relocates ? exchange.target : exchange.source;
-    const command: CommandLine = ["bash", "--norc", "-c", supervisor, "waggle", inside, String(limits.threads)];
+    const isBubblewrap = sandbox.kind === "bubblewrap";
+    const abilities = [
+      isBubblewrap ? String(limits.threads) : "",
+      isBubblewrap && !sandbox.lacks.includes("proc") ? "yes" : "",
+    ];
+    const command: CommandLine = ["bash", "--norc", "-c", supervisor, "waggle", inside, ...abilities];
     const [file, ...args] = await sandbox.wrap(command, confinement);
-    const shell = new Shell(spawn(file, args, { cwd, env: confinement.env, detached: true }), exchange.source);
-    const processes = (): string | undefined => (sandbox.kind === "bubblewrap" ? shell.#procFolder() : undefined);
+    const shell = new Shell(spawn(file, args, { cwd, env: confinement.env, detached: true }), exchange.source, sandbox);
+    const processes = (): string[] => shell.#inmates.folders();
     void shell.#ended.then(sandbox.watchdog.watch({ limits, folder, processes, killAll: (why) => shell.#purge(why) }));
     return shell;
   }
 
   /** Returns when the command's shell exits. On a timeout or an abort, all that it started is killed first. */
   async run(command: string, options: CommandOptions, signal?: AbortSignal): Promise<CommandResult> {
+    await this.#purging;
     signal?.throwIfAborted();
     if (this.#failure) throw this.#failure;
     const number = ++this.#count;
@@ -93,6 +100,7 @@ export class Shell {
   }
 
   async close(): Promise<void> {
+    await this.#inmates.kill();
     this.child.stdin.end();
     const impatience = setTimeout(() => this.child.kill("SIGKILL"), STOP_GRACE_MS);
     await this.#ended;
@@ -100,16 +108,11 @@ export class Shell {
     for (const pipe of this.#pipes) pipe.destroy();
   }
 
-  /** It is asked for at every tick, because the sandbox may not have started at the last. */
-  #procFolder(): string | undefined {
-    this.#first ??= firstChildOf(this.child.pid ?? 0);
-    return this.#hasSpoken && this.#first ? `/proc/${this.#first}/root/proc` : undefined;
-  }
-
   #purge(excess: Excess): void {
     if (this.#excess && Date.now() < this.#purgedAt + PURGE_AGAIN_MS) return;
     [this.#excess, this.#purgedAt] = [excess, Date.now()];
     this.child.stdin.write("purge\n");
+    this.#purging = this.#inmates.kill();
   }
 
   #takeExcess(): Excess | undefined {
@@ -126,6 +129,7 @@ export class Shell {
   ): Promise<CommandResult> {
     const mark = randomBytes(16).toString("hex");
     const capture = new Capture(mark, options.keepBytes);
+    const elders = this.#inmates.list();
     let timedOut = false;
     let impatience: NodeJS.Timeout | undefined;
     const stop = (): void => {
@@ -149,6 +153,7 @@ export class Shell {
       signal?.removeEventListener("abort", stop);
     }
     const result = capture.result();
+    if (impatience) await this.#inmates.kill(elders);
     // A killed command closes its pipe while the supervisor may still be at its strays, and it does one thing at a time.
     if (impatience) await this.run(":", { timeoutMs: STOP_GRACE_MS * 4, keepBytes: 0 });
     return { ...result, timedOut, exitCode: timedOut ? null : result.exitCode };

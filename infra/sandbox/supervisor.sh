@@ -1,14 +1,16 @@
 # The first process of a sandbox. It starts and stops commands as the lines on its input say, and ends with its input.
-# Under bubblewrap it is process 1: nothing inside can kill it, and everything inside dies with it.
+# Where it has its own process ids it is process 1: nothing inside can kill it, and everything inside dies with it.
 #
 # Command N is the file N.sh in the folder $1, with its input in N.in if there is one. Its output goes to the pipe
 # N.out, after one byte of greeting and before the mark and its exit code. Each command has a pipe of its own, so a
 # server that it leaves running neither holds up its end nor writes into the next one's output.
-# $2 is the most threads that its commands may have. The worker kills them all, with `purge`, well before that.
+# $2, if set, is the most threads that its commands may have. The worker kills them all, with `purge`, well before that.
+# $3 is set if /proc is the sandbox's own. In any other, the numbers are not those that `kill` takes here.
 # This has to run on bash 3.2, which is what macOS has.
 
 folder=$1
 most_threads=$2
+has_proc=$3
 set -m
 
 start() {
@@ -17,7 +19,7 @@ start() {
   echo "$1"
   exec >"$folder/$1.out" 2>&1
   printf .
-  if [ $$ = 1 ]; then
+  if [ -n "$most_threads" ]; then
     ulimit -u "$most_threads"
     # If memory runs out all the same, the kernel picks a command and not the worker.
     echo 1000 >/proc/self/oom_score_adj
@@ -52,14 +54,14 @@ kill_all() {
 while read -r verb number mark; do
   case $verb in
     start)
-      [ $$ = 1 ] && processes=(/proc/[0-9]*) && elders[number]=${processes[*]}
+      [ -n "$has_proc" ] && processes=(/proc/[0-9]*) && elders[number]=${processes[*]}
       start "$number" "$mark" </dev/null &
       groups[number]=$!
       disown
       ;;
     stop)
       kill -KILL -- "-${groups[number]}" 2>/dev/null
-      [ $$ = 1 ] && kill_strays "${elders[number]}"
+      [ -n "$has_proc" ] && kill_strays "${elders[number]}"
       [ -p "$folder/$number.out" ] && printf '%s---' "$mark" 1<>"$folder/$number.out"
       ;;
     purge) kill_all ;;

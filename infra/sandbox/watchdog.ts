@@ -1,9 +1,10 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import type { Excess } from "../../schemas/command.ts";
 import { DEFAULT_PROCESSES, type HomeConfig } from "../../schemas/home-config.ts";
 import { formatBytes, toBytes } from "../../schemas/size.ts";
 import { bytesIn, isDiskLow, spaceAt } from "../system/disk.ts";
 import { machineMemory } from "../system/machine.ts";
+import { quietly } from "./inmates.ts";
 
 const TICK_MS = 200;
 const THREADS_PER_PROCESS = 8;
@@ -20,8 +21,8 @@ export interface Ward {
   limits: SandboxLimits;
   /** All that it can write to is in here. */
   folder: string;
-  /** The sandbox's own `/proc`, as the host reaches it, if it has one. */
-  processes(): string | undefined;
+  /** The folders in a `/proc` of all its processes but the first, as far as they can be known. */
+  processes(): string[];
   killAll(excess: Excess): void;
 }
 
@@ -86,12 +87,11 @@ export function diskExcess(bytes: number): Excess {
 
 function excessOf(ward: Ward): Excess | undefined {
   const { processes, threads, memoryBytes } = ward.limits;
-  const folder = ward.processes();
-  const pids = folder ? (quietly(() => readdirSync(folder)) ?? []).filter((name) => /^\d/.test(name)) : [];
-  if (pids.length > processes) return { of: "processes", text: `started more than ${processes} processes` };
+  const folders = ward.processes();
+  if (folders.length >= processes) return { of: "processes", text: `started more than ${processes} processes` };
   const used = { threads: 0, bytes: 0 };
-  for (const pid of pids.filter((each) => each !== "1")) {
-    const status = quietly(() => readFileSync(`${folder}/${pid}/status`, "latin1")) ?? "";
+  for (const folder of folders) {
+    const status = quietly(() => readFileSync(`${folder}/status`, "latin1")) ?? "";
     const field = (name: string): number => Number(status.match(`\n${name}:\\s+(\\d+)`)?.[1] ?? 0);
     used.threads += field("Threads");
     used.bytes += (field("RssAnon") + field("RssShmem") + field("VmSwap")) * 1024;
@@ -99,13 +99,4 @@ function excessOf(ward: Ward): Excess | undefined {
   if (used.threads > threads) return { of: "processes", text: `started more than ${threads} threads` };
   if (used.bytes > memoryBytes) return { of: "memory", text: `used more than ${formatBytes(memoryBytes)} of memory` };
   return undefined;
-}
-
-/** A process may end at any moment. */
-function quietly<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
 }

@@ -6,6 +6,7 @@ import type { Contact, Network } from "../../schemas/network.ts";
 import { type Gateway, openGateway } from "../sandbox/gateway.ts";
 import { IMAGE_REGISTRIES, ownRegistries, PACKAGE_REGISTRIES } from "../sandbox/registry-hosts.ts";
 import { Shell } from "../sandbox/shell.ts";
+import { weaknessOf } from "../sandbox/walls.ts";
 import { KnownSecrets } from "../secrets/known.ts";
 import { scratchName } from "../system/files.ts";
 import { type Access, confine, type Ground, type Interior } from "./interior.ts";
@@ -48,6 +49,16 @@ export class Cell {
       await cell.close();
       throw error;
     }
+  }
+
+  /** How it is weaker than was asked for. */
+  get warnings(): string[] {
+    const { profile, lacks } = this.ground.sandbox;
+    const isOpen = this.access.network === "allowlist" && this.network === "host";
+    return [
+      ...(lacks.length ? [`The sandbox is weaker than "strict" on this host: ${weaknessOf(lacks)}.`] : []),
+      ...(isOpen ? [`The allow-list is NOT enforced: the sandbox "${profile}" has the host's whole network.`] : []),
+    ];
   }
 
   async run(command: string, options: CommandOptions, signal?: AbortSignal): Promise<CommandResult> {

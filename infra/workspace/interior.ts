@@ -154,7 +154,7 @@ export function confine(
       ...(installs ? lendRegistrySettings(site.home.env, places.home.source, Boolean(gateway)) : []),
     ],
     hidden,
-    network: installs && !gateway,
+    network: (installs && !gateway) || site.sandbox.lacks.includes("network"),
     installs,
     nests: access.nests,
     scratch,

@@ -128,10 +128,7 @@ export class Workspace {
     this.#secrets.push(...(access.env?.secrets ?? []));
     this.#cell = await Cell.start(this.site, this.interior, this.folder, access);
     this.#cells.push(this.#cell);
-    if (access.network === "allowlist" && this.network === "host") {
-      const text = `The allow-list is NOT enforced: the sandbox "${this.site.sandbox.profile}" has the host's whole network.`;
-      await this.site.report?.({ type: "notice", text });
-    }
+    for (const text of this.#cell.warnings) await this.site.report?.({ type: "notice", text });
   }
 
   /** Closes another workspace, and takes over what it had in its temporary folder. */
