@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { blobNames } from "../infra/bus/blobs.ts";
 import { recordRun } from "../infra/bus/record.ts";
+import { maskQuickly } from "../infra/secrets/secrets.ts";
 import { withHolds } from "../infra/system/holds.ts";
 import { runActivity } from "../infra/temporal/activity.ts";
 import type { EventBody } from "../schemas/event.ts";
@@ -19,6 +20,8 @@ import { writeDecision } from "./commit/decision.ts";
 import { pollDaemon } from "./daemon/poll.ts";
 import { deliverBranch } from "./deliver.ts";
 import { prepare, readProposal, rememberEnvironment } from "./environment.ts";
+import { attest } from "./evidence/attest.ts";
+import { pushEvidence } from "./evidence/push.ts";
 import { fileFindings, fileIssue, fileTicket, tellIssue } from "./issues.ts";
 import { learn } from "./learn.ts";
 import { noteIssue } from "./patrol/casebook.ts";
@@ -37,7 +40,7 @@ const HEARTBEAT_ANSWER_MS = 6000;
 
 const STEPS = {
   ...{ prepare, readProposal, rememberEnvironment, recallResearch, keepResearch, learn },
-  ...{ runAgent, commitWork, mergePart, writeDecision, deliverBranch },
+  ...{ runAgent, commitWork, mergePart, writeDecision, deliverBranch, attest, pushEvidence },
   ...{ checkCommands, tryTests, checkBase, checkHead, checkAffected, applyFixes },
   ...{ tellIssue, fileIssue, fileTicket, fileFindings },
   ...{ checkPushRights, openPull, describePull, lookAtPull, readFeedback, answerRemark, askForReviews, resolveThreads },
@@ -90,6 +93,9 @@ async function assertWanted({ bus, run, attempt: { signal } }: Step): Promise<vo
 }
 
 async function explain(step: Step, error: unknown): Promise<never> {
+  // The message goes into the workflow's history. The stack, which repeats it, goes into the log.
+  if (error instanceof Error && maskQuickly(error.message) !== error.message)
+    Object.assign(error, { message: maskQuickly(error.message), stack: maskQuickly(error.stack ?? "") });
   if (error instanceof TrackerError && error.isPassing) await step.notice(`${error.message} The run waits.`);
   throw error;
 }

@@ -11,7 +11,7 @@ export async function deliverBranch(step: Step): Promise<{ branch: string; needs
   const { run, bus, worker } = step;
   const bundles = bundlesOf(bus.blobs, run.id);
   await assertShared(run.head, new Set([run.base]), bundles);
-  if (run.repository.host !== undefined && !(await isInReach(step)))
+  if (run.repository.host !== undefined && !(await cloneInReach(step)))
     return { branch: branchName(run.id), needsFetch: true };
   try {
     const checkout = await Checkout.find(run.repository.path, worker.home.env);
@@ -24,8 +24,8 @@ export async function deliverBranch(step: Step): Promise<{ branch: string; needs
 }
 
 /** A container may have its host's name and none of its folders, and another user's clone is not the worker's to change. */
-async function isInReach({ run: { repository, base }, worker }: Step): Promise<boolean> {
-  if (!isOnThisMachine(repository)) return false;
+export async function cloneInReach({ run: { repository, base }, worker }: Step): Promise<Checkout | undefined> {
+  if (!isOnThisMachine(repository)) return undefined;
   const checkout = await Checkout.find(repository.path, worker.home.env).catch(() => undefined);
-  return Boolean(await checkout?.git.hasCommit(base));
+  return (await checkout?.git.hasCommit(base)) ? checkout : undefined;
 }

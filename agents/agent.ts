@@ -28,6 +28,8 @@ export interface Agent {
   handOver: AbortSignal;
   /** Tells whoever is watching what the agent is doing. */
   announce(action: string): Promise<void>;
+  /** Takes the keys that no model and no journal may have out of a tool's result. */
+  mask(text: string): string;
 }
 
 export interface Workspace {

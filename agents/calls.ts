@@ -44,7 +44,7 @@ async function runCall(agent: Agent, call: ToolCall): Promise<Result> {
   if (submitted !== undefined && isUnsaved) return { ...result, text: `Not submitted. ${notice}`, isError: true };
   const restart = call.name === "bash" && agent.isRestarted && RESTARTED;
   if (restart) agent.isRestarted = false;
-  return { ...result, text: paragraphs(text, notice, restart).toWellFormed(), isError, submitted };
+  return { ...result, text: agent.mask(paragraphs(text, notice, restart)).toWellFormed(), isError, submitted };
 }
 
 async function useTool(agent: Agent, call: ToolCall): Promise<ToolOutput & { isError: boolean }> {

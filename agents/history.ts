@@ -98,13 +98,14 @@ export class History {
     );
   }
 
-  #beginRound({ round, files, text }: EntryOf<"round">): void {
+  #beginRound({ round, files, text, images = [] }: EntryOf<"round">): void {
     this.round = round;
     this.files = this.latestFiles = files;
     this.submitted = undefined;
     this.progress = new Progress();
     this.#roundText = text;
     if (text) this.#say(text);
+    for (const image of images) this.messages.push({ role: "user", ...image });
   }
 
   #takeMessage({ text, mailSeq }: EntryOf<"message">): void {

@@ -9,6 +9,7 @@ import { addCache } from "./cache-commands.ts";
 import { addChannels } from "./channel-commands.ts";
 import { addDaemon } from "./daemon-commands.ts";
 import { command, RUN, wholeNumber, withSpending } from "./define.ts";
+import { addEvidence } from "./evidence-commands.ts";
 import { addFleet } from "./fleet-commands.ts";
 import { addMemory } from "./memory-commands.ts";
 import { addRelease } from "./release-commands.ts";
@@ -34,7 +35,7 @@ export function createProgram(): Command {
     .exitOverride();
   for (const add of [
     ...[addRunning, addInspecting, addSteering, addChannels, addMemory, addDaemon],
-    ...[addBuild, addCache, addRelease, addLocal, addFleet],
+    ...[addEvidence, addBuild, addCache, addRelease, addLocal, addFleet],
   ])
     add(program);
   return program;

@@ -1,4 +1,5 @@
 import { bundlesOf } from "../infra/bus/blobs.ts";
+import { noteStatements } from "../infra/evidence/stored.ts";
 import { Checkout } from "../infra/git/checkout.ts";
 import { fetchCommit } from "../infra/git/fetch.ts";
 import { isOnThisMachine } from "../infra/git/mirror.ts";
@@ -7,6 +8,7 @@ import { withHolds } from "../infra/system/holds.ts";
 import { makeHome } from "../infra/system/home.ts";
 import { Turns } from "../infra/system/turns.ts";
 import { messageOf, Refusal } from "../schemas/failure.ts";
+import { isMechanical } from "../schemas/pipeline-rules.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import type { Client } from "./client.ts";
 
@@ -20,17 +22,20 @@ export async function diffOf(client: Client, state: RunState): Promise<Buffer> {
   });
 }
 
-/** Puts the run's head on a branch of the clone at `cwd`, and returns the branch. */
+/** Puts the run's head on a branch of the clone at `cwd`, with its evidence, and returns the branch. */
 export async function fetchRun(client: Client, state: RunState, cwd: string): Promise<string> {
   if (state.head === state.base) throw new Refusal(`${state.id} has no work to fetch.`);
   const checkout = await Checkout.find(cwd, client.home.env);
   if (!(await hasWhole(checkout, state.base))) await bringBase(client, state, checkout);
-  return checkout.deliver(state, bundlesOf(client.bus.blobs, state.id));
+  const branch = await checkout.deliver(state, bundlesOf(client.bus.blobs, state.id));
+  await noteStatements(checkout.git, client.bus.blobs, state.statements, state.head);
+  return branch;
 }
 
 /** Makes the branch that no worker could, if the run was started on this machine. Returns the state as it is here. */
 export async function bringHome(client: Client, state: RunState): Promise<RunState> {
   const { delivered, repository } = state;
+  if (isMechanical(state.pipeline)) await noteAtHome(client, state);
   if (!delivered?.needsFetch || !isOnThisMachine(repository)) return state;
   try {
     const branch = await fetchRun(client, { ...state, head: delivered.commit }, repository.path);
@@ -38,6 +43,16 @@ export async function bringHome(client: Client, state: RunState): Promise<RunSta
   } catch (error) {
     client.say(`Cannot make the branch in ${repository.path}: ${messageOf(error)}`);
     return state;
+  }
+}
+
+/** What a build or a release has signed belongs in the note of its commit, which no worker may have reached. */
+async function noteAtHome({ home, bus, say }: Client, { repository, statements, head }: RunState): Promise<void> {
+  if (!repository.host || !isOnThisMachine(repository) || statements.every(({ kind }) => kind === "run")) return;
+  try {
+    await noteStatements((await Checkout.find(repository.path, home.env)).git, bus.blobs, statements, head);
+  } catch (error) {
+    say(`Cannot add the evidence to ${repository.path}: ${messageOf(error)}`);
   }
 }
 

@@ -1,6 +1,7 @@
 import { mkdir, readdir, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { readTask } from "../infra/bus/blobs.ts";
+import { envelopesOf } from "../infra/evidence/stored.ts";
 import { Evidence } from "../schemas/check-result.ts";
 import { messageOf, Refusal } from "../schemas/failure.ts";
 import type { EntryOf, JournalEntry } from "../schemas/journal-entry.ts";
@@ -12,7 +13,7 @@ import { paragraphs } from "../schemas/text.ts";
 import type { Client } from "./client.ts";
 import { diffOf } from "./commits.ts";
 import { reportOf } from "./report.ts";
-import { journalOf, renderEntry } from "./transcript.ts";
+import { journalOf, maskFor, renderEntry } from "./transcript.ts";
 
 /** Writes all that is known of a run into a folder that is new, empty or an earlier export. Returns the files. */
 export async function exportRun(client: Client, state: RunState, folder: string): Promise<string[]> {
@@ -36,9 +37,9 @@ async function contentsOf(client: Client, state: RunState): Promise<Record<strin
   const events: unknown[] = [];
   for await (const event of bus.events.read(state.id)) events.push(event);
   const journals = await Promise.all(
-    Object.keys(state.agents).map(async (agent) => [agent, await journalOf(client, state.id, agent)] as const),
+    Object.keys(state.agents).map(async (agent) => [agent, await journalOf(client, state, agent)] as const),
   );
-  const task = await readTask(bus.blobs, state.id);
+  const task = await maskFor(state)(await readTask(bus.blobs, state.id));
   const files: Record<string, string | Buffer> = {
     [RECORDING_FILE]: json(recordingOf(task, journals)),
     "run.json": json(viewOf(await client.snapshot(state))),
@@ -51,10 +52,13 @@ async function contentsOf(client: Client, state: RunState): Promise<Record<strin
     files[`agents/${agentToken(agent)}.jsonl`] = jsonLines(entries);
     files[`agents/${agentToken(agent)}.txt`] = `${paragraphs(...entries.map(renderEntry))}\n`;
   }
-  for (const { name, evidence } of state.checks) {
+  for (const { name, evidence, screenshot } of state.checks) {
+    if (screenshot) files[`checks/${encodeURIComponent(name)}.png`] = await bus.blobs.get(screenshot);
     if (evidence)
       files[`checks/${encodeURIComponent(name)}.log`] = Evidence.parse(await bus.blobs.getJson(evidence)).output;
   }
+  const envelopes = await envelopesOf(bus.blobs, state.statements);
+  if (envelopes.length) files["evidence.jsonl"] = `${envelopes.join("\n")}\n`;
   return files;
 }
 

@@ -1,4 +1,5 @@
 import { returnUnread } from "../infra/bus/record.ts";
+import { maskQuickly, maskSecrets } from "../infra/secrets/secrets.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { answersTo } from "../schemas/mail-rules.ts";
 import type { Message } from "../schemas/message.ts";
@@ -32,7 +33,6 @@ export async function followUp(client: Client, { channel, seq, from, to, body }:
   const { bus } = client;
   const state = await bus.runs.get(channel);
   if (!state) return;
-  const { maskSecrets } = await import("../infra/secrets/secrets.ts");
   const text = oneLine(await maskSecrets(body.slice(0, 4000)), 200);
   await bus.events.emit(state.id, { type: "message", from, to, text }, `message/${seq}`);
   if (!hasEnded(state.status) || !(await returnUnread(bus, state)).some((unread) => unread.seq === seq)) return;
@@ -41,7 +41,7 @@ export async function followUp(client: Client, { channel, seq, from, to, body }:
 }
 
 export function checkedWords(text: string, what: string): string {
-  const words = text.toWellFormed().trim();
+  const words = maskQuickly(text.toWellFormed().trim());
   if (!words) throw new Refusal(`The ${what} is empty. Say what you want.`);
   if (words.length > MAX_ANSWER_CHARS)
     throw new Refusal(`The ${what} may have ${MAX_ANSWER_CHARS} characters at most.`);

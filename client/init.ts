@@ -51,7 +51,7 @@ function render({ setup, checks, source }: Environment): string {
       : 'Try these commands with "waggle doctor".';
   return `# How Waggle sets up and checks this repository. ${origin}
 
-# Runs in the sandbox with the network, once for each state of the manifests and lockfiles.
+# Runs in the sandbox, where it can reach the registries, once for each state of the manifests and lockfiles.
 ${setup ? yaml({ setup }) : "# setup: npm ci"}
 
 # Run in this order, on a clean checkout, with no network. A check can also have
@@ -60,6 +60,7 @@ ${checks.length ? yaml({ checks }) : "# None was detected, and without one no ru
 
 # pipeline: auto
 # approvals: [plan]
+# policy: { tiers: { critical: { paths: [db/migrations/**], approvals: [pr] } } }
 # limits: { usd: ${usd}, calls: ${calls}, repairs: ${repairs} }
 # models: { medium: anthropic/claude-sonnet-5-5 }
 `;

@@ -1,15 +1,17 @@
 import { readTask } from "../infra/bus/blobs.ts";
-import { maskSecrets } from "../infra/secrets/secrets.ts";
 import { type CheckResult, Evidence } from "../schemas/check-result.ts";
 import { hasFailed } from "../schemas/check-rules.ts";
 import type { Environment } from "../schemas/environment.ts";
+import { guardOf, guardText } from "../schemas/guard-rules.ts";
 import { escaped, fenced, section } from "../schemas/markdown.ts";
 import { NOT_REACHED } from "../schemas/pipeline-rules.ts";
+import { commandOf } from "../schemas/probe-rules.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import { clipMiddle, listSome, paragraphs } from "../schemas/text.ts";
 import { changeLines, errandWording, nextSteps, spendLine, verdictLine } from "../schemas/wording.ts";
 import type { Client } from "./client.ts";
 import { accountsOf, decisionsOf, findingsOf } from "./report-team.ts";
+import { maskFor } from "./transcript.ts";
 
 const OUTPUT_CHARS = 6000;
 
@@ -23,6 +25,7 @@ const SOURCES: Record<Environment["source"], string> = {
 export async function reportOf(client: Client, state: RunState): Promise<string> {
   const { usage } = await client.snapshot(state);
   const { id, base, head, reason, question, work, delivered } = state;
+  const guard = guardOf(state);
   const notices = new Set<string>();
   for await (const event of client.bus.events.read(id))
     if (event.type === "notice" || event.type === "pipeline") notices.add(event.text);
@@ -39,6 +42,10 @@ export async function reportOf(client: Client, state: RunState): Promise<string>
       ...state.stages.flatMap(({ name, reason }) =>
         reason && reason !== NOT_REACHED ? `- Skipped ${name}: ${escaped(reason)}` : [],
       ),
+      ...(state.survey?.risk ? [`- Risk tier: ${state.survey.risk.tier}`] : []),
+      ...state.statements.map(
+        ({ kind, commit, digest }) => `- Signed: ${kind} statement \`${digest}\` on ${commit.slice(0, 7)}`,
+      ),
       `- Spend: ${spendLine(usage)}`,
       ...[...notices].map((text) => `- ${escaped(text)}`),
     ].join("\n"),
@@ -53,11 +60,12 @@ export async function reportOf(client: Client, state: RunState): Promise<string>
       section(label, lines.length > 0 && fenced(lines.join("\n"))),
     ),
     section("Checks", await checksOf(client, state)),
+    section("The guard", guard && fenced(guardText(guard))),
     section("Findings", await findingsOf(client, state)),
     section("Set-up and check commands", environmentOf(state.environment)),
     section("Next", fenced(nextSteps(state).join("\n"))),
   );
-  return `${await maskSecrets(report)}\n`;
+  return `${await maskFor(state)(report)}\n`;
 }
 
 async function checksOf({ bus }: Client, { checks, baseline, head }: RunState): Promise<string> {
@@ -88,7 +96,7 @@ async function checksOf({ bus }: Client, { checks, baseline, head }: RunState): 
 function environmentOf(environment: Environment | null): string | undefined {
   const commands = [
     environment?.setup && `setup: ${environment.setup}`,
-    ...(environment?.checks ?? []).map(({ name, run }) => `${name}: ${run}`),
+    ...(environment?.checks ?? []).map((check) => `${check.name}: ${commandOf(check)}`),
   ];
   const text = commands.filter(Boolean).join("\n");
   return environment && text ? paragraphs(SOURCES[environment.source], fenced(text)) : undefined;

@@ -1,5 +1,6 @@
 import { recordRun } from "../infra/bus/record.ts";
 import type { RunLimits } from "../infra/config/run-settings.ts";
+import { maskSecrets } from "../infra/secrets/secrets.ts";
 import { mismatch } from "../schemas/answer-rules.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { type Answer, MAX_ANSWER_CHARS } from "../schemas/question.ts";
@@ -19,7 +20,7 @@ export async function answerRun(
 ): Promise<void> {
   if (!state.question) throw new Refusal(`${state.id} is ${state.status}, and is not asking anything.`);
   if (text.length > MAX_ANSWER_CHARS) throw new Refusal(`An answer may have ${MAX_ANSWER_CHARS} characters at most.`);
-  const answer = { question: state.question.id, choice, text: text.toWellFormed() };
+  const answer = { question: state.question.id, choice, text: await maskSecrets(text.toWellFormed()) };
   const problem = mismatch(state.question, answer);
   if (problem) throw new Refusal(problem);
   if (state.question.kind !== "stall") await client.order({ type: "answer", state, answer });

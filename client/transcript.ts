@@ -1,13 +1,29 @@
+import { SecretScanner } from "../infra/secrets/scanner.ts";
+import { mapTexts } from "../infra/secrets/secrets.ts";
 import { Refusal } from "../schemas/failure.ts";
 import type { JournalEntry } from "../schemas/journal-entry.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import { paragraphs, plainText } from "../schemas/text.ts";
 import type { Client } from "./client.ts";
 
-export async function journalOf({ bus }: Client, run: string, agent: string): Promise<JournalEntry[]> {
+/** No secret is this short, and most texts of an entry are. */
+const SHORTEST_SCANNED = 8;
+
+export async function journalOf({ bus }: Client, state: RunState, agent: string): Promise<JournalEntry[]> {
   const entries: JournalEntry[] = [];
-  for await (const entry of bus.journal(run, agent).read()) entries.push(entry);
+  for await (const entry of bus.journal(state.id, agent).read()) entries.push(await shownEntry(state, entry));
   return entries;
+}
+
+/** A journal has a model's words as they came, secrets included, because providers refuse any others. */
+export function shownEntry(state: RunState, entry: JournalEntry): Promise<JournalEntry> {
+  const mask = maskFor(state);
+  const pictures = entry.type === "round" ? (entry.images ?? []).map(({ png }) => png) : [];
+  return mapTexts(entry, (text) => (text.length < SHORTEST_SCANNED || pictures.includes(text) ? text : mask(text)));
+}
+
+export function maskFor({ settings }: RunState): (text: string) => Promise<string> {
+  return new SecretScanner(settings.secrets).mask;
 }
 
 export function assertAgent({ id, agents }: RunState, agent: string): void {

@@ -33,7 +33,13 @@ export const Brief = z.discriminatedUnion("kind", [
   kind("judge", { commits: z.array(z.string()) }),
   kind("validate", {}),
   /** `since` is the commit to compare with. */
-  kind("review", { since: z.string(), isRepeat: z.boolean(), checks: z.string(), findings }),
+  kind("review", {
+    since: z.string(),
+    isRepeat: z.boolean(),
+    checks: z.string(),
+    findings,
+    screenshots: z.array(z.object({ check: z.string(), name: z.string() })).optional(),
+  }),
   kind("fix", { findings, isOnPullRequest: z.boolean().optional() }),
   kind("simplify", {}),
   kind("docs", { findings }),

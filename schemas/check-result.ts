@@ -19,6 +19,20 @@ export const CheckResult = z.object({
   onlyRemovals: z.boolean().optional(),
   /** The changed paths that its failure mentions. */
   suspects: z.array(z.string()).optional(),
+  /** For evidence: when and in which sandbox it ran, the SHA-256 of its output, and whether it was remembered. */
+  at: z.string().optional(),
+  sandbox: z.string().optional(),
+  outputDigest: z.string().optional(),
+  isCached: z.boolean().optional(),
+  /** Only a probe has this: the time after which its result says nothing. */
+  staleAt: z.string().optional(),
+  /** The names of a stored PNG, and of a stored `Coverage`. */
+  screenshot: z.string().optional(),
+  coverage: z.string().optional(),
+  /** Where the secrets are. `commit` is set for one that only an earlier commit has. */
+  secrets: z
+    .array(z.object({ kind: z.string(), path: z.string(), line: z.number().optional(), commit: z.string().optional() }))
+    .optional(),
 });
 export type CheckResult = z.infer<typeof CheckResult>;
 

@@ -8,6 +8,14 @@ export function blocking(checks: CheckResult[]): CheckResult[] {
   return checks.filter((check) => check.required && hasFailed(check));
 }
 
+export function isOfTests({ name, tests }: CheckResult): boolean {
+  return Boolean(tests) || /test|spec|e2e/i.test(name);
+}
+
+export function isStale({ staleAt }: Pick<CheckResult, "staleAt">, now: number): boolean {
+  return staleAt !== undefined && Date.parse(staleAt) < now;
+}
+
 /** A command check passed on `head`, and so did every required check. */
 export function isVerified(checks: CheckResult[], head: string): boolean {
   const passed = (check: CheckResult): boolean => check.status === "passed" && check.commit === head;

@@ -10,7 +10,7 @@ const OUTSIDE = "Outside the task.";
 
 type Place = Pick<Objection, "title" | "file" | "line">;
 
-export function isBlocking({ status, severity }: Finding): boolean {
+export function isBlocking({ status, severity }: Pick<Finding, "status" | "severity">): boolean {
   return status === "open" && (severity === "critical" || severity === "high");
 }
 

@@ -24,7 +24,14 @@ export const JournalEntry = z.discriminatedUnion("type", [
     usage: Usage.optional(),
   }),
   /** A new assignment, which starts from the commit `files`. */
-  z.object({ type: z.literal("round"), round: z.number(), files: z.string(), text: z.string().optional() }),
+  z.object({
+    type: z.literal("round"),
+    round: z.number(),
+    files: z.string(),
+    text: z.string().optional(),
+    /** Each is a PNG in base64, with the words that introduce it. */
+    images: z.array(z.object({ text: z.string(), png: z.string() })).optional(),
+  }),
   /** With `mailSeq`, it holds what the run's channel had for the agent up to that message. */
   z.object({ type: z.literal("message"), text: z.string(), mailSeq: z.number().optional() }),
   z.object({ type: z.literal("reply"), reply: Reply }),

@@ -1,32 +1,44 @@
 import * as z from "zod";
 import { BuildConfig } from "./build-config.ts";
 import { Command } from "./command-line.ts";
-import { Duration } from "./duration.ts";
+import { Age } from "./duration.ts";
 import { Approval, Pipeline } from "./pipeline.ts";
 import { AUTO, isErrand, orderFault } from "./pipeline-rules.ts";
+import { Policy } from "./policy.ts";
+import { DEFAULT_STALE_AFTER, Probe, refineProbe, Serve } from "./probe.ts";
 import { IncidentConfig, ReleaseConfig } from "./release-config.ts";
 import { Env, ProjectSecrets } from "./secret-config.ts";
 import { FollowConfig, TrackerConfig } from "./tracker-config.ts";
 
-export const BUILT_IN_CHECKS = ["setup", "integrity", "stubs", "secrets", "plan-drift"];
+export const BUILT_IN_CHECKS = ["setup", "integrity", "stubs", "secrets", "plan-drift", "docs-rules"];
 export const DEFAULT_CHECK_TIMEOUT = "10m";
 export const DEFAULT_LIMITS = { usd: 10, calls: 400, repairs: 3, reviewRounds: 2 };
 
-export const Check = z.strictObject({
-  name: z
-    .string()
-    .min(1)
-    .max(80)
-    .refine((name) => !BUILT_IN_CHECKS.includes(name), "this name belongs to a built-in check; choose another")
-    .describe("What the check is called in reports."),
-  run: Command.describe("The command that gives the verdict: it passes on exit code 0."),
-  fix: Command.optional().describe("Tried when the check fails, before a model is asked."),
-  affected: Command.optional().describe(
-    "A quicker command, tried first during repairs and never the verdict. `$WAGGLE_CHANGED_FILES` has one path a line.",
-  ),
-  required: z.boolean().optional().describe("With `false`, a failure is reported and blocks nothing. Default `true`."),
-  timeout: Duration.optional().describe(`A check that takes longer has failed. Default \`${DEFAULT_CHECK_TIMEOUT}\`.`),
-});
+export const Check = z
+  .strictObject({
+    name: z
+      .string()
+      .min(1)
+      .max(80)
+      .refine((name) => !BUILT_IN_CHECKS.includes(name), "this name belongs to a built-in check; choose another")
+      .describe("What the check is called in reports."),
+    ...Probe.shape,
+    fix: Command.optional().describe("Tried when the check fails, before a model is asked."),
+    affected: Command.optional().describe(
+      "A quicker command, tried first during repairs and never the verdict. `$WAGGLE_CHANGED_FILES` has one path a line.",
+    ),
+    required: z
+      .boolean()
+      .optional()
+      .describe("With `false`, a failure is reported and blocks nothing. Default `true`."),
+    onDemand: z.boolean().optional().describe("With `true`, it runs only for a change whose tier names it."),
+    serve: z
+      .union([z.literal(false), Serve])
+      .optional()
+      .describe("Takes the place of the file's `serve`. With `false`, no app is started for this probe."),
+    staleAfter: Age.optional().describe(`How long a probe's result holds. Default \`${DEFAULT_STALE_AFTER}\`.`),
+  })
+  .superRefine(refineProbe);
 export type Check = z.infer<typeof Check>;
 
 export const Checks = z
@@ -79,9 +91,13 @@ const PipelineName = z.string().refine((name) => /^[a-z][\w-]{0,39}$/i.test(name
 
 /** `waggle.yaml`: what to check and how to work. */
 export const ProjectConfig = z.strictObject({
-  setup: Command.optional().describe("Installs the dependencies. It has the network, and its result is cached."),
+  setup: Command.optional().describe(
+    "Installs the dependencies. It can reach the registries, and its result is cached.",
+  ),
   setupEnv: Env.optional().describe("Variables for set-up. A value may be a `secret://` reference."),
   checks: Checks.optional().describe("Run in this order, with no network."),
+  serve: Serve.optional().describe("Starts the app in the sandbox, for each probe: a command, or these keys."),
+  policy: Policy.optional(),
   pipeline: z.string().optional().describe("The pipeline of a run that names none. Default `auto`."),
   pipelines: z
     .record(PipelineName, OwnPipeline, {

@@ -10,6 +10,7 @@ import { IssueRef, TrackerName } from "./issue.ts";
 import { Build, Part } from "./part.ts";
 import { Approval, Given, Pipeline, Stage } from "./pipeline.ts";
 import { USUAL_PRIORITY } from "./pipeline-rules.ts";
+import { Policy } from "./policy.ts";
 import { Check, Limits, Models } from "./project-config.ts";
 import { Question } from "./question.ts";
 import { Release, ReleaseOrder } from "./release.ts";
@@ -43,6 +44,7 @@ export const Settings = z.object({
   setup: z.string().optional(),
   setupEnv: Env.optional(),
   checks: z.array(Check).optional(),
+  policy: Policy.optional(),
   secrets: ProjectSecrets.optional(),
   /** Approvals are given, and the recommended option is taken. */
   yes: z.boolean().default(false),

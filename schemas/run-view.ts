@@ -3,11 +3,15 @@ import type { CheckResult } from "./check-result.ts";
 import { isVerified } from "./check-rules.ts";
 import type { Finding } from "./finding.ts";
 import type { Followed } from "./following.ts";
+import type { Guard } from "./guard.ts";
+import { guardOf } from "./guard-rules.ts";
 import type { IssueRef } from "./issue.ts";
 import { branchName } from "./names.ts";
 import type { Part } from "./part.ts";
 import { isErrand } from "./pipeline-rules.ts";
+import type { RiskTier } from "./policy.ts";
 import { hasEnded, hasStopped, type RunState } from "./run-state.ts";
+import type { Signed } from "./statement.ts";
 import { type Usage, usdOf } from "./usage.ts";
 
 const HELPING_WRITERS = ["test-writer", "fixer", "docs-writer"];
@@ -38,7 +42,12 @@ export interface RunView
   verified: boolean;
   pullRequest: Pick<Followed, "number" | "url" | "state"> | null;
   issue: Omit<IssueRef, "site"> | null;
-  checks: Pick<CheckResult, "name" | "status" | "commit" | "required" | "detail">[];
+  checks: Pick<CheckResult, "name" | "status" | "commit" | "required" | "detail" | "secrets">[];
+  /** The change's risk tier and the guard's word on it, once the head has been checked. */
+  tier: RiskTier | null;
+  guard: Guard | null;
+  /** The signed statements, by their SHA-256. */
+  evidence: Omit<Signed, "envelope">[];
   findings: Pick<Finding, "id" | "title" | "severity" | "status" | "kind" | "file" | "line" | "note" | "recurring">[];
   components: { id: string; title: string; status: ComponentStatus }[];
   agents: { id: string; role: string; working: boolean }[];
@@ -70,13 +79,10 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
     pullRequest: pull && { number: pull.number, url: pull.url, state: pull.state },
     issue: issue && { tracker: issue.tracker, key: issue.key, url: issue.url },
     stages,
-    checks: state.checks.map(({ name, status, commit, required, detail }) => ({
-      name,
-      status,
-      commit,
-      required,
-      detail,
-    })),
+    checks: state.checks.map(shownCheck),
+    tier: state.survey?.risk?.tier ?? null,
+    guard: guardOf(state),
+    evidence: state.statements.map(({ envelope, ...shown }) => shown),
     findings: state.findings.map(({ topic, sources, claim, ...shown }) => shown),
     gaps: state.gaps,
     built: state.built,
@@ -96,6 +102,17 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
     createdAt,
     endedAt,
   };
+}
+
+export function shownCheck({
+  name,
+  status,
+  commit,
+  required,
+  detail,
+  secrets,
+}: CheckResult): RunView["checks"][number] {
+  return { name, status, commit, required, detail, secrets };
 }
 
 export function componentsOf({ plan, build }: RunState): Part[] {

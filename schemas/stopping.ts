@@ -5,7 +5,7 @@ import type { Question } from "./question.ts";
 import type { Reason, RunState, RunStatus } from "./run-state.ts";
 import { paragraphs } from "./text.ts";
 
-const STALLS: ReasonCode[] = ["budget", "stuck", "checks", "review"];
+const STALLS: ReasonCode[] = ["budget", "stuck", "checks", "review", "policy"];
 
 /** What changes in the state of a run that stops. One that is paused or stalled keeps its stages to come. */
 export function ending({ stages }: RunState, status: RunStatus, reason: Reason | null, now: Date): Partial<RunState> {

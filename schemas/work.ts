@@ -1,4 +1,6 @@
 import * as z from "zod";
+import { Observation } from "./guard.ts";
+import { Risk } from "./policy.ts";
 
 /** What a commit holds, against the base. `files` is cut short when there are very many. */
 export const Work = z.object({
@@ -18,5 +20,8 @@ export const Survey = z.object({
   /** The roles whose `when` matches. */
   reviewers: z.array(z.string()),
   isPublic: z.boolean(),
+  risk: Risk.optional(),
+  /** What the guard weighs beside the checks. */
+  observations: z.array(Observation).optional(),
 });
 export type Survey = z.infer<typeof Survey>;

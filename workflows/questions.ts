@@ -1,10 +1,11 @@
-import { condition, defineUpdate, patched, setHandler } from "@temporalio/workflow";
+import { condition, defineUpdate, setHandler } from "@temporalio/workflow";
 import { mismatch } from "../schemas/answer-rules.ts";
 import { RunFailure } from "../schemas/failure.ts";
 import { ANSWER_UPDATE } from "../schemas/names.ts";
 import type { Approval, Given } from "../schemas/pipeline.ts";
 import type { Answer, Question } from "../schemas/question.ts";
 import { oneLine } from "../schemas/text.ts";
+import { hasEvidence } from "./evidence.ts";
 import type { Run } from "./run.ts";
 
 const QUESTION_CHARS = 8000;
@@ -56,7 +57,7 @@ export class Questions {
   }
 
   record(steps: Approval[], by: Given["by"]): void {
-    if (!patched("evidence")) return;
+    if (!hasEvidence()) return;
     const { approved = [], head: commit } = this.run.state;
     const given = steps.map((step) => ({ step, commit, by, at: new Date().toISOString() }));
     this.run.update({ approved: [...approved.filter(({ step }) => !steps.includes(step)), ...given] });

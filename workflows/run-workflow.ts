@@ -2,8 +2,11 @@ import { CancellationScope } from "@temporalio/workflow";
 import type { StageName } from "../schemas/pipeline.ts";
 import { isErrand } from "../schemas/pipeline-rules.ts";
 import type { Reason, RunState } from "../schemas/run-state.ts";
+import { attest, hasEvidence, statementOnHead } from "./evidence.ts";
 import { endingOf, failureOf, reasonOf } from "./failure.ts";
 import { RELEASE_STAGES } from "./release/stages.ts";
+import { gainReview } from "./review/gain-review.ts";
+import { approveChange, passGuard } from "./review/guard.ts";
 import { closeFindings, fileDeferred } from "./review/ledger.ts";
 import { Run, type StageOutcome } from "./run.ts";
 import { accept } from "./stages/accept.ts";
@@ -24,7 +27,7 @@ import { review } from "./stages/review.ts";
 import { simplify } from "./stages/simplify.ts";
 import { triage } from "./stages/triage.ts";
 import { isValidationStale, validate } from "./stages/validate.ts";
-import { passChecks, verify } from "./stages/verify.ts";
+import { verify } from "./stages/verify.ts";
 import { warm } from "./stages/warm.ts";
 
 const STAGES: Record<StageName, (run: Run) => Promise<StageOutcome> | Promise<void>> = {
@@ -50,10 +53,24 @@ export async function run(state: RunState): Promise<RunState> {
 
 async function runAndDeliver(run: Run): Promise<Reason | null> {
   const { pipeline, pullRequest } = run.state;
-  if (pullRequest || isErrand(pipeline)) return failureOf(runRest(run));
-  const reason = await failureOf(runStages(run));
+  if (pullRequest || isErrand(pipeline)) return concluded(run, await failureOf(runRest(run)));
+  const reason = await attested(run, await failureOf(runStages(run)));
   const undelivered = await CancellationScope.nonCancellable(() => failureOf(runStage(run, "deliver")));
-  return reason ?? undelivered ?? failureOf(fileDeferred(run).then(() => runRest(run)));
+  if (reason || undelivered) return reason ?? undelivered;
+  const rest = await failureOf(fileDeferred(run).then(() => runRest(run)));
+  return run.state.settings.pr ? concluded(run, rest) : rest;
+}
+
+/** However a run ends, it signs that. */
+async function attested(run: Run, reason: Reason | null): Promise<Reason | null> {
+  const unsigned = await CancellationScope.nonCancellable(() => failureOf(attest(run, reason)));
+  return reason ?? unsigned;
+}
+
+/** What becomes of a pull request says nothing against a commit that has passed, unless a person has rejected it. */
+async function concluded(run: Run, reason: Reason | null): Promise<Reason | null> {
+  const hasPassed = run.state.settings.pr && statementOnHead(run);
+  return hasPassed && reason && reason.code !== "rejected" ? reason : attested(run, reason);
 }
 
 /** The stages that build no change of their own. Once there is a pull request, the work is delivered there. */
@@ -68,13 +85,17 @@ async function runRest(run: Run): Promise<void> {
 
 /** A stage may add stages or reopen earlier ones. Whatever ran, success needs a checked head and no blocking finding. */
 async function runStages(run: Run): Promise<void> {
-  for (let next = nextStage(run); next; next = nextStage(run)) {
-    run.assertGoing();
-    run.checkpoints.add(run.state);
-    await runStage(run, next);
-  }
-  await passChecks(run);
+  do {
+    for (let next = nextStage(run); next; next = nextStage(run)) {
+      run.assertGoing();
+      run.checkpoints.add(run.state);
+      await runStage(run, next);
+    }
+    await passGuard(run);
+    if (hasEvidence()) gainReview(run);
+  } while (run.statusOf("review") === "pending");
   closeFindings(run, () => true, "No later stage took it up.");
+  if (!run.state.settings.pr) await approveChange(run);
 }
 
 function nextStage(run: Run): StageName | undefined {

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { isInTheTeam } from "../../agents/role.ts";
-import { maskSecrets } from "../../infra/secrets/secrets.ts";
+import { mapTexts } from "../../infra/secrets/secrets.ts";
 import type { Assignment } from "../../schemas/brief.ts";
 import { isSame } from "../../schemas/finding-rules.ts";
 import { RUN_SENDER } from "../../schemas/names.ts";
@@ -9,6 +9,7 @@ import type { Objection } from "../../schemas/results/review.ts";
 import type { RoleDefinition } from "../../schemas/role.ts";
 import type { HandedIn, ResultKind } from "../../schemas/role-results.ts";
 import { clip } from "../../schemas/text.ts";
+import { scannerOf } from "../checks/examiner.ts";
 import type { Step } from "../step.ts";
 
 const ABRIDGED_CHARS = 400;
@@ -24,13 +25,13 @@ export async function handIn(
   submitted: unknown,
 ): Promise<HandedIn> {
   const { bus, run } = step;
-  const whole = (await mapTexts(submitted, maskSecrets)) as HandedIn["result"];
+  const whole = (await mapTexts(submitted, scannerOf(step).mask)) as HandedIn["result"];
   const ref = await bus.blobs.putJson(run.id, whole);
   const result = KEPT_WHOLE.includes(role.result) ? whole : await mapTexts(whole, (text) => clip(text, ABRIDGED_CHARS));
   const recurring = "findings" in whole ? await seenBefore(step, whole.findings) : [];
   if (role.access !== "write") await postHandOff(step, assignment, whole, { files: [], artifacts: [ref] });
   if (isInTheTeam(role)) await bus.channels.members.markDone(run.id, assignment.agent);
-  return { agent: assignment.agent, result: result as HandedIn["result"], ref, recurring };
+  return { agent: assignment.agent, result, ref, recurring };
 }
 
 export async function postHandOff(
@@ -56,12 +57,4 @@ async function seenBefore({ bus, run }: Step, findings: Objection[]): Promise<nu
       isSame({ title: text, file: files[0] }, { title, file: file && posix.join(run.repository.dir, file) }),
     );
   return findings.flatMap((finding, index) => (isKnown(finding) ? index : []));
-}
-
-async function mapTexts(value: unknown, change: (text: string) => string | Promise<string>): Promise<unknown> {
-  if (typeof value === "string") return change(value);
-  if (Array.isArray(value)) return Promise.all(value.map((each) => mapTexts(each, change)));
-  if (typeof value !== "object" || value === null) return value;
-  const fields = Object.entries(value).map(async ([name, each]) => [name, await mapTexts(each, change)]);
-  return Object.fromEntries(await Promise.all(fields));
 }

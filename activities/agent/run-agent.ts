@@ -6,7 +6,7 @@ import { isInTheTeam, openingOf, type Role, roleOf } from "../../agents/role.ts"
 import type { Tool } from "../../agents/tools/tool.ts";
 import { web } from "../../agents/tools/web.ts";
 import { type Journal, Superseded } from "../../infra/bus/journal.ts";
-import { maskSecrets } from "../../infra/secrets/secrets.ts";
+import { knownSecrets } from "../../infra/secrets/known.ts";
 import { Elsewhere } from "../../infra/temporal/activity.ts";
 import { AgentWorkspace } from "../../infra/workspace/agent-workspace.ts";
 import type { Assignment, Dossier } from "../../schemas/brief.ts";
@@ -15,6 +15,8 @@ import { REPLAY_PREFIX } from "../../schemas/provider.ts";
 import type { HandedIn } from "../../schemas/role-results.ts";
 import { paragraphs } from "../../schemas/text.ts";
 import { type Briefing, briefText, openingText } from "../briefing/briefing.ts";
+import { screenshotsFor } from "../briefing/reviewing.ts";
+import { scannerOf } from "../checks/examiner.ts";
 import type { Step } from "../step.ts";
 import { RunBudget } from "./budget.ts";
 import { handIn } from "./hand-in.ts";
@@ -49,7 +51,7 @@ export async function runAgent(
     const outcome = await metered(step, assignment, seat.history, async () =>
       isFinished(seat.history, assignment) ? undefined : work({ step, assignment, dossier }, role, seat, answer),
     );
-    if (outcome?.type === "question") return { ...outcome, text: await maskSecrets(outcome.text) };
+    if (outcome?.type === "question") return { ...outcome, text: await scannerOf(step).mask(outcome.text) };
     return await handIn(step, assignment, role, seat.history.submitted);
   } catch (error) {
     const isMoving = error instanceof Superseded || (tenure.handOver.aborted && error === tenure.handOver.reason);
@@ -85,7 +87,12 @@ async function work(briefing: Briefing, role: Role, seat: Seat, answer: Agent["a
   const [lineup] = await Promise.all([Lineup.open(step, role, gate), claim(step, seat), joining]);
   const model = await lineup.choose(history.hasBegun ? history.conversation.model : undefined);
   const isNewRound = history.round < assignment.round;
-  const workspace = await openWorkspace(step, assignment, role, isNewRound ? assignment.from : history.files);
+  const workspace = await openWorkspace(
+    step,
+    assignment,
+    role,
+    isNewRound ? startOf(assignment, history) : history.files,
+  );
   const budget = new RunBudget(step, assignment.agent, () => history.conversation.model);
   try {
     if (isNewRound) await beginRound(briefing, history, role, model);
@@ -103,11 +110,18 @@ async function work(briefing: Briefing, role: Role, seat: Seat, answer: Agent["a
       signal: tenure.signal,
       handOver: tenure.handOver,
       isRestarted: !isNewRound && history.turns > 0,
-      announce: (text) => step.announce(assignment.agent, text, budget.total),
+      announce: async (text) => step.announce(assignment.agent, await scannerOf(step).mask(text), budget.total),
+      mask: (text) => knownSecrets.mask(text),
     });
   } finally {
     await workspace.close();
   }
+}
+
+/** Its commit has marks in the place of its secrets. To take those out, it gets its files back as it left them. */
+function startOf({ brief, since, round, from }: Assignment, history: History): string {
+  const isOwnSecret = brief.kind === "repair" && since < round && brief.failed.some(({ name }) => name === "secrets");
+  return isOwnSecret && history.round === round - 1 ? history.latestFiles : from;
 }
 
 /** The loop starts a new conversation when it finds that its model has changed. */
@@ -143,7 +157,7 @@ async function claim({ run, attempt, worker }: Step, { tenure, journal, history 
 }
 
 async function beginRound(briefing: Briefing, history: History, role: Role, model: Model): Promise<void> {
-  const { round, from } = briefing.assignment;
+  const { round } = briefing.assignment;
   const isCutShort = history.round > 0 && history.submitted === undefined;
   if (!history.hasBegun) await history.record(openingOf(role, model.id, await openingText(briefing)));
   for (const { id } of history.pending) {
@@ -152,5 +166,6 @@ async function beginRound(briefing: Briefing, history: History, role: Role, mode
   const moved =
     isCutShort && "You were interrupted, and the files have changed since. Look at them again before you go on.";
   const text = history.round > 0 ? paragraphs(moved, await briefText(briefing)) : undefined;
-  await history.record({ type: "round", round, files: from, text });
+  const [files, images] = [startOf(briefing.assignment, history), await screenshotsFor(briefing)];
+  await history.record({ type: "round", round, files, text, images });
 }

@@ -8,9 +8,10 @@ import type { Finding } from "../../schemas/finding.ts";
 import { findingLine } from "../../schemas/finding-rules.ts";
 import { GLOBAL_SHELF } from "../../schemas/memory.ts";
 import { decisionText, diagnosisText, planText } from "../../schemas/papers.ts";
+import { commandOf } from "../../schemas/probe-rules.ts";
 import type { Check } from "../../schemas/project-config.ts";
+import { isTestCode } from "../../schemas/source-paths.ts";
 import { bullets, clip, listSome, paragraphs } from "../../schemas/text.ts";
-import { isTestCode } from "../checks/diff/source/paths.ts";
 import { excerpt } from "../checks/output/excerpt.ts";
 import type { Step } from "../step.ts";
 import type { Briefing } from "./briefing.ts";
@@ -117,13 +118,20 @@ export async function diffText(
 
 export function commandsOf(environment: Environment | null): string {
   const { setup, checks = [] } = environment ?? {};
-  const line = ({ name, run, required }: Check): string =>
-    `- ${name}: \`${run}\`${required === false ? " (advisory: a failure is reported, and blocks nothing)" : ""}`;
+  const line = (check: Check): string => `- ${check.name}: \`${commandOf(check)}\`${remarkOn(check)}`;
   return [
     ...(setup && setup !== "true" ? [`Set-up, which Waggle runs for you: \`${setup}\``] : []),
     checks.length ? "Checks:" : "There are no checks, so try your change yourself.",
     ...checks.map(line),
   ].join("\n");
+}
+
+function remarkOn({ type, serve, required, onDemand }: Check): string {
+  const remarks = [
+    type && `a probe of type ${type}${serve ? `, once \`${serve.run}\` is up` : ""}`,
+    onDemand ? "only for some paths" : required === false && "advisory: a failure is reported, and blocks nothing",
+  ].filter(Boolean);
+  return remarks.length ? ` (${remarks.join("; ")})` : "";
 }
 
 export async function failuresText(

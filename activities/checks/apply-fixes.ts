@@ -3,6 +3,7 @@ import { CheckWorkspace } from "../../infra/workspace/check-workspace.ts";
 import type { CheckResult } from "../../schemas/check-result.ts";
 import type { Committed } from "../../schemas/work.ts";
 import { isAmong } from "../commit/authorship.ts";
+import { withoutSecrets } from "../commit/redact.ts";
 import type { Step } from "../step.ts";
 import { timeoutOf } from "./judge.ts";
 
@@ -26,7 +27,7 @@ export async function applyFixes(
   const unwanted = (await changedPaths(repository.git, head, fixed)).filter(
     (change) => !ours.has(change.path) && (!mayReachOut || isAmong(leftovers, change.path)),
   );
-  const tree = await repository.treeWithout(fixed, unwanted);
+  const tree = await withoutSecrets(step, await repository.treeWithout(fixed, unwanted), head);
   if (isPinned) return repository.commit(tree, head, "style: apply the checks' own fixes\n");
   return repository.commit(
     tree,

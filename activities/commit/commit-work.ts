@@ -7,14 +7,16 @@ import { lostJournal } from "../../schemas/failure.ts";
 import type { JournalEntry } from "../../schemas/journal-entry.ts";
 import { closingNothing } from "../../schemas/markdown.ts";
 import { Implementation } from "../../schemas/results/work.ts";
+import { isFixture, isTestCode } from "../../schemas/source-paths.ts";
 import { oneLine, titleOf } from "../../schemas/text.ts";
 import type { Committed } from "../../schemas/work.ts";
 import { postHandOff } from "../agent/hand-in.ts";
 import { pathsBetween } from "../briefing/material.ts";
-import { isFixture, isTestCode } from "../checks/diff/source/paths.ts";
+import { scannerOf } from "../checks/examiner.ts";
 import type { Step } from "../step.ts";
 import { Authorship } from "./authorship.ts";
 import { commitMessage } from "./message.ts";
+import { withoutSecrets } from "./redact.ts";
 
 export interface Written extends Committed {
   /** What the commit changes, and the tests among that. */
@@ -35,7 +37,10 @@ export interface CommitOptions extends Pick<Dossier, "papers" | "frozen"> {
 /** Makes one commit from an agent's last snapshot, without what the checks leave behind. Null if it never began. */
 export async function commitWork(step: Step, assignment: Assignment, options: CommitOptions): Promise<Written | null> {
   const { from, onto } = assignment;
-  const authorship = new Authorship(step.run.environment?.checks.map((check) => check.run) ?? [], options.leftovers);
+  const authorship = new Authorship(
+    step.run.environment?.checks.flatMap((check) => check.run ?? []) ?? [],
+    options.leftovers,
+  );
   const { history, results } = await readWork(step, assignment, authorship);
   const hasBegun = history.round === assignment.round;
   if (options.ref && (!hasBegun || history.submitted === undefined)) throw lostJournal(assignment.agent);
@@ -51,7 +56,7 @@ export async function commitWork(step: Step, assignment: Assignment, options: Co
   const isDeclared = Boolean(result?.removedTests?.length);
   const tree = await repository.treeWithout(history.latestFiles, [...leftOut, ...(isDeclared ? [] : frozen)]);
   const message = await messageFor(step, assignment, options, results, result !== undefined);
-  const { head, work } = await repository.commit(tree, onto, message);
+  const { head, work } = await repository.commit(await withoutSecrets(step, tree, onto), onto, message);
 
   const changed = (await pathsBetween(step, onto, head)).slice(0, MOST_PATHS);
   if (options.ref) {
@@ -105,5 +110,5 @@ async function messageFor(
   const diagnosis = isImplementing && papers.diagnosis ? await step.result(papers.diagnosis, "diagnosis") : undefined;
   const concern = isImplementing && since > 1 ? "rework" : role;
   const message = commitMessage(title, results, isFinished, { concern, rootCause: diagnosis?.rootCause });
-  return maskSecrets(step.run.settings.pr ? closingNothing(message) : message);
+  return scannerOf(step).mask(step.run.settings.pr ? closingNothing(message) : message);
 }

@@ -1,8 +1,8 @@
 import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import { digest } from "../../infra/system/files.ts";
+import type { Language } from "../../schemas/source-paths.ts";
 import { gapOf, gravestFirst, type Suspicion, type Sweep } from "../../schemas/suspicion.ts";
 import { clip, oneLine, plainText, plural } from "../../schemas/text.ts";
-import type { Language } from "../checks/diff/source/paths.ts";
 import type { Step } from "../step.ts";
 import { type Case, markerOf, readCase } from "./casebook.ts";
 import { runTools } from "./run-tools.ts";

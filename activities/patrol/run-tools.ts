@@ -5,14 +5,16 @@ import { openSetUp, SetupFailure, setupAccess, withoutPasswords } from "../../in
 import type { Workspace } from "../../infra/workspace/workspace.ts";
 import { type CommandResult, outputOf } from "../../schemas/command.ts";
 import { formatMs } from "../../schemas/duration.ts";
+import type { Language } from "../../schemas/source-paths.ts";
 import { gapOf, type Suspicion, type Sweep } from "../../schemas/suspicion.ts";
 import { oneLine } from "../../schemas/text.ts";
-import type { Language } from "../checks/diff/source/paths.ts";
+import type { Examiner } from "../checks/examiner.ts";
 import type { Step } from "../step.ts";
 import { packageOf } from "./readers/releases.ts";
 import { type Ecosystem, ecosystemsOf, type Tool } from "./tools.ts";
 
-const LIMITS = { timeoutMs: 300_000, keepBytes: 16 * 1024 * 1024 };
+const PATROL_MS = 300_000;
+const KEEP_BYTES = 16 * 1024 * 1024;
 const MOST_MANIFESTS = 200;
 const NOT_FOUND = 127;
 export const ERRORS_FOLLOW = "\n--- standard error ---\n";
@@ -25,19 +27,27 @@ export PATH="$PWD/node_modules/.bin:\${venv:+$venv/bin:}$PATH"`;
 /** `null` if the tool is not installed, and a text if it failed. */
 type Outcome = Suspicion[] | string | null;
 
+/** `by` is who is said to be at work. */
+interface Visit {
+  commit: string;
+  hasNetwork: boolean;
+  by: string;
+  timeoutMs: number;
+}
+
 /** Runs the tools of the base's ecosystems. `searched` are the languages in which one has looked for dead code. */
 export async function runTools(step: Step): Promise<Sweep & { searched: Language[] }> {
   const tree = await (await step.repository()).tree(step.run.base);
-  const folders = foldersAbove(step.run.repository.dir);
-  const ecosystems = ecosystemsOf((file) => folders.some((folder) => tree.has(posix.join(folder, file))));
+  const ecosystems = await ecosystemsAt(step, step.run.base);
+  const visit = { commit: step.run.base, by: "patrol", timeoutMs: PATROL_MS };
   const tools = ecosystems.flatMap((each) => each.tools);
   const isOffline = ({ kind }: Tool): boolean => kind === "dead-code";
   const outcomes = new Map([
-    ...(await runAll(step, tools.filter(isOffline), false)),
+    ...(await runAll(step, tools.filter(isOffline), { ...visit, hasNetwork: false })),
     ...(await runAll(
       step,
       tools.filter((tool) => !isOffline(tool)),
-      true,
+      { ...visit, hasNetwork: true },
     )),
   ]);
   const hasRun = (tool: Tool): boolean => Array.isArray(outcomes.get(tool));
@@ -51,19 +61,32 @@ export async function runTools(step: Step): Promise<Sweep & { searched: Language
   };
 }
 
+export async function ecosystemsAt(examiner: Examiner, commit: string): Promise<Ecosystem[]> {
+  const tree = await (await examiner.repository()).tree(commit);
+  const folders = foldersAbove(examiner.run.repository.dir);
+  return ecosystemsOf((file) => folders.some((folder) => tree.has(posix.join(folder, file))));
+}
+
 /** Tools that load the project's code share no workspace with the network and the registries' passwords. */
-async function runAll(step: Step, tools: Tool[], network: boolean): Promise<[Tool, Outcome][]> {
+export async function runAll(
+  step: Examiner,
+  tools: Tool[],
+  { commit, hasNetwork, by, timeoutMs }: Visit,
+): Promise<[Tool, Outcome][]> {
   if (tools.length === 0) return [];
   let workspace: Workspace | undefined;
   try {
-    workspace = await openSetUp(await step.site(), step.setup, step.run.base, step.run.base);
-    if (network) await workspace.restart(await setupAccess(workspace.site, step.setup));
+    workspace = await openSetUp(await step.site(), step.setup, commit, commit);
+    if (hasNetwork) await workspace.restart(await setupAccess(workspace.site, step.setup));
     const outcomes: [Tool, Outcome][] = [];
     for (const tool of tools) {
-      await step.announce("patrol", tool.name);
+      await step.announce(by, tool.name);
       const script = `${PROJECT_PATH}\n${tool.command} 2>"$TMPDIR/errors"
         code=$?; printf %s '${ERRORS_FOLLOW}'; cat "$TMPDIR/errors"; exit $code`;
-      outcomes.push([tool, outcomeOf(tool, await workspace.run(script, LIMITS))]);
+      outcomes.push([
+        tool,
+        outcomeOf(tool, await workspace.run(script, { timeoutMs, keepBytes: KEEP_BYTES }), timeoutMs),
+      ]);
     }
     return outcomes;
   } catch (error) {
@@ -75,11 +98,11 @@ async function runAll(step: Step, tools: Tool[], network: boolean): Promise<[Too
 }
 
 /** Most of these tools fail when they find something. One that fails and has found nothing has not looked. */
-export function outcomeOf(tool: Tool, result: CommandResult): Outcome {
+export function outcomeOf(tool: Tool, result: CommandResult, timeoutMs = PATROL_MS): Outcome {
   const { exitCode, timedOut, excess, skippedBytes } = result;
   if (excess) return `was killed, because it ${excess.text}`;
-  if (timedOut) return `did not end within ${formatMs(LIMITS.timeoutMs)}`;
-  if (skippedBytes) return `printed more than ${LIMITS.keepBytes / 1024 / 1024} MiB`;
+  if (timedOut) return `did not end within ${formatMs(timeoutMs)}`;
+  if (skippedBytes) return `printed more than ${KEEP_BYTES / 1024 / 1024} MiB`;
   if (exitCode === NOT_FOUND) return null;
   const [out = "", err = ""] = outputOf(result).split(ERRORS_FOLLOW);
   const failure = `gave no report (exit code ${exitCode}): ${oneLine(withoutPasswords(err.trim() || out), 300)}`;

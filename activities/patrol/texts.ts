@@ -3,7 +3,7 @@ import type { Git } from "../../infra/git/git.ts";
 import { readBlobs } from "../../infra/git/tree.ts";
 import { isLockfile } from "../../infra/project/manifests.ts";
 import { readableText } from "../../schemas/encoding.ts";
-import { isFixture } from "../checks/diff/source/paths.ts";
+import { isFixture } from "../../schemas/source-paths.ts";
 
 const FILE_BYTES = 512 * 1024;
 export const MOST_TEXT_BYTES = 64 * 1024 * 1024;

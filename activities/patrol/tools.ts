@@ -1,5 +1,5 @@
+import type { Language } from "../../schemas/source-paths.ts";
 import type { Suspicion, SuspicionKind } from "../../schemas/suspicion.ts";
-import type { Language } from "../checks/diff/source/paths.ts";
 import * as advisories from "./readers/advisories.ts";
 import * as releases from "./readers/releases.ts";
 import * as unused from "./readers/unused.ts";

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
+import { isTestCode, type Language, languageOf } from "../../schemas/source-paths.ts";
 import type { Suspicion } from "../../schemas/suspicion.ts";
-import { isTestCode, type Language, languageOf } from "../checks/diff/source/paths.ts";
 import { isInside, nameOf, type TextFile, wordsOf } from "./texts.ts";
 
 /** Where a file is used by its name, or by that of the class in it. */

@@ -4,14 +4,15 @@ import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import { isVerified } from "../../schemas/check-rules.ts";
 import { Lost } from "../../schemas/failure.ts";
 import { findingLine } from "../../schemas/finding-rules.ts";
+import { guardLine, guardOf } from "../../schemas/guard-rules.ts";
 import { inert, posted, quoted, section } from "../../schemas/markdown.ts";
 import { covers } from "../../schemas/plan-rules.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import { componentsOf, writersOf } from "../../schemas/run-view.ts";
+import { isTestCode } from "../../schemas/source-paths.ts";
 import { totalOf } from "../../schemas/spend.ts";
 import { clip, listSome, oneLine, paragraphs, plural } from "../../schemas/text.ts";
 import { spendLine } from "../../schemas/wording.ts";
-import { isTestCode } from "../checks/diff/source/paths.ts";
 import type { Step } from "../step.ts";
 
 const [START, END] = ["<!-- waggle: description -->", "<!-- waggle: end -->"];
@@ -71,12 +72,14 @@ function verificationOf({ checks, head }: RunState): string {
   return paragraphs(`${verdict} on a clean checkout of ${checks[0]?.commit ?? head}.`, lines.join("\n"));
 }
 
-function riskOf({ survey, work }: RunState): string {
-  if (survey?.riskyPaths.length) return `**high**: it touches ${posted(listSome(survey.riskyPaths, 5))}.`;
-  const isListed = work?.fileCount === work?.files.length;
-  if (isListed && work?.files.every(({ path }) => PROSE.test(path) || isTestCode(path)))
-    return "**low**: only documentation and tests change.";
-  return `**medium**: it changes code${survey?.isPublic ? " that others use" : ""}, on no high-risk path.`;
+function riskOf(state: RunState): string {
+  const { tier = "unknown", paths = [] } = state.survey?.risk ?? {};
+  const guard = guardOf(state);
+  return paragraphs(
+    `**${tier}**${paths.length ? `: it touches ${posted(listSome(paths, 5))}` : ""}.`,
+    guard && `The guard says **${guard.verdict}**.`,
+    guard?.lines.map((line) => `- ${posted(oneLine(guardLine(line), 600))}`).join("\n"),
+  );
 }
 
 /** Contracts come first, then code in the order in which it was built, then tests, documentation and lockfiles. */

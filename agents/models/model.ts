@@ -51,7 +51,8 @@ export interface ToolSpec {
 }
 
 export type Message =
-  | { role: "user"; text: string }
+  /** `png` is a picture, in base64. */
+  | { role: "user"; text: string; png?: string }
   | { role: "assistant"; reply: Reply }
   | { role: "tool"; callId: string; text: string; isError: boolean };
 

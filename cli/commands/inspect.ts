@@ -4,7 +4,7 @@ import { diffOf, fetchRun } from "../../client/commits.ts";
 import { exportRun } from "../../client/export.ts";
 import { follow } from "../../client/follow.ts";
 import { reportOf } from "../../client/report.ts";
-import { assertAgent, renderEntry } from "../../client/transcript.ts";
+import { assertAgent, renderEntry, shownEntry } from "../../client/transcript.ts";
 import type { RunEvent } from "../../schemas/event.ts";
 import { hasEnded, type RunState } from "../../schemas/run-state.ts";
 import { type RunView, viewOf } from "../../schemas/run-view.ts";
@@ -84,7 +84,8 @@ async function transcript(client: Client, state: RunState, agent: string, option
   if (!isToCome) assertAgent(state, agent);
   const journal = client.bus.journal(state.id, agent);
   const printNews = async (): Promise<void> => {
-    for await (const entry of journal.read()) {
+    for await (const stored of journal.read()) {
+      const entry = await shownEntry(state, stored);
       const text = options.json ? JSON.stringify(entry) : renderEntry(entry);
       if (text) print(text);
     }

@@ -5,6 +5,7 @@ import { homeOf } from "../../infra/system/home.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import { DEFAULT_POOL } from "../../schemas/names.ts";
 import type { Scale } from "../../schemas/pool.ts";
+import { commandOf } from "../../schemas/probe-rules.ts";
 import { print, printJson, say, table } from "../output/print.ts";
 import type { JsonOption } from "../with-client.ts";
 
@@ -18,7 +19,7 @@ export async function init({
   if (json) return printJson(written);
   const commands = [
     ...(written.setup ? [["setup", written.setup]] : []),
-    ...written.checks.map(({ name, run }) => [name, run]),
+    ...written.checks.map((check) => [check.name, commandOf(check)]),
   ];
   print([`Wrote ${written.path}`, ...table(commands).map((line) => `  ${line}`)].join("\n"));
   if (written.checks.length === 0) say("No checks were detected. Add one: without it, no run is verified.");

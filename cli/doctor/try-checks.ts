@@ -1,18 +1,18 @@
-import { judge, timeoutOf } from "../../activities/checks/judge.ts";
+import { judge } from "../../activities/checks/judge.ts";
 import { excerpt } from "../../activities/checks/output/excerpt.ts";
+import { checksOf } from "../../infra/config/policy-faults.ts";
 import type { Checkout } from "../../infra/git/checkout.ts";
-import { RunRepository } from "../../infra/git/run-repository.ts";
 import { chooseEnvironment } from "../../infra/project/choose.ts";
 import type { Sandbox } from "../../infra/sandbox/sandbox.ts";
 import { Holds } from "../../infra/system/holds.ts";
 import type { Home } from "../../infra/system/home.ts";
-import { Turns } from "../../infra/system/turns.ts";
 import { CheckWorkspace } from "../../infra/workspace/check-workspace.ts";
 import { SetupFailure } from "../../infra/workspace/setup.ts";
-import type { Site } from "../../infra/workspace/site.ts";
 import { messageOf } from "../../schemas/failure.ts";
 import type { HomeConfig } from "../../schemas/home-config.ts";
+import { commandOf } from "../../schemas/probe-rules.ts";
 import type { Check, ProjectConfig } from "../../schemas/project-config.ts";
+import { localSite } from "../check/local-examiner.ts";
 import { say } from "../output/print.ts";
 import type { Diagnosis } from "./examine.ts";
 
@@ -34,15 +34,19 @@ export async function* tryChecks(parts: Parts): AsyncGenerator<Diagnosis> {
   const holds = new Holds(parts.home);
   let workspace: CheckWorkspace | undefined;
   try {
-    const site = await siteOf(parts, holds);
-    const { base, repository } = site.run;
+    const [repository, base] = [await parts.checkout.describe(), await parts.checkout.pin(undefined)];
+    const site = await localSite({ ...parts, holds }, { id: "doctor", repository, base });
     const { environment } = await chooseEnvironment(
       await site.repository.tree(base),
-      { repository, settings: parts.project },
+      { repository, settings: { ...parts.project, checks: checksOf(parts.project) } },
       parts.home.env,
       parts.memos,
     );
-    const setup = { command: environment.setup, onStart: async () => say(`Setting up: ${environment.setup}`) };
+    const setup = {
+      command: environment.setup,
+      env: parts.project.setupEnv,
+      onStart: async () => say(`Setting up: ${environment.setup}`),
+    };
     workspace = await CheckWorkspace.open(site, setup, base);
     yield {
       name: "set-up",
@@ -62,24 +66,12 @@ export async function* tryChecks(parts: Parts): AsyncGenerator<Diagnosis> {
 }
 
 async function tryCheck(workspace: CheckWorkspace, check: Check): Promise<Diagnosis> {
-  const { status, detail, output, tests } = judge(check, await workspace.check(check.run, timeoutOf(check)));
-  const seen = { name: `check ${check.name}`, detail: `${check.run} ${status}${detail && `: ${detail}`}` };
+  const { status, detail, output, tests } = judge(check, await workspace.check(check));
+  const seen = { name: `check ${check.name}`, detail: `${commandOf(check)} ${status}${detail && `: ${detail}`}` };
   if (status === "passed") return { ...seen, status: "ok" };
   if (check.required === false)
     return { ...seen, status: "warning", detail: `${seen.detail}. It is optional, and blocks nothing.` };
   if (tests?.failed.length)
     return { ...seen, status: "warning", detail: `${seen.detail}. A run has to mend that, or use --tolerate-base.` };
   return { ...seen, status: "failed", detail: `${seen.detail}\n${excerpt(output, OUTPUT_CHARS).trim()}\n${FIX}` };
-}
-
-async function siteOf({ home, config, sandbox, checkout }: Parts, holds: Holds): Promise<Site> {
-  const run = { id: "doctor", repository: await checkout.describe(), base: await checkout.pin(undefined) };
-  const unneeded = (): Promise<never> => Promise.reject(new Error("The base needs no bundle."));
-  const turns = new Turns();
-  const repository = await RunRepository.open(
-    { home, turns, holds },
-    { ...run, createdAt: new Date().toISOString() },
-    { put: unneeded, get: unneeded, read: unneeded },
-  );
-  return { home, config, sandbox, turns, holds, run, repository, signal: new AbortController().signal };
 }

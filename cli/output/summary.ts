@@ -3,6 +3,8 @@ import { isVerified } from "../../schemas/check-rules.ts";
 import { formatMs } from "../../schemas/duration.ts";
 import type { Finding } from "../../schemas/finding.ts";
 import { findingLine } from "../../schemas/finding-rules.ts";
+import type { Guard } from "../../schemas/guard.ts";
+import { guardLine, guardOf } from "../../schemas/guard-rules.ts";
 import { componentsOf, type RunSnapshot, statusOf, viewOf } from "../../schemas/run-view.ts";
 import { listSome, oneLine, plainText } from "../../schemas/text.ts";
 import { changeLines, errandWording, nextSteps, spendLine, verdictLine } from "../../schemas/wording.ts";
@@ -35,6 +37,12 @@ export function checkLine(
   return `${paint(...MARKS[status])} ${oneLine(name, 80)} ${status}${detail ? `: ${detail}` : ""}`;
 }
 
+export function labelled(rows: Record<string, string[]>, paint: Paint): string[] {
+  return Object.entries(rows).flatMap(([label, values]) =>
+    values.map((value, index) => `  ${paint("dim", (index ? "" : label).padEnd(LABEL_WIDTH))}${value}`),
+  );
+}
+
 function summaryOf({ state, usage }: RunSnapshot, paint: Paint): string {
   const { status, checks, head, work, delivered, pullRequest: pull } = state;
   const errand = errandWording(state);
@@ -54,15 +62,20 @@ function summaryOf({ state, usage }: RunSnapshot, paint: Paint): string {
     ...(state.pipeline === "patrol" ? patrolRows(state) : { Findings: findingLines(state.findings) }),
     ...errand?.rows(state),
     Checks: checks.map((check) => checkLine(check, paint) + earlier(check)),
+    Guard: guardRows(guardOf(state), state.survey?.risk?.tier),
     Cost: [`${spendLine(usage)}, ${formatMs(elapsedMs)}`],
     Next: nextSteps(state).map((command) => paint("cyan", command)),
   };
-  const lines = Object.entries(rows).flatMap(([label, values]) =>
-    values.map((value, index) => `  ${paint("dim", (index ? "" : label).padEnd(LABEL_WIDTH))}${value}`),
-  );
+  const lines = labelled(rows, paint);
   const why =
     status === "cancelled" || status === "paused" ? undefined : (state.question?.text ?? state.reason?.message);
   return [paint("bold", paint(colour, verdictLine(state))), ...(why ? [plainText(why)] : []), "", ...lines].join("\n");
+}
+
+/** Only the lines that call for attention. */
+function guardRows(guard: Guard | null, tier: string | undefined): string[] {
+  const doubts = guard?.lines.filter(({ status }) => status === "conditional" || status === "no-go") ?? [];
+  return guard ? [`${guard.verdict}, at ${tier} risk`, ...doubts.map((line) => oneLine(guardLine(line), 300))] : [];
 }
 
 /** The open ones come first. */

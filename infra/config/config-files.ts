@@ -4,15 +4,19 @@ import { readableText } from "../../schemas/encoding.ts";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
 import { HomeConfig } from "../../schemas/home-config.ts";
 import { ProjectConfig } from "../../schemas/project-config.ts";
+import { configuredKeys, knownSecrets } from "../secrets/known.ts";
 import type { Home } from "../system/home.ts";
 import { parseConfig } from "./parse-config.ts";
 
 export const PROJECT_FILE = "waggle.yaml";
 const MAX_CONFIG_BYTES = 256 * 1024;
 
+/** It says which variables hold keys, so from here on this process masks those. */
 export function readHomeConfig(home: Home): HomeConfig {
-  if (!existsSync(home.config)) return {};
-  return parseConfig(readTextFile(home.config, MAX_CONFIG_BYTES), home.config, HomeConfig);
+  const text = existsSync(home.config) && readTextFile(home.config, MAX_CONFIG_BYTES);
+  const config = text ? parseConfig(text, home.config, HomeConfig) : {};
+  knownSecrets.add(configuredKeys(home.env, config));
+  return config;
 }
 
 /** The nearest `waggle.yaml` in the working tree, from the folder `dir` up to the root. */

@@ -8,6 +8,8 @@ import type { ProjectConfig } from "../../schemas/project-config.ts";
 import type { Charter } from "../../schemas/role.ts";
 import { type Repository, RunState, type Settings } from "../../schemas/run-state.ts";
 import { titleOf } from "../../schemas/text.ts";
+import { knownSecrets } from "../secrets/known.ts";
+import { maskQuickly } from "../secrets/secrets.ts";
 import { assertRunnable, type RunChoices, type Sources, settingsFor } from "./run-settings.ts";
 
 export const MAX_TASK_BYTES = 512 * 1024;
@@ -44,7 +46,8 @@ export interface NewRun {
 export function newRun(wish: Wish, origin: Origin, { id, issue, destination, ...ties }: Ties = {}): NewRun {
   const { repository, base, project, charter } = origin;
   const { pool = DEFAULT_POOL, pipeline = project.pipeline ?? AUTO } = wish;
-  const task = checkedTask(wish.task);
+  const task = knownSecrets.mask(checkedTask(wish.task));
+  const shown = maskQuickly(task);
   assertPoolName(pool);
   const pr = destination && { ...destination, merge: project.merge ?? "manual", follow: project.follow ?? {} };
   const settings = { ...settingsFor(wish, origin), ...ties, pr };
@@ -52,10 +55,10 @@ export function newRun(wish: Wish, origin: Origin, { id, issue, destination, ...
   const state = RunState.parse({
     ...{
       format: 1,
-      id: id ?? freshId(issue ? titleOf(task) : task),
+      id: id ?? freshId(issue ? titleOf(shown) : shown),
       attempt: 1,
       step: 0,
-      title: titleOf(task),
+      title: titleOf(shown),
       pool,
       pipeline,
     },
@@ -86,7 +89,7 @@ export async function filingOf(
 }
 
 export function freshId(task: string): string {
-  return runId(task, randomInt(36 ** 3, 36 ** 4).toString(36));
+  return runId(maskQuickly(task), randomInt(36 ** 3, 36 ** 4).toString(36));
 }
 
 export function checkedTask(text: string): string {

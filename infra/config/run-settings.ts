@@ -6,6 +6,7 @@ import { DEFAULT_LIMITS, ModelId, type Models, type ProjectConfig } from "../../
 import { REPLAY_PREFIX } from "../../schemas/provider.ts";
 import { type Charter, modelsNamedIn } from "../../schemas/role.ts";
 import type { Settings } from "../../schemas/run-state.ts";
+import { assertTiersHold, checksOf } from "./policy-faults.ts";
 import { readRoles } from "./roles.ts";
 
 const MOST_LABELS = 100;
@@ -48,7 +49,8 @@ export function settingsFor(choices: RunChoices, { config, project, charter, cwd
     approvals: project.approvals ?? ["plan"],
     setup: project.setup,
     setupEnv: project.setupEnv,
-    checks: project.checks,
+    checks: checksOf(project),
+    policy: project.policy,
     secrets: project.secrets,
     yes: false,
     isAttended: false,
@@ -93,7 +95,9 @@ export function assertRunnable(pipeline: string, settings: Settings, charter: Ch
       `The stage "${dropped}" cannot be skipped: ${dropped === "triage" ? why : "every run needs it"}.`,
     );
 
-  const own = Object.values(settings.pipelines).flatMap(({ reviewers = [] }) => reviewers);
+  if (settings.checks) assertTiersHold(settings, settings.checks);
+  const listing = [...Object.values(settings.pipelines), ...Object.values(settings.policy?.tiers ?? {})];
+  const own = listing.flatMap(({ reviewers = [] }) => reviewers);
   const named = [...settings.with, ...settings.skip.filter((name) => !PLAN_CRITICS.includes(name))].filter(
     (name) => !isStage(name),
   );

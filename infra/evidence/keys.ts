@@ -68,6 +68,6 @@ function parseKey(pem: string, parse: (pem: string) => KeyObject, file: string, 
     const key = parse(pem);
     if (key.asymmetricKeyType === "ed25519") return key;
   } catch {}
-  const fix = kind === "public" ? '"waggle key" prints one' : '"openssl genpkey -algorithm ed25519" makes one';
+  const fix = kind === "public" ? '"waggle evidence key" prints one' : '"openssl genpkey -algorithm ed25519" makes one';
   throw new Refusal(`${file} is not an Ed25519 ${kind} key in PEM. ${fix}.`);
 }

@@ -13,6 +13,7 @@ const STATUSES: Record<string, FileChange["status"]> = { A: "added", D: "deleted
 
 export interface ChangedPath extends Pick<FileChange, "status" | "path" | "oldPath"> {
   oldMode: string;
+  newMode: string;
   oldId: string;
   newId: string;
 }
@@ -21,12 +22,15 @@ export async function changedPaths(git: Git, from: string, to: string, renames =
   const fields = await git.list(["diff-tree", "-r", "-z", renames ? "-M" : "--no-renames", from, to]);
   const changed: ChangedPath[] = [];
   for (let next = 0; next < fields.length; ) {
-    const [oldMode = "", , oldId = "", newId = "", letter = ""] = (fields[next++] ?? "").slice(1).split(" ");
+    const [oldMode = "", newMode = "", oldId = "", newId = "", letter = ""] = (fields[next++] ?? "")
+      .slice(1)
+      .split(" ");
     const status = STATUSES[letter.charAt(0)] ?? "modified";
     const oldPath = fields[next++] ?? "";
     changed.push({
       status,
       oldMode,
+      newMode,
       oldId,
       newId,
       oldPath,

@@ -48,7 +48,11 @@ function combine(guesses: Guess[], up: string): Environment {
   const setup = guesses.flatMap((each) => each.setup ?? []).join(" && ");
   const several = guesses.filter(({ checks }) => checks.length).length > 1;
   const checks = guesses.flatMap(({ stack, checks }) =>
-    checks.map((check) => ({ ...check, name: several ? `${check.name}-${stack}` : check.name, run: there(check.run) })),
+    checks.map((check) => ({
+      ...check,
+      name: several ? `${check.name}-${stack}` : check.name,
+      run: check.run && there(check.run),
+    })),
   );
   return { setup: setup ? there(setup) : null, checks, source: "detected" };
 }

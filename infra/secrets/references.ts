@@ -3,6 +3,7 @@ import { posix } from "node:path";
 import picomatch from "picomatch";
 import { messageOf, RunFailure } from "../../schemas/failure.ts";
 import type { HomeConfig } from "../../schemas/home-config.ts";
+import type { Variables } from "../../schemas/provider.ts";
 import type { Repository } from "../../schemas/run-state.ts";
 import { type Env, REFERENCE, type SecretStep } from "../../schemas/secret-config.ts";
 import { placeOf } from "../git/remote.ts";
@@ -38,6 +39,13 @@ export async function resolveEnv(asker: Asker, step: SecretStep, env: Env = {}):
   return granted;
 }
 
+/** The variables that a reference may come to read, with their values. */
+export function grantedVariables(env: Variables, config: HomeConfig): [string, string | undefined][] {
+  const names = config.secrets?.grants?.flatMap((grant) => grant.names) ?? [];
+  const isRead = ([name]: [string, unknown]): boolean => name.startsWith("VAULT_") || matches(`env/${name}`, names);
+  return names.length ? Object.entries(env).filter(isRead).sort() : [];
+}
+
 async function resolve(asker: Asker, step: SecretStep, name: string): Promise<string> {
   const refuse = (why: string): RunFailure => new RunFailure("setup", `secret://${name} ${why}`);
   if (!isGranted(asker, step, name)) {
@@ -55,14 +63,16 @@ async function resolve(asker: Asker, step: SecretStep, name: string): Promise<st
 }
 
 function isGranted({ config, run }: Asker, step: SecretStep, name: string): boolean {
-  const matches = (text: string, globs: string | string[]): boolean =>
-    [globs].flat().includes(text) || picomatch.isMatch(text, globs, { dot: true, nonegate: true });
   // A path that wanders, or hides that it does, could leave what a glob has granted.
   if (posix.normalize(name) !== name || /[%?\\]/.test(name)) return false;
   return (config.secrets?.grants ?? []).some(
     ({ repository, steps, names }) =>
       steps.includes(step) && matches(name, names) && namesOf(run.repository).some((it) => matches(it, repository)),
   );
+}
+
+function matches(text: string, globs: string | string[]): boolean {
+  return [globs].flat().includes(text) || picomatch.isMatch(text, globs, { dot: true, nonegate: true });
 }
 
 function namesOf({ path, remote }: Repository): string[] {

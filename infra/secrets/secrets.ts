@@ -1,3 +1,5 @@
+import { knownSecrets, MASK, merged, replaced } from "./known.ts";
+
 export interface Secret {
   start: number;
   end: number;
@@ -38,34 +40,48 @@ const KINDS: Record<string, string> = {
 const EXAMPLE =
   /EXAMPLE(?:KEY)?$|^(?:sk-\w+-(?:\w+-)?|AKIA)(?:x+|X+)$|^xox\w-\D*$|@(?:(?:[\w-]+\.)*(?:example(?:\.com|\.org|\.net)?|test|invalid)|127\.0\.0\.1|[\w-]+)(?![\w.-])/;
 
+const KNOWN = "a key that Waggle was given";
+
 /** The secrets in a text, in order and not overlapping. */
 export async function findSecrets(text: string, path: string): Promise<Secret[]> {
-  const matched = PATTERNS.flatMap(([kind, pattern]) =>
+  return withKnown(text, [...matchesOf(PATTERNS, text), ...(await lint(text, path))]);
+}
+
+export async function maskSecrets(text: string): Promise<string> {
+  return replaced(text, await findSecrets(text, ""), () => MASK);
+}
+
+/** For where the scanner would be too slow to load. It finds the known secrets, and the commonest forms. */
+export function maskQuickly(text: string): string {
+  return replaced(text, withKnown(text, matchesOf(PATTERNS, text)), () => MASK);
+}
+
+export function matchesOf(patterns: [string, RegExp][], text: string): Secret[] {
+  return patterns.flatMap(([kind, pattern]) =>
     Array.from(text.matchAll(pattern), ({ indices }) => {
       const [start = 0, end = 0] = indices?.[1] ?? indices?.[0] ?? [];
       return { start, end, kind };
     }),
   );
-  const real = [...matched, ...(await lint(text, path))].filter(
-    ({ start, end, kind }) => kind === "private key" || !EXAMPLE.test(text.slice(start, Math.min(end, start + 1000))),
-  );
-  const merged: Secret[] = [];
-  for (const secret of real.sort((a, b) => a.start - b.start)) {
-    const last = merged.at(-1);
-    if (last && secret.start < last.end) last.end = Math.max(last.end, secret.end);
-    else merged.push(secret);
-  }
-  return merged;
 }
 
-export async function maskSecrets(text: string): Promise<string> {
-  let masked = "";
-  let done = 0;
-  for (const { start, end } of await findSecrets(text, "")) {
-    masked += `${text.slice(done, start)}[secret]`;
-    done = end;
-  }
-  return masked + text.slice(done);
+export function knownIn(text: string): Secret[] {
+  return [...knownSecrets.find(text)].map((span) => ({ ...span, kind: KNOWN }));
+}
+
+/** A copy of a value that is made of JSON, with each text changed. */
+export async function mapTexts<T>(value: T, change: (text: string) => string | Promise<string>): Promise<T> {
+  if (typeof value === "string") return (await change(value)) as T;
+  if (Array.isArray(value)) return (await Promise.all(value.map((each) => mapTexts(each, change)))) as T;
+  if (typeof value !== "object" || value === null) return value;
+  const fields = Object.entries(value).map(async ([name, each]) => [name, await mapTexts(each, change)]);
+  return Object.fromEntries(await Promise.all(fields));
+}
+
+function withKnown(text: string, found: Secret[]): Secret[] {
+  const isReal = ({ start, end, kind }: Secret): boolean =>
+    kind === "private key" || !EXAMPLE.test(text.slice(start, Math.min(end, start + 1000)));
+  return merged([...found.filter(isReal), ...knownIn(text)]);
 }
 
 async function lint(text: string, path: string): Promise<Secret[]> {

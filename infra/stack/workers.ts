@@ -6,6 +6,7 @@ import { modelAccess, type Variables } from "../../schemas/provider.ts";
 import { readHomeConfig } from "../config/config-files.ts";
 import { registryVariables } from "../sandbox/registries.ts";
 import { searchPath } from "../sandbox/toolchains.ts";
+import { grantedVariables } from "../secrets/references.ts";
 import { digest } from "../system/files.ts";
 import { type Home, packagePath } from "../system/home.ts";
 import { startDetached } from "../system/processes.ts";
@@ -90,6 +91,12 @@ function trackersOf(home: Home, { token }: StackState): string | undefined {
   return variables.length ? digest(token, variables) : undefined;
 }
 
-function toolsOf({ env }: Home, { token }: StackState): string {
-  return digest(token, Object.entries(registryVariables(env)).sort(), searchPath(env));
+function toolsOf(home: Home, { token }: StackState): string {
+  const { env } = home;
+  return digest(
+    token,
+    Object.entries(registryVariables(env)).sort(),
+    searchPath(env),
+    ...grantedVariables(env, readHomeConfig(home)),
+  );
 }

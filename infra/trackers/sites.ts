@@ -2,6 +2,7 @@ import { Refusal, TrackerError } from "../../schemas/failure.ts";
 import type { HomeConfig } from "../../schemas/home-config.ts";
 import type { TrackerName } from "../../schemas/issue.ts";
 import type { Variables } from "../../schemas/provider.ts";
+import { knownSecrets } from "../secrets/known.ts";
 import { launch } from "../system/launcher.ts";
 
 const COMMAND_MS = 30_000;
@@ -47,6 +48,7 @@ export function hasToken(name: TrackerName, { env, config }: Surroundings): bool
 export async function tokenOf(name: TrackerName, { env, config }: Surroundings): Promise<string> {
   const command = config[name]?.tokenCommand;
   const token = command ? await printedBy(command, env) : tokenIn(name, env);
+  knownSecrets.add(token ? [token] : []);
   if (token && /^[!-~]+$/.test(token)) return token;
   const fix = command
     ? `${name}.tokenCommand in config.yaml failed, or printed something else.`

@@ -1,5 +1,8 @@
 import { asScript, type CommandResult, quote } from "../../schemas/command.ts";
+import type { Check } from "../../schemas/project-config.ts";
+import { resolveEnv } from "../secrets/references.ts";
 import { SEALED } from "./interior.ts";
+import { type Probed, runProbe, runServed, servedVariables } from "./probing.ts";
 import { openSetUp, type Setup } from "./setup.ts";
 import type { Site } from "./site.ts";
 import { Snapshots } from "./snapshots.ts";
@@ -7,10 +10,10 @@ import { OutputTooLarge, type Workspace } from "./workspace.ts";
 
 const KEEP_BYTES = 2 * 1024 * 1024;
 
-export interface CheckOutput {
-  result: CommandResult;
-  /** The JUnit reports that the command wrote. */
+export interface CheckOutput extends Probed {
+  /** The JUnit reports that the command wrote, and those in LCOV or Cobertura. */
   reports: string[];
+  coverageReports: string[];
   /** Paths that it made or rewrote, and git does not ignore. */
   touched: string[];
 }
@@ -31,21 +34,17 @@ export class CheckWorkspace {
     return new CheckWorkspace(await openSetUp(site, setup, commit, commit), commit);
   }
 
-  async check(command: string, timeoutMs: number): Promise<CheckOutput> {
-    const { workspace } = this;
-    const restore = this.#isUsed ? "git checkout-index -fau; git clean -ffdq" : "";
-    if (this.#isUsed) await workspace.restart(SEALED);
-    this.#isUsed = true;
-    await workspace.chore(`${this.#useOurGit}\n${restore}\n: > "$began"`);
-    const result = await this.run(command, timeoutMs);
-    if (result.excess) return { result, reports: [], touched: [] };
-    const [reports, touched] = await Promise.all([
-      this.#list(`git ls-files -z --others -x node_modules -x .venv -- '*.xml' | while IFS= read -r -d '' file; do
-        if [ -f "$file" ] && [ ! "$began" -nt "$file" ] && grep -q '<testsuite' -- "$file"; then cat -- "$file"; printf '\\0'; fi
-      done`),
+  async check(check: Check): Promise<CheckOutput> {
+    await this.#reset(check);
+    const { serve } = check;
+    const probed = await (serve ? runServed(this.workspace, check, serve) : runProbe(this.workspace, check));
+    if (probed.result.excess) return { ...probed, reports: [], coverageReports: [], touched: [] };
+    const [reports, coverageReports, touched] = await Promise.all([
+      this.#written(["*.xml"], "<testsuite"),
+      this.#written(["*.xml", "*.info", "*lcov*"], "<coverage[ >]|^SF:"),
       this.#list("git ls-files -z --modified --others --exclude-standard --directory --no-empty-directory"),
     ]);
-    return { result, reports, touched };
+    return { ...probed, reports, coverageReports, touched };
   }
 
   /** Runs a command whose changes to the files stay. */
@@ -60,6 +59,25 @@ export class CheckWorkspace {
 
   close(): Promise<void> {
     return this.workspace.close();
+  }
+
+  /** Each check has a sandbox of its own, with its own variables. */
+  async #reset({ env, serve }: Check): Promise<void> {
+    const { workspace } = this;
+    const { variables, secrets } = await resolveEnv(workspace.site, "checks", env);
+    const granted = { variables: { ...(serve && servedVariables(serve)), ...variables }, secrets };
+    if (this.#isUsed || env || serve) await workspace.restart({ ...SEALED, env: granted });
+    const restore = this.#isUsed ? "git checkout-index -fau; git clean -ffdq" : "";
+    this.#isUsed = true;
+    await workspace.chore(`${this.#useOurGit}\n${restore}\n: > "$began"`);
+  }
+
+  /** The texts of the untracked files that the check has written, and that have this pattern in them. */
+  #written(globs: string[], pattern: string): Promise<string[]> {
+    const files = `git ls-files -z --others -x node_modules -x .venv -x '*.html' -- ${globs.map(quote).join(" ")}`;
+    return this.#list(`${files} | while IFS= read -r -d '' file; do
+      if [ -f "$file" ] && [ ! "$began" -nt "$file" ] && grep -IqE ${quote(pattern)} -- "$file"; then cat -- "$file"; printf '\\0'; fi
+    done`);
   }
 
   #list(script: string): Promise<string[]> {

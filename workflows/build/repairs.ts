@@ -49,6 +49,7 @@ export async function checkAside(run: Run, head: string, of: string, isLenient: 
   const context = { ...run.context, head, settings: { ...settings, tolerateBase: settings.tolerateBase || isLenient } };
   const { checks } = await run.steps.checkHead(context, (await run.baseline()).checks, {
     of,
+    isPart: true,
     without: isLenient ? frozen : [],
   });
   return blocking(checks).filter(({ onlyRemovals }) => !onlyRemovals || run.state.removalReasons.length === 0);

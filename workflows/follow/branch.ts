@@ -3,8 +3,11 @@ import { hasFailed } from "../../schemas/check-rules.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import { sideLine } from "../build/lines.ts";
 import { write } from "../build/write.ts";
+import { attestAndPush } from "../evidence.ts";
+import { owedReviews, passGuard } from "../review/guard.ts";
 import type { Run } from "../run.ts";
-import { checksOn, passChecks, withAllowances } from "../stages/verify.ts";
+import { review } from "../stages/review.ts";
+import { checksOn, withAllowances } from "../stages/verify.ts";
 import { reopenClaims } from "./feedback.ts";
 import { markDone, pullEvent, pullOf, rulesOf, updatePull } from "./progress.ts";
 
@@ -28,7 +31,7 @@ export async function takeIn(run: Run, commit: string): Promise<void> {
 }
 
 export async function checkTheirs(run: Run): Promise<void> {
-  const { checks, survey } = await checksOn(run, pullOf(run).pushed);
+  const { checks, survey } = await checksOn(run, pullOf(run).pushed, { mayBeExcused: true });
   const theirs = checks.filter((check) => hasFailed(check) && UP_TO_PEOPLE.includes(check.name));
   run.update({ allowedRemovals: [...run.state.allowedRemovals, ...theirs.flatMap(({ evidence = [] }) => evidence)] });
   run.update({ checks: withAllowances(run, checks), survey });
@@ -41,8 +44,14 @@ export function retarget(run: Run, base: string): void {
   run.update({ settings }, { type: "notice", text: `The pull request now goes into ${base}.` });
 }
 
+/** Returns once the head has the checks, the guard's word and the reviews that the policy demands. */
+export async function meetPolicy(run: Run): Promise<void> {
+  for (await passGuard(run); owedReviews(run).length; await passGuard(run)) await review(run);
+}
+
 export async function verifyAndPush(run: Run): Promise<void> {
-  await passChecks(run);
+  await meetPolicy(run);
+  await attestAndPush(run);
   const { branch, pushed } = pullOf(run);
   if (!(await run.steps.pushHead(run.context, { branch, pushed })))
     throw new RunFailure("delivery", "Someone else has pushed to the branch.");

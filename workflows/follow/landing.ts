@@ -1,22 +1,39 @@
 import { blocking } from "../../schemas/check-rules.ts";
 import { isReady, type Sight } from "../../schemas/following.ts";
+import { guardLine, guardOf } from "../../schemas/guard-rules.ts";
+import { missingApprovals } from "../../schemas/policy-rules.ts";
+import { oneLine } from "../../schemas/text.ts";
+import { attestAndPush } from "../evidence.ts";
 import { amend } from "../review/ledger.ts";
 import type { Run } from "../run.ts";
-import { passChecks } from "../stages/verify.ts";
+import { meetPolicy } from "./branch.ts";
 import { closeCiFindings } from "./feedback.ts";
 import { isDone, markDone, markUndone, pullEvent, pullOf, rulesOf, updatePull } from "./progress.ts";
 
-/** Green and approved is ready. A merge also needs our own checks to have passed on that very commit. */
+/** Green and approved is ready. A merge also needs our own checks and the policy to be met on that very commit. */
 export async function land(run: Run): Promise<void> {
-  const { url, pushed } = pullOf(run);
-  const isAuto = rulesOf(run).merge === "auto";
-  if (isAuto) await passChecks(run);
+  const { url, pushed, isOurs } = pullOf(run);
+  const [isAuto, isKnown] = [rulesOf(run).merge === "auto", isDone(run, "ready")];
+  if (isAuto && !(isKnown && barrierOf(run))) await meetPolicy(run);
   if (run.state.head !== pushed) return;
+  const barrier = isAuto && barrierOf(run);
+  const merges = isAuto && !barrier;
+  const owed = missingApprovals(run.state.survey?.risk, run.state.approved ?? [], pushed);
+  if (owed.length) run.person.record(owed, "review");
+  if (merges || (isOurs && !isKnown)) await attestAndPush(run);
   const failed = blocking(run.state.checks).map(({ name }) => name);
   const but = failed.length ? ` But the run's own checks fail on it: ${failed.join(", ")}.` : "";
-  const text = `${url} is green and approved, and ready to merge.${but}`;
-  if (!isDone(run, "ready")) markDone(run, "ready", pullEvent(run, "ready", text));
-  if (isAuto) await run.steps.mergePull(run.context, pullOf(run));
+  const text = `${url} is green and approved, and ready to merge.${but}${barrier ? ` That is left to a person, as ${barrier}.` : ""}`;
+  if (!isKnown) markDone(run, "ready", pullEvent(run, "ready", text));
+  if (merges) await run.steps.mergePull(run.context, pullOf(run));
+}
+
+/** What rules out a merge without a person. */
+function barrierOf({ state }: Run): string | undefined {
+  const risk = state.survey?.risk;
+  if (risk && !risk.autoMerge) return `the policy says so for this change (${risk.tier})`;
+  const doubt = guardOf(state)?.lines.find(({ status }) => status === "conditional" || status === "no-go");
+  return doubt && `the guard has doubts. ${oneLine(guardLine(doubt), 300)}`;
 }
 
 /** Whether it can be merged is unknown for a while each time that the base moves, which changes nothing. */

@@ -2,11 +2,21 @@ import type { Stage } from "../../schemas/pipeline.ts";
 import { isSmall, USUAL_REVIEWERS, withStage } from "../../schemas/pipeline-rules.ts";
 import { listSome } from "../../schemas/text.ts";
 import type { Run } from "../run.ts";
+import { owedReviews } from "./guard.ts";
 
 const FILES_THAT_NEED_REVIEW = 6;
 
-/** A small run whose change has outgrown it is reviewed. So is any change to a high-risk path, whatever was skipped. */
+/** A small run whose change has outgrown it is reviewed. So is any change to a high-risk path, whatever was
+ * skipped, and the reviewers that its tier names read the very commit that is delivered. */
 export function gainReview(run: Run): void {
+  gainUsualReview(run);
+  const owed = owedReviews(run);
+  if (owed.length === 0 || run.statusOf("review") === "pending") return;
+  const text = `The policy has ${owed.join(" and ")} read the change as it is now.`;
+  run.changeCourse(text, { stages: withReview(run.state.stages) });
+}
+
+function gainUsualReview(run: Run): void {
   const { pipeline, work, survey, settings, stages, reviewers } = run.state;
   const [risky, fileCount] = [survey?.riskyPaths ?? [], work?.fileCount ?? 0];
   const isLarge = isSmall(pipeline) && fileCount >= FILES_THAT_NEED_REVIEW && !settings.skip.includes("review");

@@ -16,6 +16,7 @@ export const TOPICS = {
   change: "change",
   validation: "validation",
   docs: "docs",
+  guard: "guard",
   ci: "ci",
   remarks: "remarks",
 };

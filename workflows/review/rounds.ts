@@ -8,6 +8,8 @@ import type { Run } from "../run.ts";
 import { amend, closeFindings, idsOf, openIn, setFindings } from "./ledger.ts";
 import { mend, settleScope } from "./routing.ts";
 
+const UI_REVIEWER = "ui-reviewer";
+
 /** One thing that is reviewed and mended in rounds: the change, its docs, its validation or a component. */
 export interface Topic {
   name: string;
@@ -59,6 +61,7 @@ export function reviewersOf(run: Run, roles: () => string[]): Topic["read"] {
           isRepeat: Boolean(seen),
           checks: checks.join(", "),
           findings: idsOf(toWeigh(agent)),
+          screenshots: role === UI_REVIEWER && seen !== head ? screenshotsOf(run, head) : undefined,
         };
         return consult<"findings">(
           run,
@@ -68,6 +71,12 @@ export function reviewersOf(run: Run, roles: () => string[]): Topic["read"] {
       });
     return reportsOf(run, name, reads);
   };
+}
+
+function screenshotsOf({ state }: Run, head: string): { check: string; name: string }[] {
+  return state.checks.flatMap(({ name: check, commit, screenshot: name }) =>
+    name && commit === head ? { check, name } : [],
+  );
 }
 
 /** If one reviewer is stopped, what the others found is still entered. */

@@ -45,7 +45,7 @@ export async function settleScope(run: Run, { name }: Topic): Promise<boolean> {
 export async function mend(run: Run, topic: Topic, progress: ReviewProgress): Promise<"replanning" | undefined> {
   const open = openIn(run, topic.name).filter(({ claim }) => !claim);
   const { plans } = run.state;
-  const mayReplan = topic.name === TOPICS.change && plans > 0 && plans <= MOST_REPLANS;
+  const mayReplan = topic.name === TOPICS.change && plans > 0 && plans <= MOST_REPLANS && !run.state.pullRequest;
   const design = open.filter(({ kind }) => kind === "design" && mayReplan);
   const docs = open.filter(({ kind }) => kind === "docs");
   const rest = open.filter((finding) => !design.includes(finding) && !docs.includes(finding));

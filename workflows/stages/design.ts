@@ -35,6 +35,7 @@ async function choose(run: Run, { ref, result }: HandedIn<"design">): Promise<{ 
       }),
     );
   }
+  if (answer) run.person.record(["design"], "person");
   run.notice(`Design: ${options[choice]}`);
   return { ref, choice };
 }

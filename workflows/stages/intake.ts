@@ -3,6 +3,7 @@ import { hasFailed } from "../../schemas/check-rules.ts";
 import type { Environment } from "../../schemas/environment.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import { consult } from "../assignments.ts";
+import { hasEvidence } from "../evidence.ts";
 import type { Run } from "../run.ts";
 
 const ENVIRONMENT_AGENT = "environment";
@@ -13,13 +14,14 @@ export async function intake(run: Run): Promise<void> {
   const { settings, issue, title, pullRequest } = run.state;
   const needsTicket = settings.ticket && !issue;
   if (run.person.mustApprove("task") || (needsTicket && !settings.yes))
-    await run.person.approve(
+    await run.person.obtain(
+      ["task"],
       `${needsTicket ? "Make an issue of this task, and start it" : "Start this task"}?\n${title}`,
     );
   if (settings.pr && !pullRequest) await run.steps.checkPushRights(run.context);
   if (needsTicket) await fileTicket(run);
-  if (run.state.pipeline === "enterprise")
-    run.notice("This version of Waggle does not sign evidence, so the run has none.");
+  if (run.state.pipeline === "enterprise" && !hasEvidence())
+    run.notice("The run began under a version of Waggle that signs no evidence, so it has none.");
   const { environment, isGuess } = await run.steps.prepare(run.context);
   run.update({ environment });
   if (isGuess) await prove(run, environment);

@@ -48,7 +48,9 @@ async function approval(run: Run, { result }: Draft): Promise<string | undefined
   );
   const answer = await run.person.ask({ kind: "approval", text, options: ["approve", "answer", "reject"] });
   if (answer.text.trim()) run.person.note(`On the plan: ${answer.text}`);
-  return answer.choice === "answer" ? `A person has read the plan, and sends it back: ${answer.text}` : undefined;
+  if (answer.choice === "answer") return `A person has read the plan, and sends it back: ${answer.text}`;
+  run.person.record(["plan"], "person");
+  return undefined;
 }
 
 function adopt(run: Run, { ref, result }: Draft): void {

@@ -14,7 +14,7 @@ export async function simplify(run: Run): Promise<void> {
   });
   if (head === from) return;
   if (!work) return run.notice("The simplifier's work was dropped: it undid the whole change.");
-  const verdict = await checksOn(run, head, "the simplification");
+  const verdict = await checksOn(run, head, { of: "the simplification" });
   const failed = blocking(verdict.checks).map(({ name }) => name);
   if (failed.length) run.notice(`The simplifier's work was dropped: it failed ${failed.join(", ")}.`);
   else run.update({ head, work, ...verdict });

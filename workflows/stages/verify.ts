@@ -1,5 +1,6 @@
+import type { CheckOptions } from "../../activities/checks/check.ts";
 import type { CheckResult } from "../../schemas/check-result.ts";
-import { blocking, hasFailed } from "../../schemas/check-rules.ts";
+import { blocking, hasFailed, isStale } from "../../schemas/check-rules.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import { bullets } from "../../schemas/text.ts";
 import { again, updateAgent } from "../assignments.ts";
@@ -7,20 +8,22 @@ import { mainLine } from "../build/lines.ts";
 import { authorOf, repairUntilPassing } from "../build/repairs.ts";
 import { NO_CHANGE, noChange, write } from "../build/write.ts";
 import { gainReview } from "../review/gain-review.ts";
+import { passGuard } from "../review/guard.ts";
 import type { Run } from "../run.ts";
 
 export async function verify(run: Run): Promise<void> {
   const line = mainLine(run);
   if (!run.state.work && run.state.attempt > 1)
     await write(run, line, { ...authorOf(run, line), brief: again(NO_CHANGE) });
-  await passChecks(run);
+  await passGuard(run);
   gainReview(run);
 }
 
 /** Returns once the checks have passed on the head, at no cost if they have already. */
 export async function passChecks(run: Run): Promise<void> {
   const { checks, head, settings } = run.state;
-  if (checks.length && checks.every(({ commit }) => commit === head) && blocking(checks).length === 0) return;
+  const holds = (check: CheckResult): boolean => check.commit === head && !isStale(check, Date.now());
+  if (checks.length && checks.every(holds) && blocking(checks).length === 0) return;
   await repairUntilPassing(run, mainLine(run), settings.limits.repairs, async (lastFailed) => {
     if (!run.state.work) throw noChange(run);
     const stillFailing = await quickAnswer(run, lastFailed);
@@ -29,12 +32,18 @@ export async function passChecks(run: Run): Promise<void> {
 }
 
 /** All the checks on a commit of the whole change. What a person has allowed passes, for as long as it is the same. */
-export async function checksOn(run: Run, head: string, of?: string): Promise<Pick<RunState, "checks" | "survey">> {
-  const { plan, unplanned } = run.state;
+export async function checksOn(
+  run: Run,
+  head: string,
+  options: CheckOptions = {},
+): Promise<Pick<RunState, "checks" | "survey">> {
+  const { plan, unplanned, allowedRemovals, pullRequest } = run.state;
   const intent = plan ? { planned: plan.parts.flatMap(({ files }) => files), exempt: unplanned } : undefined;
   const { checks, survey } = await run.steps.checkHead({ ...run.context, head }, (await run.baseline()).checks, {
-    of,
     intent,
+    mayBeExcused: allowedRemovals.length > 0,
+    pushed: pullRequest?.pushed,
+    ...options,
   });
   return { checks: withAllowances(run, checks), survey };
 }

@@ -1,8 +1,8 @@
 import { isLockfile } from "../../../infra/project/manifests.ts";
 import { covers } from "../../../schemas/plan-rules.ts";
+import { isFixture, isTestCode } from "../../../schemas/source-paths.ts";
 import { listSome } from "../../../schemas/text.ts";
 import type { Problem } from "./problem.ts";
-import { isFixture, isTestCode } from "./source/paths.ts";
 
 /** Paths from the repository's root. */
 export interface Intent {

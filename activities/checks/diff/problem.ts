@@ -6,6 +6,9 @@ export interface Problem {
   blocking: boolean;
   /** Tests were deleted or skipped, which a person may approve. */
   removal?: true;
+  /** The kind of secret that is there, and the commit that has it if the head does not. */
+  secret?: string;
+  commit?: string;
 }
 
 /** Text from the change, shortened and quoted for a message. */

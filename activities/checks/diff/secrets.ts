@@ -1,29 +1,52 @@
-import { findSecrets } from "../../../infra/secrets/secrets.ts";
+import { SecretScanner } from "../../../infra/secrets/scanner.ts";
+import type { Secret } from "../../../infra/secrets/secrets.ts";
 import type { FileChange } from "../../../schemas/change.ts";
 import type { Problem } from "./problem.ts";
 import { lineFinder } from "./source/scan.ts";
 
-/** Locates the secrets on added lines, without repeating any part of them. */
-export async function secrets(changes: FileChange[]): Promise<Problem[]> {
+const REMOVED = /<removed by Waggle: ([^>\n]{1,100})>/g;
+const ADVICE =
+  "Remove it and read it from the environment; a test can build a fake one at run time. If it is real, revoke it.";
+
+/** Locates the secrets on added lines, and the places where one was taken out, without repeating any part of them. */
+export async function secrets(changes: FileChange[], scanner = new SecretScanner()): Promise<Problem[]> {
   const problems: Problem[][] = [];
-  for (const change of changes) problems.push(await secretsIn(change));
+  for (const change of changes) problems.push(await secretsIn(change, scanner));
   return problems.flat();
 }
 
-async function secretsIn({ path, oldPath, before, after, addedLines, isTooLarge }: FileChange): Promise<Problem[]> {
-  if (isTooLarge) return [{ path, message: "This file is too large to be scanned for secrets.", blocking: false }];
-  if (after === null || addedLines.length === 0) return [];
-  const found = await findSecrets(after, path);
+/** What stands in a commit in the place of a secret. It fails the check as the secret would. */
+export function removalMark({ kind }: Secret): string {
+  return `<removed by Waggle: ${kind.replace(/[>\n"'`\\]/g, " ")}>`;
+}
+
+/** Editing the line of a secret that the file already held gives nothing new away. */
+export async function newSecrets(
+  { path, oldPath, before, after }: FileChange,
+  scanner: SecretScanner,
+): Promise<Secret[]> {
+  const found = after === null || (after === before && path === oldPath) ? [] : await scanner.find(after, path);
   if (found.length === 0) return [];
-  // Editing the line of a secret that the file already held gives nothing new away.
-  const held = new Set((await findSecrets(before ?? "", oldPath)).map(({ start, end }) => before?.slice(start, end)));
-  const added = new Set(addedLines);
-  const lineAt = lineFinder(after);
-  return found.flatMap(({ start, end, kind }) => {
-    const line = lineAt(start);
-    const lines = Array.from({ length: lineAt(end - 1) - line + 1 }, (_, offset) => line + offset);
-    if (held.has(after.slice(start, end)) || !lines.some((number) => added.has(number))) return [];
-    const message = `This line holds a secret (${kind}). Remove it and read it from the environment; a test can build a fake one at run time. If it is real, revoke it.`;
-    return [{ path, line, message, blocking: true }];
-  });
+  const held = new Set((await scanner.find(before ?? "", oldPath)).map(({ start, end }) => before?.slice(start, end)));
+  return found.filter(({ start, end }) => !held.has(after?.slice(start, end)));
+}
+
+async function secretsIn(change: FileChange, scanner: SecretScanner): Promise<Problem[]> {
+  const { path, after, addedLines, isTooLarge } = change;
+  if (isTooLarge) return [{ path, message: "This file is too large to be scanned for secrets.", blocking: false }];
+  if (after === null) return [];
+  const [found, marks] = [await newSecrets(change, scanner), [...after.matchAll(REMOVED)]];
+  if (found.length + marks.length === 0) return [];
+  const [lineAt, added] = [lineFinder(after), new Set(addedLines)];
+  const problem = (start: number, secret: string, what: string): Problem => {
+    return { path, line: lineAt(start), message: `${what} ${ADVICE}`, blocking: true, secret };
+  };
+  return [
+    ...found.map(({ start, kind }) => problem(start, kind, `This line holds a secret (${kind}).`)),
+    ...marks
+      .filter(({ index }) => added.has(lineAt(index)))
+      .map(({ index, 1: kind = "" }) =>
+        problem(index, kind, `This line holds a secret (${kind}), which was kept out of the commit.`),
+      ),
+  ];
 }

@@ -1,8 +1,8 @@
 import type { FileChange } from "../../../schemas/change.ts";
+import { isTestCode } from "../../../schemas/source-paths.ts";
 import { type Problem, quote } from "./problem.ts";
 import { bodyOf, headerOf } from "./source/blocks.ts";
 import { type NewLine, newLines } from "./source/new-lines.ts";
-import { isTestCode } from "./source/paths.ts";
 
 /** Placeholders and comments that stand in for the work. */
 export function stubs(changes: FileChange[]): Problem[] {

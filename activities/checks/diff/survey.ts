@@ -1,43 +1,20 @@
-import picomatch from "picomatch";
 import type { Roles } from "../../../infra/config/roles.ts";
+import { globMatcher } from "../../../infra/policy/globs.ts";
 import type { FileChange } from "../../../schemas/change.ts";
-import type { Survey } from "../../../schemas/work.ts";
-import { isFixture, isTestCode, languageOf } from "./source/paths.ts";
+import { isTestCode, languageOf } from "../../../schemas/source-paths.ts";
 
-const MOST_RISKY = 10;
 const LINE_CHARS = 300;
-
-const RULES =
-  /(^|\/)(\.github\/workflows|\.circleci|\.waggle)\/|(^|\/)(\.gitlab-ci\.yml|Jenkinsfile|waggle\.yaml|PROJECT\.md|CODEOWNERS)$/;
-const SENSITIVE =
-  /(^|[/._-])(o?auth(n|z|entication|ori[sz]ation)?|login|passwords?|permissions?|security|crypto|secrets?|payments?|billing|migrations?|migrate)([/._-]|$)/i;
-const PROSE = /\.(md|mdx|rst|txt|adoc)$/i;
 
 const INTERFACE_FILE = /(^|\/)(openapi|swagger)[^/]*\.(json|ya?ml)$|\.(proto|graphql|schema\.json)$/;
 /** A line that declares something for others to use: an export, a public name, a flag or a route. */
 const DECLARATION =
   /^\s*(export\b|(module\.)?exports\b|pub\s|public\s|(async\s+)?def\s+(?!_)|class\s+[A-Z]|func\s+(\([^)]*\)\s*)?[A-Z]|type\s+[A-Z]|__all__)|["'`]--[a-z]|\.(get|post|put|patch|delete|route)\(\s*["'`]\//;
 
-/** What a change calls for, by its paths and its lines. `when` may be written from the root or from the folder `dir`. */
-export function surveyOf(changes: FileChange[], roles: Roles, dir: string): Survey {
-  const paths = [...new Set(changes.flatMap(({ path, oldPath }) => [path, oldPath]))];
-  const near = paths.filter((path) => dir && path.startsWith(`${dir}/`)).map((path) => path.slice(dir.length + 1));
-  const isMatched = (globs: string[]): boolean => {
-    const matches = picomatch(globs, { dot: true, nocase: true });
-    return [...paths, ...near].some((path) => matches(path));
-  };
-  const reviewers = Object.entries(roles).filter(
-    ([, { result, when }]) => result === "findings" && when.length && isMatched(when),
-  );
-  return {
-    riskyPaths: paths.filter(isRisky).slice(0, MOST_RISKY),
-    reviewers: reviewers.map(([name]) => name),
-    isPublic: changes.some(changesSurface),
-  };
-}
-
-function isRisky(path: string): boolean {
-  return RULES.test(path) || (SENSITIVE.test(path) && !PROSE.test(path) && !isTestCode(path) && !isFixture(path));
+/** The roles whose `when` matches a changed path. It may be written from the root or from the folder `dir`. */
+export function reviewersFor(paths: string[], roles: Roles, dir: string): string[] {
+  const isCalledIn = ({ result, when }: Roles[string]): boolean =>
+    result === "findings" && paths.some(globMatcher(when, dir));
+  return Object.keys(roles).filter((name) => roles[name] && isCalledIn(roles[name]));
 }
 
 export function changesSurface({ path, before, after }: FileChange): boolean {

@@ -59,6 +59,11 @@ function blocksOf(message: Message): Anthropic.ContentBlockParam[] {
   if (message.role === "assistant") return message.reply.raw as Anthropic.ContentBlockParam[];
   // The service rejects blank text.
   const text = message.text.trim() ? message.text : "(empty)";
+  if (message.role === "user" && message.png)
+    return [
+      { type: "text", text },
+      { type: "image", source: { type: "base64", media_type: "image/png", data: message.png } },
+    ];
   if (message.role === "user") return [{ type: "text", text }];
   return [{ type: "tool_result", tool_use_id: message.callId, content: text, is_error: message.isError }];
 }

@@ -42,6 +42,10 @@ function toolOf({ name, description, parameters }: ToolSpec): OpenAI.Responses.F
 
 function itemsOf(message: Message): OpenAI.Responses.ResponseInputItem[] {
   if (message.role === "assistant") return message.reply.raw as OpenAI.Responses.ResponseInputItem[];
+  if (message.role === "user" && message.png) {
+    const image = { type: "input_image", image_url: `data:image/png;base64,${message.png}`, detail: "auto" } as const;
+    return [{ role: "user", content: [{ type: "input_text", text: message.text }, image] }];
+  }
   if (message.role === "user") return [{ role: "user", content: message.text }];
   return [{ type: "function_call_output", call_id: message.callId, output: message.text }];
 }

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { FileChange } from "../../../../schemas/change.ts";
+import { isFixture } from "../../../../schemas/source-paths.ts";
 import type { Problem } from "../problem.ts";
-import { isFixture } from "../source/paths.ts";
 import { type Files, isShellScript, MAKEFILES, stepsOf } from "./steps.ts";
 import { weakening } from "./weakening.ts";
 

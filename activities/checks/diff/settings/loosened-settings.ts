@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { FileChange } from "../../../../schemas/change.ts";
+import { isFixture } from "../../../../schemas/source-paths.ts";
 import { type Problem, quote } from "../problem.ts";
-import { isFixture } from "../source/paths.ts";
 import { readSettings, type Setting } from "./read-settings.ts";
 import { LINT_RULES, type Rule, TEST_RULES } from "./rules.ts";
 

@@ -1,5 +1,5 @@
 import type { FileChange } from "../../../../schemas/change.ts";
-import { languageOf } from "./paths.ts";
+import { languageOf } from "../../../../schemas/source-paths.ts";
 import { type Source, scan } from "./scan.ts";
 
 export interface NewLine {

@@ -1,4 +1,4 @@
-import type { Language } from "./paths.ts";
+import type { Language } from "../../../../schemas/source-paths.ts";
 
 /** Views of one file, each as long as the file and with the same line breaks, so that offsets agree. */
 export interface Source {

@@ -1,5 +1,5 @@
+import { isNamedAsTest } from "../../../../schemas/source-paths.ts";
 import { type Problem, quote } from "../problem.ts";
-import { isNamedAsTest } from "../source/paths.ts";
 import { lineFinder } from "../source/scan.ts";
 import { asserts } from "./assertions.ts";
 import { type ChangedTests, type PairedTests, stillHoldsTests } from "./pair-tests.ts";

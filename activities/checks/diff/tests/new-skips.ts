@@ -1,5 +1,5 @@
+import type { Language } from "../../../../schemas/source-paths.ts";
 import { type Problem, quote } from "../problem.ts";
-import type { Language } from "../source/paths.ts";
 import { lineFinder } from "../source/scan.ts";
 import type { PairedTests } from "./pair-tests.ts";
 import type { TestCase, TestFile } from "./test-cases.ts";

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { FileChange } from "../../../../schemas/change.ts";
-import { isNamedAsTest, isTestCode, languageOf } from "../source/paths.ts";
+import { isNamedAsTest, isTestCode, languageOf } from "../../../../schemas/source-paths.ts";
 import { readTests, type TestCase, type TestFile } from "./test-cases.ts";
 
 /** The tests of the changed files on both sides, and which became which. */

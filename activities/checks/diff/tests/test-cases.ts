@@ -1,4 +1,4 @@
-import { isNamedAsTest, type Language, languageOf } from "../source/paths.ts";
+import { isNamedAsTest, type Language, languageOf } from "../../../../schemas/source-paths.ts";
 import { type Source, scan } from "../source/scan.ts";
 import { asserts } from "./assertions.ts";
 

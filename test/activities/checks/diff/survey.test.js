@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { planDrift } from "../../../../activities/checks/diff/plan-drift.ts";
-import { surveyOf } from "../../../../activities/checks/diff/survey.ts";
+import { changesSurface, reviewersFor } from "../../../../activities/checks/diff/survey.ts";
 import { readRoles } from "../../../../infra/config/roles.ts";
 
 const ROLES = readRoles();
-const survey = (path, before = null, after = "") => surveyOf([{ path, oldPath: path, before, after }], ROLES, "");
+const survey = (path, before, after) => ({ isPublic: changesSurface({ path, before, after }) });
 
 test.each([
   ["web/Button.tsx", ["ui-reviewer"]],
@@ -12,13 +12,7 @@ test.each([
   ["db/migrations/001_init.py", ["db-reviewer"]],
   ["lib/parse.js", []],
 ])("%s calls in %j", (path, reviewers) => {
-  expect(survey(path).reviewers).toEqual(reviewers);
-});
-
-test("high-risk paths are told from their namesakes", () => {
-  const isRisky = (path) => survey(path).riskyPaths.length > 0;
-  const risky = [".github/workflows/ci.yml", "waggle.yaml", "src/auth.py", "app/billing/tax.go"];
-  expect([...risky, "src/author.py", "docs/security.md", "test/auth.test.js"].filter(isRisky)).toEqual(risky);
+  expect(reviewersFor([path], ROLES, "")).toEqual(reviewers);
 });
 
 test("the public surface is what is declared, and not how it works", () => {

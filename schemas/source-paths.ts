@@ -1,5 +1,3 @@
-import { posix } from "node:path";
-
 /** "c" and "script" stand for the other languages that write comments with slashes and with a hash. */
 export type Language = "js" | "python" | "go" | "rust" | "jvm" | "c" | "script";
 
@@ -30,7 +28,7 @@ export function isFixture(path: string): boolean {
 
 export function isNamedAsTest(path: string): boolean {
   const language = languageOf(path);
-  const name = posix.basename(path);
+  const name = nameOf(path);
   if (language === "go") return /^[^_.].*_test\.go$/.test(name);
   if (language === "python") return /^test|_test\.py$/.test(name);
   // TestBanner.tsx is a component, where TestBanner.java is a test.
@@ -41,5 +39,9 @@ export function isNamedAsTest(path: string): boolean {
 export function isTestCode(path: string): boolean {
   const language = languageOf(path);
   if (language === null || language === "go") return isNamedAsTest(path);
-  return isNamedAsTest(path) || TEST_FOLDER.test(path) || posix.basename(path) === "conftest.py";
+  return isNamedAsTest(path) || TEST_FOLDER.test(path) || nameOf(path) === "conftest.py";
+}
+
+function nameOf(path: string): string {
+  return path.slice(path.lastIndexOf("/") + 1);
 }

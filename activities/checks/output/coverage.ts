@@ -1,0 +1,66 @@
+import { posix } from "node:path";
+import { XMLParser } from "fast-xml-parser";
+import type { Coverage } from "../../../schemas/coverage.ts";
+
+type Hits = Map<string, Map<number, boolean>>;
+
+interface Cobertura {
+  coverage?: {
+    sources?: { source?: unknown[] };
+    packages?: {
+      package?: { classes?: { class?: { filename?: string; lines?: { line?: Record<string, string>[] } }[] } }[];
+    };
+  };
+}
+
+/** Reads reports in LCOV and Cobertura. A line that any of them has hit is covered. */
+export function parseCoverage(reports: string[]): Coverage {
+  const hits: Hits = new Map();
+  for (const report of reports) (/^SF:/m.test(report) ? readLcov : readCobertura)(report, hits);
+  return [...hits].map(([path, lines]) => {
+    const those = (isHit: boolean): number[] => [...lines].flatMap(([line, each]) => (each === isHit ? line : []));
+    return { path, hit: those(true), missed: those(false) };
+  });
+}
+
+function readLcov(report: string, hits: Hits): void {
+  let lines = new Map<number, boolean>();
+  for (const [, path, line, count] of report.matchAll(/^(?:SF:(.+)|DA:(\d+),([^,\s]+).*)$/gm)) {
+    if (path) lines = linesOf(hits, path.trim());
+    else note(lines, line, count);
+  }
+}
+
+function readCobertura(report: string, hits: Hits): void {
+  const { coverage } = parseXml(report);
+  const [source, another] = coverage?.sources?.source ?? [];
+  for (const { classes } of coverage?.packages?.package ?? []) {
+    for (const { filename = "", lines: listed } of classes?.class ?? []) {
+      const isRooted = typeof source === "string" && !another && !posix.isAbsolute(filename);
+      const lines = linesOf(hits, isRooted ? posix.join(source, filename) : filename);
+      for (const line of listed?.line ?? []) note(lines, line.number, line.hits);
+    }
+  }
+}
+
+function parseXml(report: string): Cobertura {
+  const isArray = (name: string): boolean => ["source", "package", "class", "line"].includes(name);
+  try {
+    return new XMLParser({ ignoreAttributes: false, attributeNamePrefix: "", parseTagValue: false, isArray }).parse(
+      report,
+    );
+  } catch {
+    return {};
+  }
+}
+
+function linesOf(hits: Hits, path: string): Map<number, boolean> {
+  const plain = posix.normalize(path.replace(/^file:\/\//, "").replaceAll("\\", "/"));
+  const lines = hits.get(plain) ?? new Map();
+  hits.set(plain, lines);
+  return lines;
+}
+
+function note(lines: Map<number, boolean>, line: string | undefined, count: string | undefined): void {
+  if (Number(line) > 0) lines.set(Number(line), Boolean(lines.get(Number(line))) || Number(count) > 0);
+}

@@ -1,0 +1,71 @@
+import { mkdir, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Examiner } from "../../activities/checks/examiner.ts";
+import { excerpt } from "../../activities/checks/output/excerpt.ts";
+import { Checkout } from "../../infra/git/checkout.ts";
+import { withHolds } from "../../infra/system/holds.ts";
+import { homeOf } from "../../infra/system/home.ts";
+import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
+import { hasFailed, isVerified } from "../../schemas/check-rules.ts";
+import { messageOf, Refusal, RunFailure } from "../../schemas/failure.ts";
+import { shownCheck } from "../../schemas/run-view.ts";
+import { judgeChange, signJudgement } from "../check/judge-change.ts";
+import { openChange } from "../check/open-change.ts";
+import { EXIT } from "../exit-codes.ts";
+import { printJudgement } from "../output/judgement.ts";
+import { printJson, say } from "../output/print.ts";
+import type { JsonOption } from "../with-client.ts";
+
+const OUTPUT_CHARS = 4000;
+
+interface CheckOptions extends JsonOption {
+  base?: string;
+  rules?: string;
+  allowRemovals?: boolean;
+  sign?: boolean;
+  out?: string;
+}
+
+export async function check(options: CheckOptions): Promise<void> {
+  const home = homeOf(process.env);
+  const checkout = await Checkout.find(process.cwd(), home.env);
+  const work = withHolds(home, async (holds) => {
+    const change = await openChange(home, checkout, holds, options);
+    const { examiner } = change;
+    const { base, head } = examiner.run;
+    say(`Checking ${head.slice(0, 12)}${change.hasBase ? ` against ${base.slice(0, 12)}` : ", the first commit"}.`);
+    if (await checkout.hasUncommittedChanges()) say("Your uncommitted changes are left out.");
+    const judgement = await judgeChange(change, Boolean(options.allowRemovals));
+    const { checks, guard, survey } = judgement;
+    const evidence = options.sign ? await signJudgement(examiner, checkout, judgement) : null;
+    for (const failed of checks.filter((each) => hasFailed(each) && (!each.builtIn || each.name === "setup")))
+      say(`--- ${failed.name}\n${excerpt(await outputOf(examiner, failed), OUTPUT_CHARS).trim()}`);
+    if (options.out) await writeOutputs(examiner, checks, options.out);
+    const { tier, reviewers, approvals, autoMerge } = survey.risk ?? {};
+    const about = { verified: isVerified(checks, head), commit: head, base: change.hasBase ? base : null, evidence };
+    const demands = { reviewers, approvals, autoMerge: autoMerge && guard.verdict === "go" };
+    if (options.json)
+      printJson({ tier, verdict: guard.verdict, checks: checks.map(shownCheck), guard, ...demands, ...about });
+    else printJudgement(judgement, evidence);
+    process.exitCode = guard.verdict === "no-go" ? EXIT.failed : EXIT.done;
+  });
+  // Exit code 1 is a verdict, which a secret that is not granted is not.
+  await work.catch((error) => Promise.reject(error instanceof RunFailure ? new Refusal(error.message) : error));
+}
+
+async function outputOf({ bus }: Examiner, { evidence }: CheckResult): Promise<string> {
+  return evidence ? Evidence.parse(await bus.blobs.getJson(evidence)).output : "";
+}
+
+async function writeOutputs(examiner: Examiner, checks: CheckResult[], folder: string): Promise<void> {
+  try {
+    await mkdir(folder, { recursive: true });
+    for (const each of checks.filter(({ evidence }) => evidence)) {
+      const path = join(folder, encodeURIComponent(each.name));
+      await writeFile(`${path}.log`, await outputOf(examiner, each));
+      if (each.screenshot) await writeFile(`${path}.png`, await examiner.bus.blobs.get(each.screenshot));
+    }
+  } catch (error) {
+    throw new Refusal(`Cannot write to ${folder}: ${messageOf(error)}`);
+  }
+}

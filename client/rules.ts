@@ -1,0 +1,40 @@
+import { readCommittedRules } from "../infra/config/committed-rules.ts";
+import { readProjectConfig } from "../infra/config/config-files.ts";
+import type { Checkout } from "../infra/git/checkout.ts";
+import type { Home } from "../infra/system/home.ts";
+import { Refusal } from "../schemas/failure.ts";
+import type { ProjectConfig } from "../schemas/project-config.ts";
+
+const USUAL_BASES = ["origin/HEAD", "main", "master", "trunk", "@{upstream}"];
+const DEEPEN = "Fetch more history: git fetch --unshallow, or fetch-depth: 0 in GitHub Actions.";
+
+/** The `waggle.yaml` of a commit, or else that of the working tree. */
+export async function rulesAt(home: Home, checkout: Checkout, ref: string | undefined): Promise<ProjectConfig> {
+  if (ref === undefined) return readProjectConfig(checkout);
+  return (await readCommittedRules(home, checkout.git, await commitNamed(checkout, ref), checkout.dir)).project;
+}
+
+export async function commitNamed({ git, path }: Checkout, ref: string): Promise<string> {
+  const commit = await git.maybe(["rev-parse", "--verify", "--quiet", "--end-of-options", `${ref}^{commit}`]);
+  if (!commit) throw new Refusal(`${ref} names no commit in ${path}.`);
+  return commit;
+}
+
+/** Where a commit's line has left that of `ref`. */
+export async function forkPoint(checkout: Checkout, commit: string, ref: string): Promise<string> {
+  const base = await checkout.git.maybe(["merge-base", commit, await commitNamed(checkout, ref)]);
+  if (!base) throw new Refusal(`${ref} and ${commit.slice(0, 12)} have no commit in common here. ${DEEPEN}`);
+  return base;
+}
+
+/** Where it has left the default branch or, if it is on that, its parent. A first commit has none. */
+export async function usualBase({ git }: Checkout, commit: string): Promise<string | undefined> {
+  for (const ref of USUAL_BASES) {
+    const base = await git.maybe(["merge-base", commit, ref]);
+    if (base && base !== commit) return base;
+  }
+  const parent = await git.maybe(["rev-parse", "--verify", "--quiet", `${commit}^`]);
+  if (!parent && (await git.text(["rev-parse", "--is-shallow-repository"])) === "true")
+    throw new Refusal(`This clone is too shallow to show what has changed. ${DEEPEN}`);
+  return parent;
+}
