@@ -4,6 +4,7 @@ import { follow } from "../../client/follow.ts";
 import { sayToRun } from "../../client/guidance.ts";
 import { answerRun, cancelRun, pauseRun } from "../../client/steering.ts";
 import { type Answer, MAX_ANSWER_CHARS } from "../../schemas/question.ts";
+import { assertPausable } from "../../schemas/release-rules.ts";
 import { hasEnded, hasStopped, type RunState } from "../../schemas/run-state.ts";
 import { asTyped, readWords } from "../input.ts";
 import { print, printJson, say } from "../output/print.ts";
@@ -36,7 +37,9 @@ export async function tell(
 /** A turn may take minutes, so it returns after a short wait if the run is still on its way to pausing. */
 export function pause(prefix: string, options: JsonOption): Promise<void> {
   return withRun(prefix, async (client, found) => {
+    assertPausable(found);
     const state = (await pauseRun(client, found)) ? await waitFor(client, found, hasStopped, PAUSE_WAIT_MS) : found;
+    assertPausable(state);
     if (!hasStopped(state)) say("The run pauses as soon as the turns and checks under way have ended.");
     printRun(await client.snapshot(state), options);
   });

@@ -2,9 +2,11 @@ import * as z from "zod";
 import { Feed } from "../../schemas/alerts.ts";
 import { Claim } from "../../schemas/claim.ts";
 import { Daemon } from "../../schemas/daemon.ts";
+import { Incident } from "../../schemas/incident.ts";
 import { Member } from "../../schemas/member.ts";
 import { MemoryEntry } from "../../schemas/memory.ts";
 import { Pace } from "../../schemas/pace.ts";
+import { Target } from "../../schemas/release.ts";
 import { isLater, RunState } from "../../schemas/run-state.ts";
 import { Spend } from "../../schemas/spend.ts";
 import { WorkerEntry } from "../../schemas/worker.ts";
@@ -15,6 +17,7 @@ import { Connection } from "./connection.ts";
 import { Daemons } from "./daemons.ts";
 import { DailySpend } from "./daily-spend.ts";
 import { Events } from "./events.ts";
+import { Incidents } from "./incidents.ts";
 import { Journal } from "./journal.ts";
 import { BUCKETS, ensureLayout } from "./layout.ts";
 import { Marks } from "./marks.ts";
@@ -22,6 +25,7 @@ import { Members } from "./members.ts";
 import { Memory } from "./memory.ts";
 import { Orders } from "./orders.ts";
 import { Providers } from "./providers.ts";
+import { Releases } from "./releases.ts";
 import type { NatsSettings } from "./settings.ts";
 import { Table } from "./table.ts";
 import { Workers } from "./workers.ts";
@@ -46,6 +50,8 @@ export interface Bus {
   feeds: Table<Feed>;
   claims: Claims;
   daemons: Daemons;
+  releases: Releases;
+  incidents: Incidents;
   journal(run: string, agent: string): Journal;
   /** Stores a run's state, unless a later one is there. */
   saveRun(state: RunState): Promise<void>;
@@ -83,6 +89,8 @@ export async function connectBus(settings: NatsSettings, patienceMs: number): Pr
     feeds: await table(BUCKETS.fleet, Feed),
     claims: new Claims(await table(BUCKETS.tracking, Claim), runs),
     daemons: new Daemons(await table(BUCKETS.tracking, Daemon)),
+    releases: new Releases(await table(BUCKETS.tracking, Target)),
+    incidents: new Incidents(await table(BUCKETS.tracking, Incident)),
     journal: (run, agent) => new Journal(connection, blobs, run, agent),
     async saveRun(state) {
       await runs.update(state.id, (stored) => (!stored || isLater(state, stored) ? state : stored));

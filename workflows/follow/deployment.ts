@@ -1,9 +1,12 @@
+import { patched } from "@temporalio/workflow";
+import { quote } from "../../schemas/command.ts";
 import { formatMs, toMs } from "../../schemas/duration.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import type { Deployment } from "../../schemas/pull-request.ts";
 import { oneLine, paragraphs } from "../../schemas/text.ts";
 import { DEFAULT_FOLLOWING } from "../../schemas/tracker-config.ts";
 import { reasonOf } from "../failure.ts";
+import { openIncident } from "../release/incidents.ts";
 import { fileDeferred } from "../review/ledger.ts";
 import type { Run } from "../run.ts";
 import { pullOf, rulesOf } from "./progress.ts";
@@ -27,7 +30,7 @@ export async function awaitDeployment(run: Run): Promise<boolean> {
     ? `The deployment to ${environment} ${words[outcome]}.`
     : "There is no deployment to wait for.";
   run.update({}, { type: "deployment", status: outcome, repo, commit, environment, text });
-  if (found?.status === "failed") throw await openIncident(run, text, found);
+  if (found?.status === "failed") throw await reportFailure(run, text, found);
   await fileDeferred(run);
   return true;
 }
@@ -39,14 +42,22 @@ function lookUp(run: Run, commit: string, environment: string, isLate: boolean):
   });
 }
 
-async function openIncident(run: Run, what: string, { url, detail }: Deployment): Promise<RunFailure> {
-  const { repo } = rulesOf(run);
+async function reportFailure(run: Run, what: string, { url, detail }: Deployment): Promise<RunFailure> {
+  const { repo, follow } = rulesOf(run);
   const { url: pull, merged, number } = pullOf(run);
-  const body = paragraphs(`${what} It was of ${merged?.commit}, the merge of ${pull}.`, oneLine(detail, 1000), url);
-  const draft = { title: `The deployment of pull request ${number} failed`, body, labels: ["incident"] };
+  const [commit, environment] = [merged?.commit ?? "", follow.deployment ?? ""];
+  const title = `The deployment of pull request ${number} failed`;
+  const body = paragraphs(`${what} It was of ${commit}, the merge of ${pull}.`, oneLine(detail, 1000), url);
   const { filing = { tracker: "github" as const, project: repo } } = run.state.settings;
-  const context = { ...run.context, settings: { ...run.state.settings, filing } };
-  const issue = await run.steps.fileIssue(context, `incident/${merged?.commit}`, draft).catch((error) => {
+  const [context, key] = [{ ...run.context, settings: { ...run.state.settings, filing } }, `incident/${commit}`];
+  if (patched("incidents")) {
+    const fields = `-f ref=${commit} -f environment=${quote(environment)} -F auto_merge=false`;
+    const facts = { key, title, detail: body, repo, commit, environment, files: {} };
+    const reproduce = `gh api repos/${repo}/deployments ${fields}`;
+    const opened = await openIncident(run, { ...facts, source: "deployment", severity: "high", reproduce }, context);
+    return new RunFailure("deployment", `${what} The incident is ${opened.id}${opened.url ? `: ${opened.url}` : "."}`);
+  }
+  const issue = await run.steps.fileIssue(context, key, { title, body, labels: ["incident"] }).catch((error) => {
     run.notice(`The incident could not be filed. ${reasonOf(error).message}`);
   });
   const text = `${what}${issue ? ` The incident is ${issue.url}` : ""}`;
