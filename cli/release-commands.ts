@@ -25,6 +25,7 @@ export function addRelease(program: Command): void {
     .option("-y, --yes", "give the approval")
     .option("--detach", "return once the run has started")
     .action(async (ref, options) => (await releases()).release(ref, options));
+  group.addHelpText("after", "\nFor --dry-run, --yes and the other options of a release: waggle release start --help");
   command(group, "plan", "Show a release's plans in full", "release plan")
     .argument("[run]", `${RUN} (default: this project's latest release)`)
     .action(async (run, options) => (await releases()).plan(run, options));

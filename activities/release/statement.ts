@@ -11,7 +11,7 @@ const RELEASE_PREDICATE = "urn:waggle:evidence:release:v1";
 /** Says what became of a release. A note is pushed, so it has digests in the place of plans, commands and output. */
 export async function signRelease(step: Step, release: Release, approvals: Given[], at: string): Promise<Signed> {
   const { run } = step;
-  const { environment, status, previous, evidence, units, findings, failure, incident } = release;
+  const { environment, status, previous, evidence, units, findings, failure } = release;
   const images = [...new Set(units.flatMap(({ image }) => image ?? []))].map(imageSubject);
   return signStatement(step, "release", {
     _type: STATEMENT_TYPE,
@@ -24,7 +24,6 @@ export async function signRelease(step: Step, release: Release, approvals: Given
       units: units.map(({ previousImage, plan, ...unit }) => ({ ...unit, plan: plan && { sha256: plan.digest } })),
       findings: findings.map(({ severity }) => ({ severity })),
       failure: failure && { cause: failure.cause, at: failure.at },
-      incident: incident?.id ?? null,
     },
   });
 }

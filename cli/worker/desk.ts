@@ -7,6 +7,7 @@ import { diskId } from "../../infra/system/disk.ts";
 import { version } from "../../infra/system/home.ts";
 import type { TemporalWorker } from "../../infra/temporal/worker.ts";
 import type { Order } from "../../schemas/order.ts";
+import { isMechanical } from "../../schemas/pipeline-rules.ts";
 import { routeOf, routesOf } from "../../schemas/pool.ts";
 import { assertAllUsable } from "../../schemas/provider.ts";
 import type { PoolRequest, WorkerEntry, WorkerReport, WorkerRequest } from "../../schemas/worker.ts";
@@ -84,10 +85,10 @@ export class Desk {
   /** A run that this worker could not do is refused before it starts, unless its agents are another pool's. */
   async #carryOut(order: Order): Promise<void> {
     const { parts, temporal } = this.office;
-    const { pool, settings } = order.state;
+    const { pool, pipeline, settings } = order.state;
     const config = order.type === "start" && readHomeConfig(parts.home);
     if (config && routeOf(config, pool, "agents") === pool) {
-      assertAllUsable(settings, config, parts.home.env);
+      if (!isMechanical(pipeline)) assertAllUsable(settings, config, parts.home.env);
       await parts.sandbox(config);
     }
     await temporal.dispatcher.carryOut(order);

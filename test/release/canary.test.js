@@ -23,6 +23,7 @@ async function canary(release, more) {
 const releaseOn = (repo, commit) => statementsOn(repo, commit).find(({ predicate }) => predicate.units).predicate;
 
 test("a canary reaches 100%, a bad one rolls back and opens an incident, and both survive a killed worker", async () => {
+  for (const name of ["WAGGLE_MODEL", "OPENAI_API_KEY", "ANTHROPIC_API_KEY"]) delete world.env[name];
   world.env.DEPLOY_TOKEN = TOKEN;
   world.configure({ secrets: { grants: [{ repository: "**", steps: ["release"], names: ["env/DEPLOY_TOKEN"] }] } });
   const checks = [{ name: "test", run: "test ! -d test || node --test" }];

@@ -462,6 +462,9 @@ describe("after the merge", MANY_LOOKS, () => {
       { state: "open", labels: ["needs-attention"] },
       { labels: ["incident"], body: expect.stringMatching(/Health check failed, (?!@maintainer)/) },
     ]);
+    expect(await (await tracking.client()).bus.incidents.list()).toMatchObject([
+      { source: "deployment", commit, environment: "production", gap: { issue: { key: `${hosted.name}#2` } } },
+    ]);
 
     hosted.deploy(commit, "production", "success");
     expect(await tracking.ended(await pull.resume())).toMatchObject({ status: "done" });
