@@ -13,6 +13,8 @@ import type { Step } from "./step.ts";
 export async function prepare(step: Step): Promise<{ environment: Environment; isGuess: boolean }> {
   const { run, bus, worker } = step;
   const site = await step.site();
+  // A daemon starts from the tip of the base branch. For any other run, the client has looked at its clone.
+  if (run.settings.daemon) await site.store?.trust(run.base);
   const chosen = await chooseEnvironment(await site.repository.tree(run.base), run, worker.home.env, bus.memos);
   const { environment } = chosen;
   if (site.sandbox.kind === "none")
@@ -29,12 +31,13 @@ export async function prepare(step: Step): Promise<{ environment: Environment; i
     if (!(error instanceof SetupFailure)) throw error;
     // What worked once and does not now is a guess again.
     if (environment.source !== "configured") return { environment, isGuess: true };
-    const fix = 'Mend "setup" in waggle.yaml and start the task again. If the cause was elsewhere, resume the run.';
-    throw new RunFailure(
-      "setup",
-      paragraphs(`Set-up failed: ${error.message}.`, excerpt(error.output, 1500).trim(), fix),
-    );
+    throw failedSetup(error);
   }
+}
+
+export function failedSetup({ message, output }: SetupFailure): RunFailure {
+  const fix = 'Mend "setup" in waggle.yaml and start again. If the cause was elsewhere, mend that and resume the run.';
+  return new RunFailure("setup", paragraphs(`Set-up failed: ${message}.`, excerpt(output, 1500).trim(), fix));
 }
 
 export async function readProposal({ bus, run }: Step, agent: string): Promise<Environment> {

@@ -1,6 +1,7 @@
 import type { Logger } from "pino";
 import { bundlesOf } from "../infra/bus/blobs.ts";
 import type { Bus } from "../infra/bus/bus.ts";
+import { SetupStore } from "../infra/bus/setup-store.ts";
 import { readHomeConfig } from "../infra/config/config-files.ts";
 import type { Roles } from "../infra/config/roles.ts";
 import { RunRepository } from "../infra/git/run-repository.ts";
@@ -126,7 +127,8 @@ export class Step {
     const [repository, sandbox] = await Promise.all([this.repository(), worker.sandbox(config)]);
     const report: Site["report"] = (event, key) =>
       event.type === "notice" ? this.notice(event.text) : this.emit(event, key && `${run.attempt}/${worker.id}/${key}`);
-    return { home, turns, holds, setups, repository, sandbox, config, run, report, signal: this.attempt.signal };
+    const fleet = { store: new SetupStore(this.bus, run.repository.id), worker: worker.id, report };
+    return { home, turns, holds, setups, repository, sandbox, config, run, ...fleet, signal: this.attempt.signal };
   }
 
   /** An event with a `key` is stored once, however often the step is tried. */

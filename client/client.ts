@@ -1,11 +1,15 @@
+import { existsSync } from "node:fs";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Bus, connectBus } from "../infra/bus/bus.ts";
 import { natsSettings } from "../infra/bus/settings.ts";
+import { SetupStore } from "../infra/bus/setup-store.ts";
 import { storeTexts } from "../infra/bus/store-run.ts";
 import { readHomeConfig } from "../infra/config/config-files.ts";
 import { freshId, type NewRun } from "../infra/config/new-run.ts";
 import { Checkout } from "../infra/git/checkout.ts";
+import { Git } from "../infra/git/git.ts";
+import { isOnTrunk } from "../infra/git/trunk.ts";
 import type { CrewOptions } from "../infra/stack/crew.ts";
 import { ensureStack, externalStack, type Stack } from "../infra/stack/stack.ts";
 import type { Home } from "../infra/system/home.ts";
@@ -71,7 +75,8 @@ export class Client {
     if (state.repository.host !== "" && this.#mayGoElsewhere(state))
       state = { ...state, repository: await uploadBase(this, state) };
     while (await this.bus.runs.get(state.id)) state = { ...state, id: freshId(planned.task) };
-    return this.begin(await storeTexts(this.bus, { ...planned, state }));
+    const [stored] = await Promise.all([storeTexts(this.bus, { ...planned, state }), this.#trustIfOnTrunk(state)]);
+    return this.begin(stored);
   }
 
   /** A run by its id or a unique prefix of it. With neither, the latest run of the repository at `cwd`. */
@@ -111,6 +116,13 @@ export class Client {
     }
     await (await this.dispatcher()).carryOut(order);
     return answer !== "nobody";
+  }
+
+  /** Only such a base writes to the shared cache, and only a clone knows its branches. */
+  async #trustIfOnTrunk({ repository, base }: RunState): Promise<void> {
+    const isTrusted =
+      existsSync(repository.path) && (await isOnTrunk(Git.asUser(repository.path, this.home.env), base));
+    if (isTrusted) await new SetupStore(this.bus, repository.id).trust(base);
   }
 
   /** The local stack's own workers can read the user's clone. Of any others that is not known. */

@@ -1,1 +1,3 @@
-export const CACHE_STEPS = {};
+import { warmCache } from "./warm.ts";
+
+export const CACHE_STEPS = { warmCache };

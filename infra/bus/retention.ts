@@ -8,6 +8,7 @@ import { blobNames } from "./blobs.ts";
 import type { Bus } from "./bus.ts";
 import { removeJournals } from "./journal.ts";
 import { storageOf } from "./layout.ts";
+import { isSetupBlob, removeSetup, storedSetups } from "./setup-store.ts";
 
 /** Its owner may not have fetched it yet, so a run that ended this recently never goes to make room. */
 const GRACE_MS = 3_600_000;
@@ -31,6 +32,7 @@ export async function collectRuns(bus: Bus, keep: Keep, now = Date.now()): Promi
   // Deleting runs would not free the newest uploads, so those do not count.
   const newest = await newerIn(bus, [...folders.values()].flat().filter(isUpload), before);
   const mostBytes = toBytes(keep.runSize) + newest.reduce((sum, { bytes }) => sum + bytes, 0);
+  await collectSetups(bus, [...folders.values()].flat(), { ...keep, mostBytes }, now);
   let count = 0;
   for (const run of runs.filter(({ status }) => hasEnded(status)).sort((a, b) => endOf(a) - endOf(b))) {
     const ageMs = now - endOf(run);
@@ -48,6 +50,23 @@ export async function collectRuns(bus: Bus, keep: Keep, now = Date.now()): Promi
   const oldest = new Date(Math.max(0, now - toMs(keep.runAge)));
   await Promise.all([bus.memos.deleteOlder(oldest), bus.events.removeOlder(oldest, isDaemonId)]);
   return count;
+}
+
+/** Results of set-up can be made again, so all of them go before any run does to make room. */
+async function collectSetups(
+  bus: Bus,
+  blobs: string[],
+  keep: Keep & { mostBytes: number },
+  now: number,
+): Promise<void> {
+  const entries = await storedSetups(bus);
+  const claimed = new Set(entries.flatMap(({ label, parts }) => [label, ...parts]));
+  for (const name of blobs.filter((each) => isSetupBlob(each) && !claimed.has(each)))
+    if (!(await newerIn(bus, [name], new Date(now - GRACE_MS))).length) await bus.blobs.remove(name);
+  for (const entry of entries) {
+    if (now - entry.usedAt <= toMs(keep.cacheAge) && (await storageOf(bus.connection)).bytes <= keep.mostBytes) return;
+    await removeSetup(bus, entry);
+  }
 }
 
 async function newerIn({ blobs }: Bus, names: string[], than: Date): Promise<{ bytes: number }[]> {

@@ -70,7 +70,7 @@ export function foldersAbove(folder: string): string[] {
   return Array.from({ length: parts.length + 1 }, (_, up) => parts.slice(0, parts.length - up).join("/"));
 }
 
-function manifestTest(setup: string | null): (path: string) => boolean {
+export function manifestTest(setup: string | null): (path: string) => boolean {
   const words = (setup ?? "").split(/[\s;&|()<>"'=]+/).map((word) => word.replace(/^(\.\.?\/)+/, ""));
   const named = words.flatMap((word) => (word === "make" ? ["Makefile"] : (word.match(/.+[./].+/) ?? [])));
   return (path) => MANIFEST.test(path) || named.some((name) => path === name || path.endsWith(`/${name}`));

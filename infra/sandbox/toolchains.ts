@@ -22,7 +22,7 @@ const MANAGERS = {
   SDKMAN_CANDIDATES_DIR: ".sdkman/candidates",
 };
 const INSTALL_VARIABLES = ["JAVA_HOME", "GOROOT", "MAVEN_HOME", "GRADLE_HOME", "DOTNET_ROOT"];
-const VERSION_VARIABLES = ["PYENV_VERSION", "RBENV_VERSION", "RUSTUP_TOOLCHAIN", "GOTOOLCHAIN", "GOFLAGS"];
+export const VERSION_VARIABLES = ["PYENV_VERSION", "RBENV_VERSION", "RUSTUP_TOOLCHAIN", "GOTOOLCHAIN", "GOFLAGS"];
 const HOMEBREW = "/home/linuxbrew/.linuxbrew";
 const ALWAYS_ON_PATH = ["/usr/local/bin", "/usr/bin", "/bin"];
 
@@ -39,9 +39,8 @@ export function findToolchains(env: Variables, hidden: string[]): Toolchains {
     return isAbsolute(path) && existsSync(path) && !isTooWide && !hidden.some((folder) => isWithin(real, folder));
   };
   const path = [...new Set([...searchPath(env), ...ALWAYS_ON_PATH])].filter(mayShow);
-  const managers = Object.entries(MANAGERS).map(([name, usual]) => [name, env[name] || join(home, usual)] as const);
   const installs = INSTALL_VARIABLES.map((name) => [name, env[name] ?? ""] as const);
-  const folders = [...managers, ...installs].filter(([, folder]) => mayShow(folder));
+  const folders = [...managerFolders(env), ...installs].filter(([, folder]) => mayShow(folder));
   const versions = VERSION_VARIABLES.flatMap((name) => (env[name] ? [[name, env[name]] as const] : []));
   const wanted = [
     ...folders.map(([, folder]) => folder),
@@ -54,6 +53,11 @@ export function findToolchains(env: Variables, hidden: string[]): Toolchains {
     readable: outermost(wanted.filter(mayShow).flatMap((folder) => [folder, realPathOr(folder)])),
     env: Object.fromEntries([...folders, ...versions]),
   };
+}
+
+/** Where each version manager would be, by its variable. */
+export function managerFolders(env: Variables): (readonly [string, string])[] {
+  return Object.entries(MANAGERS).map(([name, usual]) => [name, env[name] || join(userHome(env), usual)] as const);
 }
 
 /** The PATH without what npm adds to it for a script, which would differ between `npm start` and `waggle`. */

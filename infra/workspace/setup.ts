@@ -1,19 +1,18 @@
-import { readFile, rename, writeFile } from "node:fs/promises";
+import { rename } from "node:fs/promises";
 import { join } from "node:path";
 import { asScript, outputOf, quote } from "../../schemas/command.ts";
 import { formatMs, toMs } from "../../schemas/duration.ts";
 import { DEFAULT_SETUP_TIMEOUT } from "../../schemas/home-config.ts";
 import { networkFor } from "../../schemas/network.ts";
 import type { Env } from "../../schemas/secret-config.ts";
-import type { Tree } from "../git/tree.ts";
-import { manifestState } from "../project/manifests.ts";
 import { REGISTRY_FILES } from "../sandbox/registries.ts";
-import { searchPath } from "../sandbox/toolchains.ts";
 import { resolveEnv } from "../secrets/references.ts";
-import { digest } from "../system/files.ts";
 import { type Access, SEALED } from "./interior.ts";
 import { watchReads } from "./reads.ts";
-import { layer, type Site } from "./site.ts";
+import { type Build, SetupSearch } from "./setup-cache.ts";
+import { keyOf, type Recipe, setupFacts, stateOf } from "./setup-key.ts";
+import { noteSecrets } from "./sharing.ts";
+import type { Site } from "./site.ts";
 import { Workspace } from "./workspace.ts";
 
 const KEEP_BYTES = 200_000;
@@ -29,15 +28,7 @@ export class SetupFailure extends Error {
   }
 }
 
-/** The tracked files that set-up read, and what stood in them. */
-interface Inputs {
-  paths: string[];
-  state: string;
-}
-
-export interface Setup {
-  command: string | null;
-  env?: Env;
+export interface Setup extends Recipe {
   /** Called when set-up really has to run. */
   onStart(): Promise<void>;
 }
@@ -75,25 +66,22 @@ export async function openSetUp(
   }
 }
 
-/**
- * Returns the layer that holds what set-up leaves for this commit, if the sandbox can use one. That depends on the
- * manifests and, where set-up builds or generates something, on the files that it was seen to read.
- */
+/** Returns the layer that holds what set-up leaves for this commit, if the sandbox can use one. */
 export async function ensureSetup(site: Site, setup: Setup, commit: string): Promise<string | undefined> {
-  if (!setup.command || !site.sandbox.relocates) return undefined;
-  const commits = [commit, site.run.base];
-  const trees = await Promise.all(commits.map((each) => site.repository.tree(each)));
-  let [state, baseState] = await Promise.all(commits.map((each) => setupKey(site, setup.command, each)));
-  for (let key = ""; ; ) {
-    // What was set up from an agent's files is never lent to another run.
-    key = digest(key, state, state === baseState ? "" : site.run.id);
-    const folder = await layer(site, `setup-${key}`, (draft) =>
-      inTurn(site, () => buildLayer(site, setup, commit, draft)),
-    );
-    const inputs: Inputs = JSON.parse(await readFile(join(folder, "inputs"), "utf8"));
-    [state, baseState] = trees.map((tree) => stateOf(tree, inputs.paths));
-    if (state === inputs.state) return folder;
-  }
+  return setup.command && site.sandbox.relocates ? (await findSetup(site, setup, commit)).layer.folder : undefined;
+}
+
+export async function findSetup(site: Site, setup: Setup, commit: string): ReturnType<typeof SetupSearch.run> {
+  let lastBuilt = commit;
+  const build: Build = (from, draft) => {
+    lastBuilt = from;
+    return inTurn(site, () => buildLayer(site, setup, from, draft));
+  };
+  return SetupSearch.run(site, setup, commit, build).catch((error) => {
+    // It failed on the base's files, which the commit may have mended.
+    if (error instanceof SetupFailure && lastBuilt !== commit) return SetupSearch.run(site, setup, commit, build, true);
+    throw error;
+  });
 }
 
 export async function setupAccess(site: Site, { env }: Pick<Setup, "env">): Promise<Access> {
@@ -104,35 +92,28 @@ function inTurn<T>({ setups, signal }: Site, work: () => Promise<T>): Promise<T>
   return setups ? setups.whenFree(work, signal) : work();
 }
 
-async function buildLayer(site: Site, setup: Setup, commit: string, draft: string): Promise<void> {
-  const workspace = await Workspace.open(site, { head: commit, files: commit, access: await setupAccess(site, setup) });
+async function buildLayer(site: Site, setup: Setup, commit: string, draft: string): ReturnType<Build> {
+  const access = await setupAccess(site, setup);
+  const workspace = await Workspace.open(site, { head: commit, files: commit, access });
   const git = `git --git-dir=${quote(workspace.snapshotGitDir)}`;
   try {
     const filesRead = await watchReads(workspace);
     const outputs = await install(workspace, setup);
     const paths = outputs ? await filesRead() : [];
-    const inputs: Inputs = { paths, state: stateOf(await site.repository.tree(commit), paths) };
-    await writeFile(join(draft, "inputs"), JSON.stringify(inputs));
-    await writeFile(join(draft, "outputs"), outputs);
     await workspace.chore(`${git} ls-files -z | xargs -0 rm -rf -- .git
       ${git} ls-tree -r -d -z --name-only ${commit} | LC_ALL=C sort -rz | xargs -0 rmdir -- 2>/dev/null || true`);
     await workspace.stop();
     for (const name of ["files", "home"]) await rename(join(workspace.folder, name), join(draft, name));
+    await noteSecrets(site, draft, access.env?.secrets ?? []);
+    return { outputs, reads: { paths, state: stateOf(await site.repository.tree(commit), paths) } };
   } finally {
     await workspace.close();
   }
 }
 
-function stateOf(tree: Tree, paths: string[]): string {
-  const wanted = new Set(paths);
-  return digest(tree.entries.filter(({ path }) => wanted.has(path)));
-}
-
-/** Stands for all that the result of set-up depends on. */
-export async function setupKey(site: Site, command: string | null, commit: string): Promise<string> {
-  const { id, dir } = site.run.repository;
-  const manifests = manifestState(await site.repository.tree(commit), command);
-  return digest(id, dir, command, manifests, site.sandbox.kind, process.version, searchPath(site.home.env));
+/** Stands for all that the result of set-up is known beforehand to depend on. */
+export async function setupKey(site: Site, command: string | null, commit: string, env?: Env): Promise<string> {
+  return keyOf(site, await setupFacts(site, { command, env }, commit));
 }
 
 /** Runs a command that has the network, and throws `SetupFailure` unless it succeeds. */

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import type { EventBody } from "../../schemas/event.ts";
 import type { HomeConfig } from "../../schemas/home-config.ts";
 import type { RunContext } from "../../schemas/run-state.ts";
+import type { SetupStore } from "../bus/setup-store.ts";
 import type { Disk, RunRepository } from "../git/run-repository.ts";
 import type { Sandbox } from "../sandbox/sandbox.ts";
 import { digest, publishFolder } from "../system/files.ts";
@@ -18,6 +19,9 @@ export interface Site extends Disk {
   run: Pick<RunContext, "id" | "repository" | "base">;
   repository: RunRepository;
   signal: AbortSignal;
+  /** With no store, only this disk caches set-up. */
+  store?: SetupStore;
+  worker?: string;
   /** Takes what the sandbox and the cache have to tell. Events with one `key` are the same news. */
   report?(event: Extract<EventBody, { type: "cache" | "network" | "notice" }>, key?: string): Promise<void>;
 }

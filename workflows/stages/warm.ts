@@ -1,5 +1,6 @@
-import { RunFailure } from "../../schemas/failure.ts";
+import type { Run, StageOutcome } from "../run.ts";
 
-export async function warm(): Promise<void> {
-  throw new RunFailure("internal", "This version cannot warm a cache.");
+export async function warm(run: Run): Promise<StageOutcome> {
+  const skipped = await run.steps.warmCache(run.context);
+  return skipped ? { skipped } : undefined;
 }
