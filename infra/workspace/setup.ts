@@ -4,7 +4,6 @@ import { asScript, outputOf, quote } from "../../schemas/command.ts";
 import { formatMs, toMs } from "../../schemas/duration.ts";
 import { DEFAULT_SETUP_TIMEOUT } from "../../schemas/home-config.ts";
 import { networkFor } from "../../schemas/network.ts";
-import type { Env } from "../../schemas/secret-config.ts";
 import { REGISTRY_FILES } from "../sandbox/registries.ts";
 import { resolveEnv } from "../secrets/references.ts";
 import { type Access, SEALED } from "./interior.ts";
@@ -112,8 +111,8 @@ async function buildLayer(site: Site, setup: Setup, commit: string, draft: strin
 }
 
 /** Stands for all that the result of set-up is known beforehand to depend on. */
-export async function setupKey(site: Site, command: string | null, commit: string, env?: Env): Promise<string> {
-  return keyOf(site, await setupFacts(site, { command, env }, commit));
+export async function setupKey(site: Site, command: string | null, commit: string): Promise<string> {
+  return keyOf(site, await setupFacts(site, { command, env: site.run.settings?.setupEnv }, commit));
 }
 
 /** Runs a command that has the network, and throws `SetupFailure` unless it succeeds. */

@@ -3,7 +3,7 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { EventBody } from "../../schemas/event.ts";
 import type { HomeConfig } from "../../schemas/home-config.ts";
-import type { RunContext } from "../../schemas/run-state.ts";
+import type { RunContext, Settings } from "../../schemas/run-state.ts";
 import type { SetupStore } from "../bus/setup-store.ts";
 import type { Disk, RunRepository } from "../git/run-repository.ts";
 import type { Sandbox } from "../sandbox/sandbox.ts";
@@ -16,7 +16,7 @@ export interface Site extends Disk {
   sandbox: Sandbox;
   /** Set-up burns CPU whichever step needs it, so it waits for one of these. */
   setups?: Slots;
-  run: Pick<RunContext, "id" | "repository" | "base">;
+  run: Pick<RunContext, "id" | "repository" | "base"> & { settings?: Pick<Settings, "setupEnv"> };
   repository: RunRepository;
   signal: AbortSignal;
   /** With no store, only this disk caches set-up. */

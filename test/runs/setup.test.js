@@ -103,14 +103,10 @@ test("an agent adds a dependency by editing the manifest, and the lockfile follo
 test("a change that breaks set-up fails as a check, and the agent can still mend it", async () => {
   const files = {
     ...SOUND,
-    "waggle.yaml": config({ run: "node --test" }, { setup: "node -p 'require(\"./package.json\")'" }),
+    "waggle.yaml": config({ run: "node --test" }, { setup: "node -p 'require(\"./deps.json\")'" }),
+    "deps.json": "{}",
   };
-  world.given(
-    files,
-    write("package.json", "{"),
-    undefined,
-    write("package.json", manifest({ test: "node --test" }, { private: true })),
-  );
+  world.given(files, write("deps.json", "{"), undefined, write("deps.json", "[]"));
   expect((await world.run()).verified).toBe(true);
   expect(world.results[1]).toMatch(/## setup[\s\S]*SyntaxError/);
 });
