@@ -41,6 +41,8 @@ export async function admitRelease(step: Step): Promise<Release> {
   if (!verdict.verified)
     throw new RunFailure("policy", `${commit.slice(0, 7)} may not be released. ${verdict.message}`);
   await assertGranted(step);
+  for (const incident of await bus.incidents.list())
+    if (incident.commit === commit) await step.notice(`${incident.id} is about this commit: ${incident.title}`);
 
   const statements = trustedIn(lines, keys).map(({ statement }) => statement);
   const images = pushedImages(statements, commit);

@@ -141,6 +141,7 @@ test("a canary does not pause, a cancel lets its command end and rolls back, and
   platform.after("promote web", fail("busy"));
   expect((await world.json(["resume", run.id], 1)).release).toMatchObject({ status: "promoting", failure: null });
   expect(platform.changes()).toEqual(["apply db", "apply web", "traffic web 25", "traffic web 100", "promote web"]);
+  expect(await world.text(["report", run.id])).toContain(`${cancelled.release.incident.id} is about this commit`);
   expect((await world.json(["resume", run.id], 0)).release.status).toBe("live");
   expect(platform.changes()).toEqual(["promote web"]);
 });
