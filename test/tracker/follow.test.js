@@ -463,7 +463,7 @@ describe("after the merge", MANY_LOOKS, () => {
       { labels: ["incident"], body: expect.stringMatching(/Health check failed, (?!@maintainer)/) },
     ]);
     expect(await (await tracking.client()).bus.incidents.list()).toMatchObject([
-      { source: "deployment", commit, environment: "production", gap: { issue: { key: `${hosted.name}#2` } } },
+      { source: "deployment", commit, environment: "production", gap: { issue: { key: `${hosted.name}#3` } } },
     ]);
 
     hosted.deploy(commit, "production", "success");
