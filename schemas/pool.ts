@@ -14,6 +14,7 @@ export type StepKind = SlotKind | "chores";
 
 const BUILDS = [
   "applyFixes",
+  "attestBuild",
   "buildCommit",
   "checkAffected",
   "checkBase",
@@ -21,6 +22,7 @@ const BUILDS = [
   "checkHead",
   "gatherSuspicions",
   "proveGap",
+  "pushTag",
   "tryTests",
   "warmCache",
 ];

@@ -20,12 +20,14 @@ export async function publishFolder(target: string, build: (draft: string) => Pr
   }
 }
 
-/** Also removes what overlays and Go's module cache leave without write permission. */
+/** Also removes what overlays and Go's module cache leave without write permission, and what an image's users own. */
 export async function removeFolder(path: string): Promise<void> {
   try {
     await rm(path, { recursive: true, force: true });
   } catch {
-    await launch({ file: "chmod", args: ["-R", "u+rwX", path], cwd: "/", env: { PATH: process.env.PATH }, input: "" });
+    const job = { cwd: "/", env: { PATH: process.env.PATH, HOME: process.env.HOME }, input: "" };
+    const { error } = await launch({ ...job, file: "chmod", args: ["-R", "u+rwX", path] });
+    if (error) await launch({ ...job, file: "buildah", args: ["unshare", "rm", "-rf", path] });
     await rm(path, { recursive: true, force: true, maxRetries: 3 });
   }
 }
