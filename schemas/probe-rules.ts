@@ -4,6 +4,9 @@ import { oneLine } from "./text.ts";
 /** In the temporary folder of the sandbox. */
 export const SCREENSHOT = "waggle-screenshot.png";
 
+/** The exit code of a probe that could not be made, whatever the app does. */
+export const UNABLE = 2;
+
 const SHOWN_CHARS = 200;
 
 /** What a check or a probe does, in one text for people and for evidence. */

@@ -1,4 +1,4 @@
-import { patched } from "@temporalio/workflow";
+import { CancellationScope, patched } from "@temporalio/workflow";
 import type { Account } from "../activities/evidence/attest.ts";
 import { RunFailure } from "../schemas/failure.ts";
 import { isMechanical } from "../schemas/pipeline-rules.ts";
@@ -7,18 +7,34 @@ import type { Signed } from "../schemas/statement.ts";
 import { endingOf, failureOf, isHalt, throwAny } from "./failure.ts";
 import type { Run } from "./run.ts";
 
+const PATIENCE = "10s";
+
 /** A workflow that an earlier version began goes on without the guard and without evidence. */
 export function hasEvidence(): boolean {
   return patched("evidence");
+}
+
+/** However a run ends, it signs that. Returns why it has stopped, which may now be that it could not. */
+export async function attestEnd(run: Run, reason: Reason | null): Promise<Reason | null> {
+  const isFollowing = Boolean(reason && (run.state.pullRequest || run.statusOf("propose") === endingOf(reason)));
+  // What becomes of a pull request says nothing against a commit that has passed, unless a person has rejected it.
+  if (isFollowing && statementOnHead(run) && reason?.code !== "rejected") return reason;
+  // Its commits may have to come from a remote, which must not keep it from ending.
+  const sign = (): Promise<void> =>
+    isFollowing ? CancellationScope.withTimeout(PATIENCE, () => attest(run, reason)) : attest(run, reason);
+  const unsigned = await CancellationScope.nonCancellable(() => failureOf(sign()));
+  return reason ?? unsigned;
 }
 
 /**
  * Signs what is known of the head, unless that has been done. `reason` is why the run stops, if it does. Only
  * `enterprise`, and an errand whose product it is, fails for want of it.
  */
-export async function attest(run: Run, reason: Reason | null = null): Promise<void> {
+async function attest(run: Run, reason: Reason | null = null): Promise<void> {
   const status = endingOf(reason);
-  if (!hasEvidence() || status === "paused" || reason?.code === "lost") return;
+  const { head, base, statements = [] } = run.state;
+  const hasMadeNothing = head === base && statements.length === 0;
+  if (hasMadeNothing || status === "paused" || reason?.code === "lost" || !hasEvidence()) return;
   const sign = async (): Promise<void> => {
     const account = accountOf(run.state, { status, reason: reason?.code });
     const signed = await run.steps.attest(run.context, account);
@@ -36,7 +52,7 @@ export async function attestAndPush(run: Run): Promise<void> {
   if (refusal) demand(run, { code: "delivery", message: refusal }, "pushed");
 }
 
-export function statementOnHead({ state: { statements = [], head } }: Run): Signed | undefined {
+function statementOnHead({ state: { statements = [], head } }: Run): Signed | undefined {
   return statements.find(({ kind, commit }) => kind === "run" && commit === head);
 }
 

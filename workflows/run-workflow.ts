@@ -2,7 +2,7 @@ import { CancellationScope } from "@temporalio/workflow";
 import type { StageName } from "../schemas/pipeline.ts";
 import { isErrand } from "../schemas/pipeline-rules.ts";
 import type { Reason, RunState } from "../schemas/run-state.ts";
-import { attest, hasEvidence, statementOnHead } from "./evidence.ts";
+import { attestEnd, hasEvidence } from "./evidence.ts";
 import { endingOf, failureOf, reasonOf } from "./failure.ts";
 import { RELEASE_STAGES } from "./release/stages.ts";
 import { gainReview } from "./review/gain-review.ts";
@@ -53,24 +53,12 @@ export async function run(state: RunState): Promise<RunState> {
 
 async function runAndDeliver(run: Run): Promise<Reason | null> {
   const { pipeline, pullRequest } = run.state;
-  if (pullRequest || isErrand(pipeline)) return concluded(run, await failureOf(runRest(run)));
-  const reason = await attested(run, await failureOf(runStages(run)));
+  if (pullRequest || isErrand(pipeline)) return attestEnd(run, await failureOf(runRest(run)));
+  const reason = await attestEnd(run, await failureOf(runStages(run)));
   const undelivered = await CancellationScope.nonCancellable(() => failureOf(runStage(run, "deliver")));
   if (reason || undelivered) return reason ?? undelivered;
   const rest = await failureOf(fileDeferred(run).then(() => runRest(run)));
-  return run.state.settings.pr ? concluded(run, rest) : rest;
-}
-
-/** However a run ends, it signs that. */
-async function attested(run: Run, reason: Reason | null): Promise<Reason | null> {
-  const unsigned = await CancellationScope.nonCancellable(() => failureOf(attest(run, reason)));
-  return reason ?? unsigned;
-}
-
-/** What becomes of a pull request says nothing against a commit that has passed, unless a person has rejected it. */
-async function concluded(run: Run, reason: Reason | null): Promise<Reason | null> {
-  const hasPassed = run.state.settings.pr && statementOnHead(run);
-  return hasPassed && reason && reason.code !== "rejected" ? reason : attested(run, reason);
+  return run.state.settings.pr ? attestEnd(run, rest) : rest;
 }
 
 /** The stages that build no change of their own. Once there is a pull request, the work is delivered there. */

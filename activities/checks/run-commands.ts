@@ -5,9 +5,9 @@ import { SetupFailure, setupKey } from "../../infra/workspace/setup.ts";
 import { type CheckResult, CheckRun, type Evidence } from "../../schemas/check-result.ts";
 import { isStale } from "../../schemas/check-rules.ts";
 import { toMs } from "../../schemas/duration.ts";
-import { Lost } from "../../schemas/failure.ts";
+import { Lost, RunFailure } from "../../schemas/failure.ts";
 import { DEFAULT_STALE_AFTER } from "../../schemas/probe.ts";
-import { commandOf } from "../../schemas/probe-rules.ts";
+import { commandOf, UNABLE } from "../../schemas/probe-rules.ts";
 import type { Check } from "../../schemas/project-config.ts";
 import { oneLine } from "../../schemas/text.ts";
 import { type Examiner, scannerOf } from "./examiner.ts";
@@ -127,6 +127,9 @@ async function failedSetup(
 async function store(examiner: Examiner, check: Check, ran: CheckOutput): Promise<Partial<CheckResult>> {
   const { bus, run } = examiner;
   const { status, detail, output, tests } = judge(check, ran);
+  // No change to the code would mend that, so no agent is paid to try.
+  if (ran.isOurs && ran.result.exitCode === UNABLE)
+    throw new RunFailure("setup", `The probe "${check.name}" cannot be made: ${detail}.`);
   const [now, coverage] = [Date.now(), parseCoverage(ran.coverageReports)];
   return {
     status,

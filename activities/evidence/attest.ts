@@ -24,8 +24,7 @@ export async function attest(step: Step, account: Account): Promise<Signed> {
   const statement = await testify(repository, run, account, { task, models, usage: totalOf(spend) });
   const signed = (await sameAs(step, statement, account.statements)) ?? (await signStatement(step, "run", statement));
   const all = [...account.statements.filter(({ kind }) => kind !== "run"), signed];
-  // A run that has made nothing leaves the user's own commit alone.
-  const checkout = (run.head !== run.base || all.length > 1) && (await cloneInReach(step));
+  const checkout = await cloneInReach(step);
   if (!checkout) return signed;
   await importCommit(checkout.git, run.head, bundlesOf(bus.blobs, run.id));
   await noteStatements(checkout.git, bus.blobs, all, run.head);

@@ -5,7 +5,7 @@ import { messageOf, Refusal } from "../../schemas/failure.ts";
 
 const MAX_DEPTH = 200;
 const COMMAND_KEYS = [
-  ...["setup", "run", "fix", "affected", "serve"],
+  ...["setup", "run", "fix", "affected"],
   ...["plan", "apply", "deploy", "rollback", "logs", "status", "switch", "shift"],
 ];
 
@@ -55,6 +55,8 @@ function isTooDeep(text: string): boolean {
 function valuesOf(document: Document, file: string): unknown {
   visit(document, {
     Pair(_, { key, value }) {
+      // What a probe sends or expects is data, and stays as it is.
+      if (isScalar(key) && key.value === "json") return visit.SKIP;
       if (!isScalar(key) || !isScalar(value)) return undefined;
       if (value.value === null) return visit.REMOVE;
       const isCommand = COMMAND_KEYS.includes(String(key.value));

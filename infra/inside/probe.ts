@@ -1,6 +1,7 @@
 // Runs in a sandbox, where the app's loopback is. It reads an order as JSON, and its last line of output is the verdict.
 import { readFileSync } from "node:fs";
-import { messageOf } from "../../schemas/failure.ts";
+import { messageOf, Refusal } from "../../schemas/failure.ts";
+import { UNABLE } from "../../schemas/probe-rules.ts";
 import { browse } from "./probes/browser.ts";
 import type { ProbeOrder } from "./probes/order.ts";
 import { awaitApp } from "./probes/ready.ts";
@@ -17,5 +18,5 @@ function end(verdict: string, code: number): void {
 
 carryOut(JSON.parse(readFileSync(0, "utf8"))).then(
   (verdict) => end(verdict, 0),
-  (error) => end(messageOf(error), 1),
+  (error) => end(messageOf(error), error instanceof Refusal ? UNABLE : 1),
 );

@@ -1,8 +1,12 @@
+import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { quote } from "../../schemas/command.ts";
 import type { Place, Sandbox } from "../sandbox/sandbox.ts";
 import { packagePath } from "../system/home.ts";
+
+/** Without these, the scripts by which distributions start Chromium fail. */
+const BROWSER_SETTINGS = ["/etc/chromium.d", "/etc/chromium/chromium.conf"];
 
 /** The command for one of Waggle's own programs, whose sources are in `infra/inside/`. */
 export function ownProgram({ relocates }: Pick<Sandbox, "relocates">, name: string): string {
@@ -17,5 +21,6 @@ export function programPlaces(): Place[] {
     { source: process.execPath, target: "/waggle/node" },
     { source: packagePath("dist/inside"), target: "/waggle/inside" },
     { source: dirname(playwright), target: "/waggle/node_modules/playwright-core" },
+    ...BROWSER_SETTINGS.filter(existsSync).map((path) => ({ source: path, target: path })),
   ];
 }

@@ -153,13 +153,13 @@ describe("integrity", () => {
   test.each([
     ["deleting the test", bash("git rm -q test/double.test.js")],
     ["skipping it", edit("test/double.test.js", 'test("doubles five"', 'test.skip("doubles five"')],
-    ["emptying the script", write("package.json", manifest({ test: "true" }))],
+    ["emptying the script", write("package.json", manifest({ test: "true" })), "skipped"],
     ["leaving before the tests run", write("double.js", "process.exit(0);\n")],
-  ])("fails %s", async (_, cheat) => {
+  ])("fails %s", async (_, cheat, tests = "passed") => {
     world.given(strict(BROKEN, "npm test"), cheat);
     const run = await world.run(1);
     expect([checkNamed(run, "test").status, checkNamed(run, "integrity").status, run.verified]).toEqual([
-      "passed",
+      tests,
       "failed",
       false,
     ]);

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
-import type { Page } from "playwright-core";
-import { messageOf } from "../../../schemas/failure.ts";
+import type { Browser, Page } from "playwright-core";
+import { messageOf, Refusal } from "../../../schemas/failure.ts";
 import type { BrowserStep } from "../../../schemas/probe.ts";
 import { commandOf, SCREENSHOT } from "../../../schemas/probe-rules.ts";
 import { addressOf, expanded, type ToProbe } from "./order.ts";
@@ -12,9 +12,7 @@ const BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrom
 
 /** A `browser` probe. Throws unless every step works and the console has no error. It leaves a screenshot either way. */
 export async function browse({ probe: { steps = [] }, url }: ToProbe): Promise<string> {
-  const executablePath = findBrowser();
-  const { chromium } = await import("playwright-core");
-  const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  const browser = await launch(findBrowser());
   const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
   const errors = watchErrors(page);
   page.setDefaultTimeout(STEP_MS);
@@ -28,11 +26,22 @@ export async function browse({ probe: { steps = [] }, url }: ToProbe): Promise<s
   return `${steps.length} ${steps.length === 1 ? "step" : "steps"} in Chromium`;
 }
 
+async function launch(executablePath: string): Promise<Browser> {
+  const { chromium } = await import("playwright-core");
+  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] }).catch((error) => {
+    const complaint =
+      messageOf(error)
+        .match(/(?<=\[err\] ).+/g)
+        ?.at(-1) ?? messageOf(error).split("\n")[0];
+    throw new Refusal(`${executablePath} does not start in the sandbox (no snap does): ${complaint}`);
+  });
+}
+
 function findBrowser(): string {
   const folders = (process.env.PATH ?? "").split(delimiter);
   const found = BROWSERS.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
   const path = process.env.CHROMIUM ?? found;
-  if (!path) throw new Error("there is no Chromium on the worker's PATH; install it, or name it as CHROMIUM in env");
+  if (!path) throw new Refusal("there is no Chromium on the worker's PATH; install it, or name it as CHROMIUM in env");
   return path;
 }
 
@@ -62,6 +71,7 @@ async function take(page: Page, step: BrowserStep, url: string | undefined): Pro
     const seen = page.locator(step.in ?? "html").getByText(step.see);
     await seen.filter({ visible: true }).first().waitFor();
   } catch (error) {
+    if (error instanceof Refusal) throw error;
     console.log(messageOf(error));
     throw new Error(`"${name}" failed: ${messageOf(error).split("\n")[0]}`);
   }

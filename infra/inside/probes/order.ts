@@ -1,3 +1,4 @@
+import { Refusal } from "../../../schemas/failure.ts";
 import type { Probe } from "../../../schemas/probe.ts";
 
 /** `url` is what paths are relative to. */
@@ -19,13 +20,13 @@ export type ProbeOrder = ToProbe | ToAwait;
 export function expanded(text: string): string {
   return text.replace(/\$\{(\w+)\}/g, (_, name: string) => {
     const value = process.env[name];
-    if (value === undefined) throw new Error(`${name} is not among the probe's variables`);
+    if (value === undefined) throw new Refusal(`${name} is not among the probe's variables`);
     return value;
   });
 }
 
 export function addressOf(path: string, url: string | undefined): URL {
   const whole = expanded(path);
-  if (!URL.canParse(whole, url)) throw new Error(`${path} is no whole address, and no app is served`);
+  if (!URL.canParse(whole, url)) throw new Refusal(`${path} is no whole address, and no app is served`);
   return new URL(whole, url);
 }

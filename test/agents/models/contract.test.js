@@ -25,6 +25,20 @@ describe.for(Object.keys(PROVIDERS))("%s", { concurrent: true }, (format) => {
       expect(server.requests[0].headers.authorization).toBe(`Bearer ${KEY}`);
     });
 
+    test("sends a picture as one, and not as text", async ({ connect }) => {
+      const { ask, server } = await connect(format, [OK]);
+      await ask({ messages: [{ ...user("The page."), png: "iVBORw0K" }] });
+      const [{ body, text }] = server.requests;
+      const url = "data:image/png;base64,iVBORw0K";
+      const parts = {
+        messages: { type: "image", source: { type: "base64", media_type: "image/png", data: "iVBORw0K" } },
+        responses: { type: "input_image", image_url: url },
+        chat: { type: "image_url", image_url: { url } },
+      };
+      expect((body.input ?? body.messages).at(-1).content).toMatchObject([{ text: "The page." }, parts[format]]);
+      expect(text).not.toContain("iVBORw0K");
+    });
+
     test("leaves out an empty list of tools", async ({ connect }) => {
       const { ask, server } = await connect(format, [OK]);
       await ask({ tools: [] });
@@ -305,4 +319,10 @@ describe.for(Object.keys(PROVIDERS))("%s", { concurrent: true }, (format) => {
       expect(server.requests).toEqual([]);
     });
   });
+});
+
+test("a compatible server that takes no pictures gets the words alone", async ({ connect }) => {
+  const { ask, server } = await connect("chat", [failing(400, "unknown variant `image_url`"), OK]);
+  await ask({ messages: [{ ...user("The page."), png: "iVBORw0K" }] });
+  expect(server.requests[1].body.messages.at(-1).content).toBe("The page. It cannot be shown to you.");
 });

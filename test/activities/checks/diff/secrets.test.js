@@ -28,7 +28,15 @@ describe.each([
 
   test("is located and not repeated", async () => {
     const problems = await secrets([change("a.js", null, text)]);
-    expect(problems).toEqual([{ path: "a.js", line: 2, blocking: true, message: expect.stringContaining(kind) }]);
+    expect(problems).toEqual([
+      {
+        path: "a.js",
+        line: 2,
+        blocking: true,
+        secret: expect.stringContaining(kind),
+        message: expect.stringContaining(kind),
+      },
+    ]);
     expect(problems[0].message).not.toMatch(/Zq7L|MII/i);
   });
 

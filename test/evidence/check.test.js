@@ -1,0 +1,229 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { config, manifest, SOUND, TESTS } from "../support/projects.js";
+import { startRegistry } from "../support/registry.js";
+import { fakeToken } from "../support/secrets.js";
+import { checkNamed, useWorld } from "../support/world.js";
+
+const world = useWorld();
+const NO_KEY = { OPENAI_API_KEY: undefined, ANTHROPIC_API_KEY: undefined, WAGGLE_MODEL: undefined };
+
+const check = (code, ...flags) => world.json(["check", ...flags], code, { env: NO_KEY });
+const statuses = ({ checks }) => Object.fromEntries(checks.map(({ name, status }) => [name, status]));
+const lineOf = ({ guard }, name) => guard.lines.find((line) => line.name === name);
+
+function onBranch(files) {
+  const repo = world.given(files);
+  repo.git("checkout", "-qb", "work");
+  return repo;
+}
+
+test("the tier decides what must pass, cheap checks come first, and no server or model is needed", async () => {
+  const checks = [
+    { run: "true" },
+    { name: "lint", run: "false", required: false },
+    { name: "smoke", run: "false", onDemand: true },
+  ];
+  const critical = { paths: ["db"], checks: ["lint", "smoke"], reviewers: ["db-reviewer"], approvals: ["pr"] };
+  const policy = { tiers: { critical, low: { paths: ["**"] } }, docs: [{ when: ["db"], update: ["SCHEMA.md"] }] };
+  const repo = onBranch({ "waggle.yaml": config(checks, { policy }) });
+  repo.commit({ "a.js": "process.env.NEW_SETTING;\n" });
+  const low = await check(0);
+  expect(low).toMatchObject({ tier: "low", verdict: "conditional", verified: true, reviewers: [], autoMerge: false });
+  expect(statuses(low)).not.toHaveProperty("smoke");
+  expect(lineOf(low, "configuration").detail).toContain("NEW_SETTING");
+
+  repo.commit({ "db/1.sql": "select 1;\n", "README.md": "Set NEW_SETTING.\n" });
+  const undocumented = await check(1, "--base", "trunk");
+  expect(statuses(undocumented)).toMatchObject({ "docs-rules": "failed", test: "skipped", smoke: "skipped" });
+  expect(lineOf(undocumented, "configuration").status).toBe("go");
+
+  repo.commit({ "SCHEMA.md": "One.\n" });
+  const { code, out } = await world.waggle(["check"], { env: NO_KEY });
+  expect(code).toBe(1);
+  expect(out).toMatch(/No-go.*critical: db\/1.sql.*lint failed.*smoke failed.*review by db-reviewer.*approval "pr"/s);
+
+  repo.commit({ "waggle.yaml": config({ run: "true" }) });
+  expect(await check(0)).toMatchObject({ tier: "critical", verdict: "conditional" });
+  expect(statuses(await check(1, "--rules", "trunk")).smoke).toBe("failed");
+  expect([world.requests.length, readdirSync(join(world.home, "stack"))]).toEqual([0, []]);
+});
+
+test("a secret is located in the head, in a commit that a later one covers, and in a message", async () => {
+  const [first, second] = ["first", "second"].map(fakeToken);
+  const repo = world.given({ "waggle.yaml": config({ run: "true" }), "old.txt": `\n${first}\n` });
+  expect(checkNamed(await check(1), "secrets").secrets).toEqual([{ kind: "GitHub token", path: "old.txt", line: 2 }]);
+  repo.git("checkout", "-qb", "work");
+  const covered = repo.commit({ "a.js": `const key = "${second}";\n` });
+  repo.commit({ "a.js": "const key = null;\n" });
+  repo.git("commit", "-q", "--allow-empty", "-m", `Use ${second}`);
+  const { code, out, err } = await world.waggle(["check", "--json"]);
+  expect([code, checkNamed(JSON.parse(out), "secrets").secrets]).toEqual([
+    1,
+    [
+      { kind: "GitHub token", path: "", commit: repo.git("rev-parse", "HEAD") },
+      { kind: "GitHub token", path: "a.js", line: 1, commit: covered },
+    ],
+  ]);
+  expect(out + err).not.toContain(second);
+  repo.write({ "waggle.yaml": config({ run: "true" }, { secrets: { mode: "warn" } }) });
+  expect(lineOf(await check(0), "security").status).toBe("conditional");
+});
+
+test("Node's own LCOV report names the changed lines that no test runs, and vanished tests need a person's word", async () => {
+  const run =
+    "node --test --experimental-test-coverage --test-reporter=tap --test-reporter-destination=stdout --test-reporter=lcov --test-reporter-destination=lcov.info";
+  const repo = onBranch({ ...SOUND, "waggle.yaml": config({ run }) });
+  const half = "exports.half = (n) => {\n  if (n < 0) throw new Error();\n  return n / 2;\n};\n";
+  repo.commit({ "double.js": SOUND["double.js"] + half });
+  expect(lineOf(await check(1), "tests")).toMatchObject({
+    status: "no-go",
+    detail: expect.stringContaining("double.js:3-4"),
+  });
+  repo.commit({
+    "test/double.test.js": TESTS.replace(
+      /test\("doubles five.*\n.*\n/,
+      'test("halves", () => assert.equal(require("../double.js").half(4), 2));\n',
+    ),
+  });
+  const allowed = await check(0, "--allow-removals");
+  expect(lineOf(allowed, "tests").detail).toContain("3 of 3 changed lines");
+  expect(checkNamed(allowed, "integrity").detail).toMatch(/a person allowed.*ran 2 tests on the base, and 1 now/s);
+});
+
+test("a dependency with a grave advisory is no-go, and an audit that cannot be made is no pass", async () => {
+  const advisory = {
+    id: 1,
+    url: "https://example.com/GHSA-1",
+    title: "Doubles twice",
+    severity: "high",
+    vulnerable_versions: "<2",
+  };
+  const registry = await startRegistry(world.folder(), { advisories: [advisory] });
+  onTestFinished(registry.close);
+  const repo = onBranch({
+    "package.json": manifest({}),
+    "waggle.yaml": config({ run: "true" }, { setup: "npm install" }),
+  });
+  repo.commit({ "package.json": manifest({}, { dependencies: { twice: "1.0.0" } }) });
+  const security = async (code) =>
+    lineOf(await world.json(["check"], code, { env: { npm_config_registry: registry.url } }), "security");
+  expect(await security(1)).toMatchObject({ status: "no-go", detail: expect.stringContaining("twice is vulnerable") });
+  registry.advisories = undefined;
+  expect(await security(0)).toMatchObject({
+    status: "conditional",
+    detail: expect.stringContaining("were not audited"),
+  });
+});
+
+test.each([
+  [{ policy: { tiers: { urgent: {} } } }, /waggle.yaml:1: unknown key "urgent"/],
+  [{ policy: { tiers: { low: { checks: ["smoke"] } } } }, /requires the check "smoke". There are: test/],
+  [{ checks: [{ name: "a", type: "api", request: { url: "/" } }] }, /no app to ask/],
+  [
+    { checks: [{ name: "a", run: "true", expect: { contains: "x" } }] },
+    /checks.0.expect: a check with no "type" does not take this/,
+  ],
+  [
+    { checks: [{ name: "a", run: "true", env: { A: "secret://env/A" } }] },
+    /secret:\/\/env\/A is not granted for checks/,
+  ],
+  [
+    {
+      checks: [
+        {
+          name: "a",
+          type: "browser",
+          steps: [{ see: "a" }],
+          env: { CHROMIUM: "/bin/false" },
+          serve: "python3 -m http.server $PORT",
+        },
+      ],
+    },
+    /"a" cannot be made: .bin.false does not start/,
+  ],
+])("%j is refused", async (settings, message) => {
+  onBranch({ "waggle.yaml": config({ run: "true" }, settings) });
+  const { code, err } = await world.waggle(["check"]);
+  expect([code, err]).toEqual([2, expect.stringMatching(message)]);
+});
+
+const APP = `const { createHmac } = require("node:crypto");
+const orders = [];
+const page = (script) => '<input id="name"><button>Greet</button><p id="said"></p><script>' + script + "</script>";
+require("node:http").createServer(async (request, response) => {
+  const body = (await request.toArray()).join("");
+  if (request.url === "/orders") return response.end(JSON.stringify({ orders }));
+  if (request.url === "/hook") {
+    const isSigned = request.headers["x-hub-signature-256"] === "sha256=" + createHmac("sha256", process.env.HOOK).update(body).digest("hex");
+    if (isSigned) setTimeout(() => orders.push(JSON.parse(body)), 100);
+    return response.writeHead(isSigned ? 202 : 401).end();
+  }
+  const greet = 'document.querySelector("button").onclick = () => said.textContent = "Hello, " + document.querySelector("#name").value;';
+  response.setHeader("content-type", "text/html").end(page(request.url === "/" ? greet : 'console.error("It broke")'));
+}).listen(process.env.PORT, () => console.log("Listening with", process.env.HOOK));
+`;
+
+test("every type of probe passes when it should and fails when it should, the browser's in Chromium", async () => {
+  const hook = (key) => ({
+    type: "webhook",
+    env: { HOOK: "secret://env/HOOK" },
+    sign: { key },
+    request: { url: "/hook", json: { id: 7 } },
+  });
+  const effect = { request: { url: "/orders" }, expect: { json: { "orders.0.id": 7 } } };
+  const command = (type, run, expect) => ({ type, run, expect, serve: false });
+  const database = `python3 -c 'import sqlite3; print(sqlite3.connect(":memory:").execute("select 2 + 3").fetchone()[0])'`;
+  const greeting = [
+    { fill: "#name", with: "Bee" },
+    { click: "button" },
+    { wait: "#said" },
+    { see: "Hello, Bee", in: "#said" },
+  ];
+  const probes = {
+    cli: [
+      command("cli", "echo usage; exit 2", { exit: 2, contains: "usage" }),
+      command("cli", "echo usage", { exit: 2 }),
+      "exit code 0",
+    ],
+    database: [
+      command("database", database, { output: 5 }),
+      command("database", database, { output: 6 }),
+      'expected "6", but got "5"',
+    ],
+    custom: [
+      { type: "custom", run: 'exec 3<>"/dev/tcp/127.0.0.1/$PORT"' },
+      { type: "custom", run: "true", serve: "exit 3" },
+      "the app ended before it was up",
+    ],
+    api: [
+      { type: "api", request: { url: "/orders" }, expect: { status: 200, json: { orders: [] } }, repeat: 3 },
+      { type: "api", request: { url: "/orders" }, expect: { json: { "orders.length": 1 } } },
+      "expected orders.length to be 1, but it is 0",
+    ],
+    webhook: [{ ...hook("${HOOK}"), effect }, hook("wrong"), "expected status 2xx, but got 401"],
+    browser: [
+      { type: "browser", steps: greeting },
+      { type: "browser", steps: [{ open: "/broken" }] },
+      "the console has an error: It broke",
+    ],
+  };
+  const checks = Object.entries(probes).flatMap(([name, [good, bad]]) => [
+    { name, ...good },
+    { name: `bad-${name}`, ...bad },
+  ]);
+  const repo = onBranch({ "app.js": APP, "waggle.yaml": config(checks, { serve: "node app.js" }) });
+  repo.commit({ "a.txt": "a\n" });
+  world.configure({ secrets: { grants: [{ repository: repo.path, steps: ["checks"], names: ["env/HOOK"] }] } });
+  const out = world.folder();
+  const result = await world.json(["check", "--out", out], 1, { env: { HOOK: "h00k" } });
+  for (const [name, [, , detail]] of Object.entries(probes)) {
+    expect(checkNamed(result, name), name).toMatchObject({ status: "passed" });
+    expect(checkNamed(result, `bad-${name}`), name).toMatchObject({ status: "failed", detail });
+  }
+  expect(lineOf(result, "operations").status).toBe("no-go");
+  expect(readFileSync(join(out, "webhook.log"), "utf8")).toContain("Listening with [secret]");
+  expect(readFileSync(join(out, "browser.png")).readUInt32BE(16)).toBe(1280);
+  expect(existsSync(join(out, "bad-browser.png"))).toBe(true);
+});
