@@ -60,6 +60,10 @@ const { pipelines } = schemas.waggle.properties;
 pipelines.additionalProperties = {
   anyOf: [pipelines.additionalProperties.properties.stages, pipelines.additionalProperties],
 };
+// So is a command of `serve`.
+const orCommand = (schema) => ({ description: schema.description, anyOf: [{ type: "string" }, schema] });
+for (const holder of [schemas.waggle, schemas.waggle.properties.checks.items])
+  holder.properties.serve = orCommand(holder.properties.serve);
 const keySection = ([name]) =>
   `## ${name}.yaml\n\nJSON Schema: [${name}.schema.json](${name}.schema.json)\n\n${table(["Key", "Meaning"], keys[name])}`;
 const page = (...parts) => `${parts.join("\n\n")}\n`;

@@ -1,6 +1,5 @@
 import type { Mailbox } from "../../agents/agent.ts";
 import { isInTheTeam } from "../../agents/role.ts";
-import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import { digest } from "../../infra/system/files.ts";
 import type { Assignment } from "../../schemas/brief.ts";
 import { RunFailure } from "../../schemas/failure.ts";
@@ -9,6 +8,7 @@ import type { Draft, Message } from "../../schemas/message.ts";
 import { RUN_SENDER } from "../../schemas/names.ts";
 import type { RoleDefinition } from "../../schemas/role.ts";
 import { clipMiddle, oneLine, paragraphs } from "../../schemas/text.ts";
+import { scannerOf } from "../checks/examiner.ts";
 import type { Step } from "../step.ts";
 
 const BODY_CHARS = 60_000;
@@ -42,7 +42,7 @@ export class ChannelMailbox implements Mailbox {
   async send({ body, to = null, type }: Pick<Draft, "body" | "to" | "type">, key: string): Promise<string> {
     const { bus, run } = this.step;
     const from = this.assignment.agent;
-    const text = await maskSecrets(body);
+    const text = await scannerOf(this.step).mask(body);
     const id = digest(from, key);
     await bus.channels.send(run.id, { from, to, type, body: text, data: { agent: true } }, id);
     await this.step.emit({ type: "message", from, to, text: oneLine(text, 200) }, id);
