@@ -5,7 +5,7 @@ import type { Home } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
 import type { ProjectConfig } from "../schemas/project-config.ts";
 
-const USUAL_BASES = ["origin/HEAD", "main", "master", "trunk", "@{upstream}"];
+const DEFAULT_BRANCHES = ["origin/HEAD", "main", "master", "trunk", "develop"];
 const DEEPEN = "Fetch more history: git fetch --unshallow, or fetch-depth: 0 in GitHub Actions.";
 
 /** The `waggle.yaml` of a commit, or else that of the working tree. */
@@ -29,10 +29,9 @@ export async function forkPoint(checkout: Checkout, commit: string, ref: string)
 
 /** Where it has left the default branch or, if it is on that, its parent. A first commit has none. */
 export async function usualBase({ git }: Checkout, commit: string): Promise<string | undefined> {
-  for (const ref of USUAL_BASES) {
-    const base = await git.maybe(["merge-base", commit, ref]);
-    if (base && base !== commit) return base;
-  }
+  const bases = await Promise.all(DEFAULT_BRANCHES.map((ref) => git.maybe(["merge-base", commit, ref])));
+  const base = bases.find(Boolean);
+  if (base && base !== commit) return base;
   const parent = await git.maybe(["rev-parse", "--verify", "--quiet", `${commit}^`]);
   if (!parent && (await git.text(["rev-parse", "--is-shallow-repository"])) === "true")
     throw new Refusal(`This clone is too shallow to show what has changed. ${DEEPEN}`);

@@ -10,9 +10,11 @@ import { openSandbox } from "../../infra/sandbox/sandbox.ts";
 import type { Holds } from "../../infra/system/holds.ts";
 import { type Home, makeHome } from "../../infra/system/home.ts";
 import type { Site } from "../../infra/workspace/site.ts";
+import type { Environment } from "../../schemas/environment.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import type { Observation } from "../../schemas/guard.ts";
 import type { ProjectConfig } from "../../schemas/project-config.ts";
+import type { Settings } from "../../schemas/run-state.ts";
 import { say } from "../output/print.ts";
 import { localExaminer, localSite } from "./local-examiner.ts";
 
@@ -38,7 +40,7 @@ export async function openChange(
   const sandbox = await openSandbox(home, config, say);
   const site = await localSite({ home, config, sandbox, holds }, { id: "check", repository, base: base ?? head });
   await site.repository.mirror.add(head);
-  const { environment } = await chooseEnvironment(await site.repository.tree(head), { repository, settings }, home.env);
+  const environment = await environmentOf(site, settings, head);
   assertTiersHold(settings, environment.checks);
   const run = {
     ...site.run,
@@ -52,6 +54,15 @@ export async function openChange(
     hasBase: base !== undefined,
     doubts: base && refs.rules === undefined ? await ownRules(home, checkout, project, base) : [],
   };
+}
+
+/** A change may bring checks to be detected, and cannot shed one. */
+async function environmentOf({ run, repository, home }: Site, settings: Settings, head: string): Promise<Environment> {
+  const detectedIn = async (commit: string): Promise<Environment> =>
+    (await chooseEnvironment(await repository.tree(commit), { ...run, settings }, home.env)).environment;
+  const [before, after] = [await detectedIn(run.base), await detectedIn(head)];
+  const shed = before.checks.filter(({ name }) => !after.checks.some((check) => check.name === name));
+  return { ...after, checks: [...after.checks, ...shed] };
 }
 
 async function emptyCommit({ repository: { git } }: Site): Promise<string> {

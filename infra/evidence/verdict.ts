@@ -57,7 +57,7 @@ export function judgeEvidence(
     sorted.map((each) => each.testimony),
     demands,
   );
-  const message = `The evidence of ${testimony.run.id} holds for ${commit.slice(0, 12)}, at the tier ${testimony.policy.tier}.`;
+  const message = `The evidence holds for ${commit.slice(0, 12)}, as a change of ${testimony.policy.tier} risk since ${testimony.change.base.slice(0, 12)}.`;
   return { verified: !fault, cause: null, message, ...fault, digest, key, testimony };
 }
 
@@ -78,7 +78,7 @@ function whyNone(commit: string, opened: Opened[], [other]: Trusted[]): Fault {
   if (opened.some(({ status }) => status === "altered"))
     return {
       cause: "altered",
-      message: `The evidence for ${name} was altered: a line of its note is not as it was signed.`,
+      message: `The evidence for ${name} was altered: a line of its note does not match its signature.`,
     };
   if (other) {
     const about = other.statement.subject[0]?.digest.gitCommit?.slice(0, 12);

@@ -92,6 +92,16 @@ test("Node's own LCOV report names the changed lines that no test runs, and vani
   expect(checkNamed(allowed, "integrity").detail).toMatch(/a person allowed.*ran 2 tests on the base, and 1 now/s);
 });
 
+test("a change cannot shed a check that was detected", async () => {
+  const repo = onBranch({ Makefile: "test:\n\ttest -e a.txt\n", "a.txt": "a\n" });
+  repo.git("rm", "-q", "Makefile", "a.txt");
+  repo.commit();
+  expect(await check(1)).toMatchObject({
+    verified: false,
+    checks: expect.arrayContaining([expect.objectContaining({ name: "test" })]),
+  });
+});
+
 test("a dependency with a grave advisory is no-go, and an audit that cannot be made is no pass", async () => {
   const advisory = {
     id: 1,
