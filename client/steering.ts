@@ -4,6 +4,7 @@ import { maskSecrets } from "../infra/secrets/secrets.ts";
 import { mismatch } from "../schemas/answer-rules.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { type Answer, MAX_ANSWER_CHARS } from "../schemas/question.ts";
+import { assertPausable } from "../schemas/release-rules.ts";
 import { resumed } from "../schemas/resuming.ts";
 import { hasEnded, hasStopped, type Reason, type RunState } from "../schemas/run-state.ts";
 import { ending } from "../schemas/stopping.ts";
@@ -46,6 +47,7 @@ export async function cancelRun(client: Client, state: RunState): Promise<boolea
 export async function pauseRun(client: Client, state: RunState): Promise<boolean> {
   if (hasEnded(state.status))
     throw new Refusal(`${state.id} has ended (${state.status}), so there is nothing to pause.`);
+  assertPausable(state);
   return hasStopped(state) || client.order({ type: "steer", state, steering: { isPausing: true } });
 }
 

@@ -6,6 +6,7 @@ import { follow } from "../../client/follow.ts";
 import { reportOf } from "../../client/report.ts";
 import { assertAgent, renderEntry, shownEntry } from "../../client/transcript.ts";
 import type { RunEvent } from "../../schemas/event.ts";
+import { isErrand } from "../../schemas/pipeline-rules.ts";
 import { hasEnded, type RunState } from "../../schemas/run-state.ts";
 import { type RunView, viewOf } from "../../schemas/run-view.ts";
 import { oneLine } from "../../schemas/text.ts";
@@ -105,8 +106,9 @@ async function followWhileRead(client: Client, { id }: RunState, onEvent: (event
   await follow(client, id, { onEvent, until: ({ status }) => hasEnded(status), signal: readerGone.signal });
 }
 
-function rowOf({ id, status, reason, verified, usage, createdAt, title }: RunView): string[] {
-  const detail = status === "done" ? (verified ? "verified" : "unverified") : status === "failed" && reason?.code;
+function rowOf({ id, status, reason, verified, usage, createdAt, title, pipeline }: RunView): string[] {
+  const standing = verified ? "verified" : isErrand(pipeline) && pipeline !== "follow" ? pipeline : "unverified";
+  const detail = status === "done" ? standing : status === "failed" && reason?.code;
   const cost = usage.usd === null ? "unknown" : formatUsd(usage.usd);
   return [
     id,

@@ -37,7 +37,6 @@ export async function tell(
 /** A turn may take minutes, so it returns after a short wait if the run is still on its way to pausing. */
 export function pause(prefix: string, options: JsonOption): Promise<void> {
   return withRun(prefix, async (client, found) => {
-    assertPausable(found);
     const state = (await pauseRun(client, found)) ? await waitFor(client, found, hasStopped, PAUSE_WAIT_MS) : found;
     assertPausable(state);
     if (!hasStopped(state)) say("The run pauses as soon as the turns and checks under way have ended.");

@@ -55,7 +55,10 @@ async function resolve(asker: Asker, step: SecretStep, name: string): Promise<st
   const value = await read(asker, name).catch((error) => {
     throw refuse(`cannot be read on the worker: ${messageOf(error)}`);
   });
-  if (!value) throw refuse("is empty or missing on the worker.");
+  if (!value)
+    throw refuse(
+      `is empty or missing on the worker.${name.startsWith("env/") ? ' A local one takes new variables after "waggle down".' : ""}`,
+    );
   if (value.includes("\0")) throw refuse("is not text. Store it as base64.");
   if (configuredKeys(asker.home.env, asker.config).includes(value.trim()))
     throw refuse("is one of Waggle's own keys, which never reach a sandbox. Give the command a key of its own.");

@@ -24,6 +24,8 @@ const Worker = z.object({
   tools: z.string(),
   /** And of its trackers' tokens and addresses, if it has any. */
   trackers: z.string().optional(),
+  /** It has no model key to lose. */
+  isKeyless: z.boolean().optional(),
 });
 export type Worker = z.infer<typeof Worker>;
 

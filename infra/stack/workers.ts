@@ -31,7 +31,7 @@ function start(home: Home, state: StackState, args: string[], log: string): Omit
   const env = { ...home.env, ...withWholePaths(home.env), WAGGLE_HOME: home.root, WAGGLE_CACHE: home.cache };
   const mark = startDetached(process.execPath, [packagePath("dist/waggle.js"), ...args], env, logOf(home, log));
   const given = { outfit: outfitOf(home, state), tools: toolsOf(home, state), trackers: trackersOf(home, state) };
-  return { process: mark, servers: serversOf(state), ...given };
+  return { process: mark, servers: serversOf(state), isKeyless: isKeyless(home), ...given };
 }
 
 /** It starts in another folder. */
@@ -41,12 +41,13 @@ function withWholePaths(env: Variables): Variables {
 }
 
 /**
- * Whether this command would start the same worker. One with no key has nothing better to offer, and the tools of
+ * Whether this command would start the same worker. One with no key never replaces one that has any, and the tools of
  * one that only looks are no reason to disturb an agent.
  */
 export function isCurrent(worker: Worker, home: Home, state: StackState, startsWork: boolean): boolean {
-  if (!modelAccess(readHomeConfig(home), home.env).some(({ key }) => key)) return true;
   const trackers = trackersOf(home, state);
+  const losesNothing = worker.isKeyless && (trackers || !worker.trackers);
+  if (isKeyless(home) && !(startsWork && losesNothing)) return true;
   if (trackers && trackers !== worker.trackers) return false;
   return worker.outfit === outfitOf(home, state) && (!startsWork || worker.tools === toolsOf(home, state));
 }
@@ -69,6 +70,10 @@ export function statusOf(home: Home, { id }: Worker): string | undefined {
 
 export function forget(home: Home, { id }: Worker): void {
   rmSync(readyFile(home, id), { force: true });
+}
+
+function isKeyless(home: Home): boolean {
+  return !modelAccess(readHomeConfig(home), home.env).some(({ key }) => key);
 }
 
 function readyFile(home: Home, id: string): string {

@@ -19,7 +19,7 @@ const SHORTEST_WAIT_MS = 1000;
 
 const ENDINGS: Reason["code"][] = ["cancelled", "paused", "rejected", "deployment"];
 /** Trying again would only spend more. Any other failure is tried again at the next look. */
-const TROUBLES: Reason["code"][] = ["checks", "stuck", "budget", "no-change", "review"];
+const TROUBLES: Reason["code"][] = ["checks", "stuck", "budget", "no-change", "review", "policy"];
 
 /** What one execution knows of its looks so far. */
 interface Watch {
