@@ -9,6 +9,7 @@ import { dial, dialProxy, isPrivate, loginFor, type Resolver, resolveHost, tunne
 
 /** What is inside must not use up the worker's files. */
 const MOST_CONNECTIONS = 1024;
+const LOOK_UP_LIFE_MS = 30_000;
 const HOP_HEADER = /^(connection|keep-alive|proxy-.*|te|trailer|upgrade|expect)$/;
 
 class Refused extends Error {}
@@ -17,6 +18,7 @@ class Refused extends Error {}
 export class FilteringProxy {
   readonly server = createServer({ requestTimeout: 0, keepAliveTimeout: 0 });
   readonly #sockets = new Set<Duplex>();
+  readonly #lookUps = new Map<string, ReturnType<Resolver>>();
   #isClosed = false;
 
   constructor(
@@ -93,12 +95,23 @@ export class FilteringProxy {
     if (!admitted) throw new Refused("not on the allow-list");
     const upstream = upstreamFor(this.env, endpoint, isTunnel);
     // Behind a proxy, a machine may be unable to look up any public name.
-    const lookUp = () => this.resolve(endpoint.host).catch((error) => (upstream ? [] : Promise.reject(error)));
+    const lookUp = () => this.#addressesOf(endpoint.host).catch((error) => (upstream ? [] : Promise.reject(error)));
     const addresses = upstream && admitted === "by name" ? [] : await lookUp();
     if (admitted === "by wildcard" && addresses.some(({ address }) => isPrivate(address)))
       throw new Refused("a private address, which a wildcard does not admit");
     if (!upstream) return { socket: await dial(endpoint, addresses) };
     return { socket: await (isTunnel ? tunnel(upstream, endpoint) : dialProxy(upstream)), upstream };
+  }
+
+  /** Some package managers connect anew for each file, and look-ups share the worker's few threads. */
+  #addressesOf(host: string): ReturnType<Resolver> {
+    const known = this.#lookUps.get(host);
+    if (known) return known;
+    const found = this.resolve(host);
+    const forget = (): void => void this.#lookUps.delete(host);
+    this.#lookUps.set(host, found);
+    found.then(() => setTimeout(forget, LOOK_UP_LIFE_MS).unref(), forget);
+    return found;
   }
 
   #track(socket: Duplex): void {

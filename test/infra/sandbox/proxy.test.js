@@ -60,7 +60,7 @@ test("requests and tunnels reach what is listed, and the rest is neither reached
   expect(await proxy.tunnel(`registry.test:${other.port}`)).toMatch(/^HTTP\/1.1 403/);
   expect(await proxy.ask("/no-host")).toMatch(/^403/);
   expect(await proxy.raw("nonsense\r\n\r\n")).toMatch(/^HTTP\/1.1 400/);
-  expect([other.requests, proxy.lookedUp]).toEqual([[], ["registry.test", "registry.test"]]);
+  expect([other.requests, proxy.lookedUp]).toEqual([[], ["registry.test"]]);
   expect(proxy.contacts.map(({ outcome }) => outcome).join(" ")).toBe("reached reached refused refused refused");
 
   listed.server.close().closeAllConnections();
