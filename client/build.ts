@@ -1,14 +1,16 @@
 import { posix } from "node:path";
 import { detectBuild } from "../infra/builders/detect.ts";
 import { assertBuildable } from "../infra/builders/hermetic.ts";
-import { newRun } from "../infra/config/new-run.ts";
+import { newRun, type Origin } from "../infra/config/new-run.ts";
 import { Checkout } from "../infra/git/checkout.ts";
 import { Tree } from "../infra/git/tree.ts";
+import { SecretScanner } from "../infra/secrets/scanner.ts";
 import type { Home } from "../infra/system/home.ts";
 import { BuildConfig, type ImageConfig } from "../schemas/build-config.ts";
 import type { BuildOrder } from "../schemas/built.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { IMAGE_TAG, parseImageName, referenceOf } from "../schemas/image-name.ts";
+import { secretMode } from "../schemas/secret-config.ts";
 import { oneLine } from "../schemas/text.ts";
 import { originOf, type PlannedRun } from "./request.ts";
 
@@ -49,6 +51,7 @@ export async function planBuild(home: Home, request: BuildRequest): Promise<Plan
   const chosen = configured ?? { ...origin.project.build, ...(await detectBuild(tree, checkout.dir, name)) };
   if (!makesAnything(chosen)) throw new Refusal(NOTHING_TO_BUILD);
   const recipe = withFlags(chosen, request);
+  await assertNoSecretIn(recipe, origin);
   await assertBuildable(tree, checkout.dir, recipe, hermetic);
   const building: BuildOrder = {
     recipe,
@@ -60,6 +63,16 @@ export async function planBuild(home: Home, request: BuildRequest): Promise<Plan
   const planned = newRun({ task: `Build ${name}`, pipeline: "build", pool }, origin, { building });
   const isOnHead = ref === undefined || ref === "HEAD";
   return { ...planned, hasUncommittedChanges: isOnHead ? checkout.hasUncommittedChanges() : Promise.resolve(false) };
+}
+
+/** The recipe goes into the run's history and its provenance as it stands. */
+async function assertNoSecretIn(recipe: BuildConfig, { config, project }: Origin): Promise<void> {
+  if (secretMode(config.secrets, project.secrets) !== "block") return;
+  const [secret] = await new SecretScanner(project.secrets).find(JSON.stringify(recipe), "");
+  if (!secret) return;
+  throw new Refusal(
+    `The build's settings or arguments hold a secret (${secret.kind}). Use a secret:// reference, in "env" or an image's "secrets".`,
+  );
 }
 
 function makesAnything({ run, images = {} }: BuildConfig = {}): boolean {

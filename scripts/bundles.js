@@ -9,6 +9,7 @@ const FOR_NODE = { bundle: true, format: "cjs", platform: "node", target: "node2
 /** Large libraries that few commands need, each in a bundle of its own. Import them by name, and not their default. */
 const APART = {
   anthropic: /^@anthropic-ai\/sdk/,
+  builds: /^(dockerfile-ast|packageurl-js|tar-stream|yauzl)$/,
   execa: /^execa$/,
   openai: /^openai/,
   prices: /^@pydantic\//,

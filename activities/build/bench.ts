@@ -20,7 +20,7 @@ import type { Step } from "../step.ts";
 const KEEP_BYTES = 200_000;
 const EXCERPT_CHARS = 3000;
 const NEEDS_IDS =
-  /\b(l?chown|chgrp|set(e|res)?[ug]id|setgroups)\b.*(Invalid argument|not permitted)|insufficient UIDs/i;
+  /\b(l?chown|chgrp|set(e|res)?[ug]id|setgroups|supplemental groups)\b.*(Invalid argument|not permitted)|insufficient UIDs/i;
 
 /** A clean checkout that is set up, and the commands that one build runs on it. */
 export class Bench {
@@ -33,8 +33,6 @@ export class Bench {
     readonly order: BuildOrder,
     readonly environment: Environment,
     readonly workspace: Workspace,
-    /** When the commit was made, in seconds. */
-    readonly epoch: number,
   ) {
     this.network = order.hermetic ? "none" : networkFor(step.config, "build");
   }
@@ -51,11 +49,10 @@ export class Bench {
     // A Dockerfile installs for itself, if it has a network to do so.
     const needsSetup = order.recipe.run || order.hermetic || run.settings.setup;
     const environment = needsSetup ? chosen : { ...chosen, setup: null };
-    const epoch = Number(await site.repository.git.text(["log", "-1", "--format=%ct", run.head]));
     try {
       const setup = step.setupFor(environment.setup);
       const workspace = await openSetUp({ ...site, sandbox: nestable(site.sandbox) }, setup, run.head, run.head);
-      return new Bench(step, order, environment, workspace, epoch);
+      return new Bench(step, order, environment, workspace);
     } catch (error) {
       if (!(error instanceof SetupFailure)) throw error;
       const output = await shown(run, error.output);
@@ -89,8 +86,9 @@ export class Bench {
         `${what} ${how}.`,
         excerpt(output, EXCERPT_CHARS).trim(),
         advice && `${advice}.`,
-        NEEDS_IDS.test(output) &&
-          "For an image with users of its own, the worker's user needs a range in /etc/subuid and /etc/subgid.",
+        this.order.recipe.images &&
+          NEEDS_IDS.test(output) &&
+          "For RUN steps, a worker that is not root needs newuidmap, and a range in /etc/subuid and /etc/subgid.",
         this.order.hermetic && "A hermetic build has no network: set-up has to fetch what it needs.",
       ),
     );

@@ -2,21 +2,18 @@ import { assertBuildable } from "../../infra/builders/hermetic.ts";
 import { contentsOf } from "../../infra/builders/image.ts";
 import type { Tree } from "../../infra/git/tree.ts";
 import { sha256Of } from "../../infra/outputs/content.ts";
-import { bytesOf, type Gathered, type GatheredFile, gather } from "../../infra/outputs/gather.ts";
+import { bytesOf, type GatheredFile } from "../../infra/outputs/gather.ts";
 import { storeContents } from "../../infra/outputs/store.ts";
 import { writeSbom } from "../../infra/sbom/cyclonedx.ts";
 import { readLockfiles } from "../../infra/sbom/lockfiles.ts";
-import { resolveEnv } from "../../infra/secrets/references.ts";
 import { DEFAULT_MAX_SIZE } from "../../schemas/build-config.ts";
-import { archiveName, type Built, type Inventory, PAPERS } from "../../schemas/built.ts";
+import type { Built, Inventory } from "../../schemas/built.ts";
 import type { CheckResult } from "../../schemas/check-result.ts";
-import { asScript } from "../../schemas/command.ts";
 import type { Environment } from "../../schemas/environment.ts";
-import { RunFailure } from "../../schemas/failure.ts";
 import { toBytes } from "../../schemas/size.ts";
-import { oneLine, paragraphs } from "../../schemas/text.ts";
 import type { Step } from "../step.ts";
 import { Bench, orderOf, projectName } from "./bench.ts";
+import { runCommand } from "./command.ts";
 import { type Made, makeImage, type Prepared, prepareImage } from "./images.ts";
 import { checkOutputs } from "./secrets.ts";
 
@@ -29,19 +26,11 @@ interface Outcome {
 /** Builds the head, scans what that made, and stores it unless the scan blocks. It publishes nothing but caches. */
 export async function buildCommit(step: Step): Promise<Outcome> {
   const startedAt = new Date().toISOString();
-  const { recipe, hermetic, isDetected } = orderOf(step.run);
+  const { recipe, hermetic } = orderOf(step.run);
   const tree = await (await step.repository()).tree(step.run.head);
   await assertBuildable(tree, step.run.repository.dir, recipe, hermetic);
   const bench = await Bench.open(step, tree);
-  try {
-    return await buildOn(bench, tree, startedAt);
-  } catch (error) {
-    if (!isDetected || !(error instanceof RunFailure) || error.code !== "build") throw error;
-    const guess = `The build was a guess. To correct it, write it in waggle.yaml:\nbuild: ${JSON.stringify(recipe)}`;
-    throw new RunFailure("build", paragraphs(error.message, guess));
-  } finally {
-    await bench.workspace.close();
-  }
+  return buildOn(bench, tree, startedAt).finally(() => bench.workspace.close());
 }
 
 async function buildOn(bench: Bench, tree: Tree, startedAt: string): Promise<Outcome> {
@@ -51,8 +40,8 @@ async function buildOn(bench: Bench, tree: Tree, startedAt: string): Promise<Out
   const prepared: Prepared[] = [];
   for (const [name, image] of Object.entries(order.recipe.images ?? {}))
     prepared.push(await prepareImage(bench, tree, name, image));
-  const given = [...(await runCommand(bench)), ...prepared.flatMap((each) => each.given)];
-  const outputs = await takeOutputs(bench, mostBytes);
+  const { outputs, secrets } = await runCommand(bench, mostBytes);
+  const given = [...secrets, ...prepared.flatMap((each) => each.given)];
   const images: Made[] = [];
   for (const each of prepared)
     images.push(await makeImage(bench, each, mostBytes - bytesOf([...outputs, ...images.map(({ record }) => record)])));
@@ -72,26 +61,6 @@ async function buildOn(bench: Bench, tree: Tree, startedAt: string): Promise<Out
   built.outputs = outputs.map(({ files, ...output }) => output);
   built.images = images.map(({ record }) => record);
   return { built: { ...built, ...(await store(bench, tree, built, files, images)) }, check, environment };
-}
-
-/** Returns the values of the secrets that it had. */
-async function runCommand({ order: { recipe }, workspace, network, epoch, run }: Bench): Promise<string[]> {
-  if (!recipe.run) return [];
-  const env = await resolveEnv(workspace.site, "build", { SOURCE_DATE_EPOCH: epoch, ...recipe.env });
-  await workspace.restart({ network, env });
-  await run(workspace, `\`${oneLine(recipe.run, 200)}\``, asScript(recipe.run));
-  return env.secrets;
-}
-
-async function takeOutputs({ step, order: { recipe }, workspace }: Bench, mostBytes: number): Promise<Gathered[]> {
-  if (!recipe.outputs) return [];
-  const from = `./${step.run.repository.dir}`;
-  const outputs = await gather(workspace, { from, globs: recipe.outputs, mostBytes });
-  const taken = [...Object.values(PAPERS), ...Object.keys(recipe.images ?? {}).map(archiveName)];
-  const clash = outputs.find(({ path }) => taken.includes(path.split("/")[0] ?? ""));
-  if (clash)
-    throw new RunFailure("build", `--out has a use of its own for the name ${clash.path}. Build that into a folder.`);
-  return outputs;
 }
 
 async function store(

@@ -48,8 +48,7 @@ export async function prepareImage(bench: Bench, tree: Tree, name: string, asked
 
   const dockerfile = await readDockerfile(tree, step.run.repository.dir, image);
   const granted = await resolveEnv(workspace.site, "build", secretVariables(image));
-  const epoch = order.hermetic ? bench.epoch : undefined;
-  const job = { name, image, dockerfile, config, workspace, network, epoch, granted, run };
+  const job = { name, image, dockerfile, config, workspace, network, granted, run };
   const builder = config.buildkit ? new BuildKit(job, config.buildkit) : new Buildah(job);
   return { name, builder, given: granted.secrets, sendsCache: Boolean(to), ...(await builder.prepare()) };
 }

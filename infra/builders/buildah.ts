@@ -122,7 +122,7 @@ export class Buildah implements Builder {
   }
 
   async #build(index: number, what: string, further: string[], then = ""): Promise<void> {
-    const { workspace, image, dockerfile, config, network, epoch, granted, run } = this.job;
+    const { workspace, image, dockerfile, config, network, granted, run } = this.job;
     const allow = this.#caches.map((cache) => imageName(cache).host).filter((host) => config.registries?.[host]);
     await workspace.restart({ network, allow, nests: true, places: [this.#desk], env: granted });
     const flags = [
@@ -131,7 +131,6 @@ export class Buildah implements Builder {
       ...["--file", `${this.#inside}/Dockerfile`, "--platform", this.#platforms[index] ?? ""],
       ...(dockerfile.ignored === undefined ? [] : ["--ignorefile", `${this.#inside}/ignored`]),
       ...(image.target ? ["--target", image.target] : []),
-      ...(epoch === undefined ? [] : ["--timestamp", `${epoch}`]),
       ...Object.entries(image.args ?? {}).map(([name, value]) => `--build-arg=${name}=${value}`),
       ...secretFlags(image),
       ...(image.cache?.from ? ["--cache-from", repositoryOf(imageName(image.cache.from))] : []),

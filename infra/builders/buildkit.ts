@@ -82,13 +82,12 @@ export class BuildKit implements Builder {
   }
 
   #flags(): string[] {
-    const { image, network, epoch } = this.job;
-    const args = { ...(epoch !== undefined && { SOURCE_DATE_EPOCH: epoch }), ...image.args };
+    const { image, network } = this.job;
     const options = [
       ...(image.target ? [`target=${image.target}`] : []),
       ...(image.platforms ? [`platform=${image.platforms.join(",")}`] : []),
       ...(network === "none" ? ["force-network-mode=none"] : []),
-      ...Object.entries(args).map(([name, value]) => `build-arg:${name}=${value}`),
+      ...Object.entries(image.args ?? {}).map(([name, value]) => `build-arg:${name}=${value}`),
     ];
     return [
       ...["--progress", "plain", "--frontend", "dockerfile.v0"],

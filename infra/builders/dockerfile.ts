@@ -46,10 +46,10 @@ export function basesOf(dockerfile: Dockerfile, image: ImageConfig, platform: st
   const needed = new Set([target]);
   const bases = new Map<string, Base>();
   for (const stage of needed) {
-    for (const { text, platform } of stage.sources) {
-      const other = stages.find(
-        (each, index) => each !== stage && [each.name, `${index}`].includes(text.toLowerCase()),
-      );
+    for (const [place, { text, platform }] of stage.sources.entries()) {
+      // The first is that of FROM, which sees only earlier stages.
+      const visible = place === 0 ? stages.slice(0, stages.indexOf(stage)) : stages;
+      const other = visible.find(({ name }, index) => [name, `${index}`].includes(text.toLowerCase()));
       if (other) needed.add(other);
       else if (text !== "scratch") bases.set(`${text} ${platform}`, { name: nameIn(dockerfile, text), platform });
     }

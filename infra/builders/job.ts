@@ -24,8 +24,6 @@ export interface Job {
   workspace: Workspace;
   /** That of the RUN steps. */
   network: Network;
-  /** The time that its files get, in seconds, if they are to get one. */
-  epoch: number | undefined;
   /** The values of the image's secrets, in the variables that `secretFlags` names. */
   granted: Granted;
   /** Runs a command, and returns its output or fails the build. `what` begins a sentence about it. */

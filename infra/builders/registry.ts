@@ -93,7 +93,8 @@ class Repository {
     url.searchParams.set("service", field("service"));
     url.searchParams.set("scope", `repository:${this.name.path}:pull,push`);
     const { text } = accepted(await this.#send("GET", url, basic));
-    return `Bearer ${text.match(/"(?:access_)?token"\s*:\s*"([^"]+)"/)?.[1]}`;
+    const { token, access_token = token } = parseGrant(text);
+    return `Bearer ${access_token}`;
   }
 
   async #send(method: string, url: URL, authorization: string | undefined, body?: Document): Promise<Answer> {
@@ -121,4 +122,13 @@ function accepted(answer: Answer): Answer {
   if (status >= 500 || status === 429) throw new Error(message);
   const fix = status === 401 || status === 403 ? "\nSee that builder.authFile has a login that may push there." : "";
   throw new RunFailure("build", message + fix);
+}
+
+/** The parser's own error would quote the token. */
+function parseGrant(text: string): Record<string, string> {
+  try {
+    return { ...JSON.parse(text) };
+  } catch {
+    throw new Error("The registry's token service sent no JSON.");
+  }
 }

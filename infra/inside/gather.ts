@@ -1,7 +1,7 @@
 // Runs in a sandbox, where a link cannot lead to the host's files. It copies a build's outputs to the files 0, 1, 2…
 // of one folder, and prints what they were. It reads its order as JSON.
 import { copyFileSync, type Dirent, readdirSync, readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import picomatch from "picomatch";
 import { messageOf } from "../../schemas/failure.ts";
 import type { GatherOrder, Listing } from "../outputs/gather.ts";
@@ -15,18 +15,21 @@ const used = { files: 0, bytes: 0 };
 function gather(): Listing {
   process.chdir(order.from);
   const found = order.globs.map((glob) => {
-    const paths = matches(glob.replace(/^(\.\/)+|\/+$/g, ""));
+    const paths = matches(glob.replace(/^(\.\/)+|\/+(\*\*(\/\*)?)?$/g, ""));
     if (paths.length === 0) throw new Error(`nothing matches ${glob}`);
     return paths;
   });
-  const paths = [...new Set(found.flat())].sort();
-  const outermost = paths.filter((path) => !paths.some((other) => path.startsWith(`${other}/`)));
+  const paths = new Set(found.flat());
+  const isCovered = (path: string): boolean =>
+    path.includes("/") && (paths.has(dirname(path)) || isCovered(dirname(path)));
+  const outermost = [...paths].filter((path) => !isCovered(path)).sort();
   if (outermost.length > order.most.outputs)
     throw new Error(`over ${order.most.outputs} files match. Name their folder, which counts as one output`);
   return { outputs: outermost.map((path) => ({ path, files: copy(path) })) };
 }
 
 function matches(glob: string): string[] {
+  if (!glob) return [];
   const { base, isGlob } = picomatch.scan(glob);
   if (!isGlob) return statSync(glob, { throwIfNoEntry: false }) ? [glob] : [];
   const isMatch = picomatch(glob, { nonegate: true });

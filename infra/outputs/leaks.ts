@@ -1,5 +1,6 @@
 import { join, posix } from "node:path";
 import { StringDecoder } from "node:string_decoder";
+import { isDeepStrictEqual } from "node:util";
 import { RunFailure } from "../../schemas/failure.ts";
 import type { ProjectSecrets } from "../../schemas/secret-config.ts";
 import { formatBytes } from "../../schemas/size.ts";
@@ -86,7 +87,8 @@ export class LeakSearch {
       const fresh = (await this.#find(text, exempt ?? path)).filter(({ start }) => start >= from && start < until);
       for (const { start, kind } of fresh.slice(0, MOST_LEAKS - this.leaks.length)) {
         const at = text.includes("\0") ? undefined : line + linesIn(text.slice(0, start));
-        this.leaks.push({ path: await this.#shown(path), line: at, kind });
+        const leak = { path: await this.#shown(path), line: at, kind };
+        if (!isDeepStrictEqual(leak, this.leaks.at(-1))) this.leaks.push(leak);
       }
     };
     for await (const chunk of chunks) {
