@@ -2,8 +2,11 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { objectFormat } from "./git.ts";
 
-/** Files are checked out and committed byte for byte, whatever the repository's own attributes ask for. */
-const NO_CONVERSIONS = "* -text -filter -ident -working-tree-encoding\n";
+/**
+ * Files are checked out and committed byte for byte, whatever the repository's own attributes ask for. The encoding
+ * is made unspecified, as Cargo refuses one that is unset.
+ */
+const NO_CONVERSIONS = "* -text -filter -ident !working-tree-encoding\n";
 
 /** Writes a git folder with a detached head. It is quicker than `git init`, and takes nothing from a template. */
 export function writeGitFolder(folder: string, head: string, files: Record<string, string | Buffer> = {}): void {
