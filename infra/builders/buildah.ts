@@ -1,8 +1,6 @@
 import { readFileSync } from "node:fs";
-import { S3_CACHE } from "../../schemas/build-config.ts";
 import type { BaseImage } from "../../schemas/built.ts";
 import { quote } from "../../schemas/command.ts";
-import { RunFailure } from "../../schemas/failure.ts";
 import { DOCKER_HUB, imageName, referenceOf, repositoryOf } from "../../schemas/image-name.ts";
 import { networkFor } from "../../schemas/network.ts";
 import { bytesOf } from "../outputs/gather.ts";
@@ -10,6 +8,7 @@ import type { Place } from "../sandbox/sandbox.ts";
 import { packagePath } from "../system/home.ts";
 import { pathInside } from "../workspace/interior.ts";
 import { Workspace } from "../workspace/workspace.ts";
+import { assertBuildahCan, USE_BUILDKIT } from "./buildah-limits.ts";
 import { loginsFor, secretsOf } from "./credentials.ts";
 import { type Base, baseImageOf, basesOf, OWN_PLATFORM } from "./dockerfile.ts";
 import { contentsOf, type Image, joinImages } from "./image.ts";
@@ -24,7 +23,6 @@ import {
   withLogins,
 } from "./job.ts";
 
-const USE_BUILDKIT = "name a BuildKit daemon under builder.buildkit in config.yaml";
 const POLICY = JSON.stringify({ default: [{ type: "insecureAcceptAnything" }] });
 const DIGESTS = "{{.FromImageDigest}}{{range .OCIv1.RootFS.DiffIDs}} {{.}}{{end}}";
 
@@ -42,8 +40,6 @@ export class Buildah implements Builder {
   constructor(private readonly job: Job) {
     const { workspace, dockerfile, config, image } = job;
     this.#program = findBuilder(workspace, "buildah", `Install it (Linux only), or ${USE_BUILDKIT}.`);
-    if (workspace.site.sandbox.lacks.includes("proc"))
-      throw new RunFailure("setup", `buildah needs a sandbox with its own /proc. Allow that, or ${USE_BUILDKIT}.`);
     const insecure = Object.entries(config.registries ?? {}).flatMap(([host, { insecure }]) =>
       insecure ? `[[registry]]\nlocation = "${host}"\ninsecure = true\n` : [],
     );
@@ -57,10 +53,9 @@ export class Buildah implements Builder {
   }
 
   async prepare(): ReturnType<Builder["prepare"]> {
-    await this.#assertCachesUsable();
     const { dockerfile, image, workspace } = this.job;
     const needs = this.#platforms.map((platform) => basesOf(dockerfile, image, platform));
-    for (const bases of needs) assertOnePlatformEach(bases);
+    await assertBuildahCan(this.job, needs);
     if (needs.flat().length === 0) return { bases: [], layers: [] };
     const { site } = workspace;
     const untouched = await Workspace.open(site, { head: site.run.base, files: site.run.base });
@@ -71,7 +66,8 @@ export class Buildah implements Builder {
     const images: Image[] = [];
     for (const [index, platform] of this.#platforms.entries()) {
       const folder = `${this.#inside}/${index}`;
-      const save = `builder push ${this.#policy} --quiet --disable-compression=false "$(cut -d: -f2 ${quote(`${this.#inside}/id`)})" ${quote(`dir:${folder}/image`)}`;
+      const [id, destination] = [`${this.#inside}/id`, `dir:${folder}/image`].map(quote);
+      const save = `builder push ${this.#policy} --quiet --disable-compression=false "$(cut -d: -f2 ${id})" ${destination}`;
       await this.#build(index, `The build of "${this.job.name}" for ${platform}`, [], save);
       images.push(await takeImage(this.job, this.#desk, folder, mostBytes - bytesOf(images.flatMap(contentsOf))));
     }
@@ -87,10 +83,6 @@ export class Buildah implements Builder {
 
   get #policy(): string {
     return `--signature-policy ${quote(`${this.#inside}/policy.json`)}`;
-  }
-
-  get #caches(): string[] {
-    return Object.values(this.job.image.cache ?? {});
   }
 
   async #pull(workspace: Workspace, needs: Base[][]): ReturnType<Builder["prepare"]> {
@@ -123,7 +115,9 @@ export class Buildah implements Builder {
 
   async #build(index: number, what: string, further: string[], then = ""): Promise<void> {
     const { workspace, image, dockerfile, config, network, granted, run } = this.job;
-    const allow = this.#caches.map((cache) => imageName(cache).host).filter((host) => config.registries?.[host]);
+    const allow = Object.values(image.cache ?? {})
+      .map((cache) => imageName(cache).host)
+      .filter((host) => config.registries?.[host]);
     await workspace.restart({ network, allow, nests: true, places: [this.#desk], env: granted });
     const flags = [
       // Only Docker's format keeps SHELL and HEALTHCHECK.
@@ -149,28 +143,4 @@ export class Buildah implements Builder {
         --storage-opt $driver.ignore_chown_errors=true "$@"; }
       driver=overlay; builder images >/dev/null 2>&1 || driver=vfs`;
   }
-
-  async #assertCachesUsable(): Promise<void> {
-    const { config, workspace } = this.job;
-    const refuse = (cache: string, why: string): RunFailure =>
-      new RunFailure("build", `buildah cannot use the cache ${cache}: ${why}. Change it, or ${USE_BUILDKIT}.`);
-    for (const cache of this.#caches) {
-      if (S3_CACHE.test(cache)) throw refuse(cache, "it has no caches in S3");
-      const { host, tag } = imageName(cache);
-      if (tag) throw refuse(cache, "it takes a repository without a tag");
-      if ((await loginsFor([host], config, workspace.site.home.env))[host])
-        throw refuse(cache, "that registry has a login, which RUN steps could then read");
-    }
-  }
-}
-
-function assertOnePlatformEach(bases: Base[]): void {
-  const platformsOf = (reference: string): Set<string> =>
-    new Set(bases.filter(({ name }) => referenceOf(name) === reference).map(({ platform }) => platform));
-  const twice = bases.map(({ name }) => referenceOf(name)).find((reference) => platformsOf(reference).size > 1);
-  if (twice)
-    throw new RunFailure(
-      "build",
-      `buildah cannot use ${twice} for two platforms in one build. To do so, ${USE_BUILDKIT}.`,
-    );
 }
