@@ -36,7 +36,8 @@ export async function verifyCommit(home: Home, request: VerifyRequest): Promise<
   const base = request.base === undefined ? undefined : await forkPoint(checkout, commit, request.base);
   const demands = {
     keys: keysFor(home, request),
-    rules: { checks: checksOf(project), policy: project.policy },
+    rules: { checks: checksOf(project), policy: project.policy, secrets: project.secrets },
+    config: readHomeConfig(home),
     now: Date.now(),
     base,
   };

@@ -1,5 +1,4 @@
 import { returnUnread } from "../infra/bus/record.ts";
-import { maskQuickly, maskSecrets } from "../infra/secrets/secrets.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { answersTo } from "../schemas/mail-rules.ts";
 import type { Message } from "../schemas/message.ts";
@@ -9,6 +8,7 @@ import { hasEnded, type RunState } from "../schemas/run-state.ts";
 import { componentsOf } from "../schemas/run-view.ts";
 import { oneLine } from "../schemas/text.ts";
 import type { Client } from "./client.ts";
+import { maskFor } from "./transcript.ts";
 
 /** Steers a run's agents: those at work now, and those that start later. */
 export async function sayToRun(client: Client, state: RunState, text: string, to?: string): Promise<Message> {
@@ -24,8 +24,9 @@ export async function sayToRun(client: Client, state: RunState, text: string, to
   return message;
 }
 
-export function guide({ bus }: Client, { id }: RunState, body: string, to?: string): Promise<Message> {
-  return bus.channels.send(id, { from: PERSON, to, body, data: { steers: true } });
+export async function guide({ bus }: Client, state: RunState, words: string, to?: string): Promise<Message> {
+  const body = await maskFor(state)(words);
+  return bus.channels.send(state.id, { from: PERSON, to, body, data: { steers: true } });
 }
 
 /** Shows a message on a run's channel to those who follow the run, and returns it if the run has ended meanwhile. */
@@ -33,7 +34,7 @@ export async function followUp(client: Client, { channel, seq, from, to, body }:
   const { bus } = client;
   const state = await bus.runs.get(channel);
   if (!state) return;
-  const text = oneLine(await maskSecrets(body.slice(0, 4000)), 200);
+  const text = oneLine(await maskFor(state)(body.slice(0, 4000)), 200);
   await bus.events.emit(state.id, { type: "message", from, to, text }, `message/${seq}`);
   if (!hasEnded(state.status) || !(await returnUnread(bus, state)).some((unread) => unread.seq === seq)) return;
   const hope = state.status === "done" ? "" : ` It is kept for: waggle resume ${state.id}`;
@@ -41,7 +42,7 @@ export async function followUp(client: Client, { channel, seq, from, to, body }:
 }
 
 export function checkedWords(text: string, what: string): string {
-  const words = maskQuickly(text.toWellFormed().trim());
+  const words = text.toWellFormed().trim();
   if (!words) throw new Refusal(`The ${what} is empty. Say what you want.`);
   if (words.length > MAX_ANSWER_CHARS)
     throw new Refusal(`The ${what} may have ${MAX_ANSWER_CHARS} characters at most.`);

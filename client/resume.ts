@@ -10,6 +10,7 @@ import type { Client } from "./client.ts";
 import { bringHome } from "./commits.ts";
 import { follow } from "./follow.ts";
 import { checkedWords, guide } from "./guidance.ts";
+import { maskFor } from "./transcript.ts";
 
 /** Goes on from where a run stopped. One that is still open is only made sure of, in case Temporal has lost it. */
 export async function resumeRun(client: Client, state: RunState, limits: RunLimits, cwd: string): Promise<RunState> {
@@ -27,7 +28,7 @@ export async function reviseRun(
   limits: RunLimits,
   cwd: string,
 ): Promise<RunState> {
-  const wish = checkedWords(text, "request");
+  const wish = await maskFor(state)(checkedWords(text, "request"));
   if (state.pullRequest || isErrand(state.pipeline))
     throw new Refusal(
       `${state.id} cannot be revised. Comment on its pull request if that is open, or start a new run.`,

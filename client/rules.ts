@@ -5,7 +5,10 @@ import type { Home } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
 import type { ProjectConfig } from "../schemas/project-config.ts";
 
-const DEFAULT_BRANCHES = ["origin/HEAD", "main", "master", "trunk", "develop"];
+const DEFAULT_BRANCHES = [
+  "origin/HEAD",
+  ...["main", "master", "trunk", "develop"].flatMap((name) => [name, `origin/${name}`]),
+];
 const DEEPEN = "Fetch more history: git fetch --unshallow, or fetch-depth: 0 in GitHub Actions.";
 
 /** The `waggle.yaml` of a commit, or else that of the working tree. */
@@ -32,6 +35,10 @@ export async function usualBase({ git }: Checkout, commit: string): Promise<stri
   const bases = await Promise.all(DEFAULT_BRANCHES.map((ref) => git.maybe(["merge-base", commit, ref])));
   const base = bases.find(Boolean);
   if (base && base !== commit) return base;
+  const left = base
+    ? ""
+    : await git.text(["for-each-ref", "--count=1", `--no-contains=${commit}`, "refs/heads", "refs/remotes"]);
+  if (left) throw new Refusal("It is not clear which branch this is to be merged into. Name it: --base BRANCH");
   const parent = await git.maybe(["rev-parse", "--verify", "--quiet", `${commit}^`]);
   if (!parent && (await git.text(["rev-parse", "--is-shallow-repository"])) === "true")
     throw new Refusal(`This clone is too shallow to show what has changed. ${DEEPEN}`);

@@ -1,6 +1,5 @@
 import { recordRun } from "../infra/bus/record.ts";
 import type { RunLimits } from "../infra/config/run-settings.ts";
-import { maskSecrets } from "../infra/secrets/secrets.ts";
 import { mismatch } from "../schemas/answer-rules.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { type Answer, MAX_ANSWER_CHARS } from "../schemas/question.ts";
@@ -11,6 +10,7 @@ import { ending } from "../schemas/stopping.ts";
 import type { Client } from "./client.ts";
 import { guide } from "./guidance.ts";
 import { resumeRun } from "./resume.ts";
+import { maskFor } from "./transcript.ts";
 
 /** Returns once the run has taken the answer. */
 export async function answerRun(
@@ -21,7 +21,7 @@ export async function answerRun(
 ): Promise<void> {
   if (!state.question) throw new Refusal(`${state.id} is ${state.status}, and is not asking anything.`);
   if (text.length > MAX_ANSWER_CHARS) throw new Refusal(`An answer may have ${MAX_ANSWER_CHARS} characters at most.`);
-  const answer = { question: state.question.id, choice, text: await maskSecrets(text.toWellFormed()) };
+  const answer = { question: state.question.id, choice, text: await maskFor(state)(text.toWellFormed()) };
   const problem = mismatch(state.question, answer);
   if (problem) throw new Refusal(problem);
   if (state.question.kind !== "stall") await client.order({ type: "answer", state, answer });

@@ -20,12 +20,12 @@ export function methodOf({ method, json, body }: Request, type?: Probe["type"]):
 }
 
 /** How a command's output, or an answer's body, is not as expected. */
-export function unmet({ output, contains, matches, json }: Expectation, text: string): string[] {
+export function unmet({ output, contains, matches, json }: Expectation, text: string, withErrors = text): string[] {
   const but = `but got ${shown(text.trim())}`;
   return [
     ...(output === undefined || text.trim() === output.trim() ? [] : [`expected ${shown(output)}, ${but}`]),
-    ...(contains === undefined || text.includes(contains) ? [] : [`expected ${shown(contains)} in it, ${but}`]),
-    ...(matches === undefined || new RegExp(matches, "m").test(text) ? [] : [`expected /${matches}/, ${but}`]),
+    ...(contains === undefined || withErrors.includes(contains) ? [] : [`expected ${shown(contains)} in it, ${but}`]),
+    ...(matches === undefined || new RegExp(matches, "m").test(withErrors) ? [] : [`expected /${matches}/, ${but}`]),
     ...(json ? unmetInJson(json, text) : []),
   ];
 }

@@ -48,7 +48,7 @@ const BrowserStep = z
     with: Text.describe("The text to type. `${NAME}` is a variable of `env`."),
     click: Selector.describe("Clicks the element."),
     wait: Selector.describe("Waits until the element is visible."),
-    see: Text.describe("Waits until this text is visible."),
+    see: Text.describe("Waits until these words are visible, in this case."),
     in: Selector.describe("The element in which to `see` it. Default: the page."),
   })
   .partial()

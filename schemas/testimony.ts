@@ -19,7 +19,11 @@ export const Testimony = z.object({
   /** `paths` is null if there are too many to list. `dir` is the folder that the run was started in. */
   change: z.object({ base: z.string(), dir: z.string(), paths: z.array(z.string()).nullable() }),
   /** The rules are kept as they were written, and read again only for what this version knows of them. */
-  policy: z.object({ tier: z.string(), rules: z.custom<Policy>((value) => Policy.loose().safeParse(value).success) }),
+  policy: z.object({
+    tier: z.string(),
+    rules: z.custom<Policy>((value) => Policy.loose().safeParse(value).success),
+    secrets: z.object({ rules: z.array(z.string()), allow: z.array(z.string()) }),
+  }),
   checks: z.array(
     CheckResult.pick({
       name: true,

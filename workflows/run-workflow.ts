@@ -79,11 +79,16 @@ async function runStages(run: Run): Promise<void> {
       run.checkpoints.add(run.state);
       await runStage(run, next);
     }
-    await passGuard(run);
-    if (hasEvidence()) gainReview(run);
-  } while (run.statusOf("review") === "pending");
+  } while (!(await isFitToDeliver(run)));
+}
+
+/** If not, a review is due, or an approval has taken long enough for a probe to go stale. */
+async function isFitToDeliver(run: Run): Promise<boolean> {
+  await passGuard(run);
+  if (hasEvidence()) gainReview(run);
+  if (run.statusOf("review") === "pending") return false;
   closeFindings(run, () => true, "No later stage took it up.");
-  if (!run.state.settings.pr) await approveChange(run);
+  return Boolean(run.state.settings.pr) || !(await approveChange(run));
 }
 
 function nextStage(run: Run): StageName | undefined {

@@ -1,6 +1,6 @@
+import { brokenDocsRules } from "../../infra/policy/docs-rules.ts";
 import type { CheckResult } from "../../schemas/check-result.ts";
 import { oneLine, plural } from "../../schemas/text.ts";
-import { brokenDocsRules } from "./diff/docs-rules.ts";
 import { secretsInHistory } from "./diff/history.ts";
 import { type Intent, planDrift } from "./diff/plan-drift.ts";
 import type { Problem } from "./diff/problem.ts";
@@ -26,14 +26,17 @@ export async function checkDiff(
 ): Promise<CheckResult[]> {
   const { settings, repository } = examiner.run;
   const rules = isPart ? [] : (settings.policy?.docs ?? []);
+  const broken = brokenDocsRules(diff.touched, rules, repository.dir).map((message) => ({
+    path: "",
+    message,
+    blocking: true,
+  }));
   return [
     await resultOf(examiner, "integrity", diff.integrity),
     await resultOf(examiner, "stubs", diff.stubs),
     await checkSecrets(examiner, diff, pushed),
     ...(intent ? [await resultOf(examiner, "plan-drift", planDrift(diff.paths, intent))] : []),
-    ...(rules.length
-      ? [await resultOf(examiner, "docs-rules", brokenDocsRules(diff.touched, rules, repository.dir))]
-      : []),
+    ...(rules.length ? [await resultOf(examiner, "docs-rules", broken)] : []),
   ];
 }
 

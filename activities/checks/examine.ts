@@ -55,7 +55,7 @@ export async function examine(examiner: Examiner, baseFor: BaseFor, options: Exa
     ...commands.map(asDemanded),
     ...cheap.map((check) => (check.name === integrity.name ? integrity : check)),
   ];
-  const observations = options.isPart ? undefined : await observe(examiner, diff, checks, demanded);
+  const observations = options.isPart ? undefined : await observe(examiner, diff, { checks, onBase }, demanded);
   return { checks, paths: diff.paths, survey: { ...(await surveyOf(examiner, diff, risk)), observations } };
 }
 

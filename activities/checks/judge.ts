@@ -12,10 +12,13 @@ import { parseJUnit, parseTestOutput } from "./output/test-report.ts";
 export type Judged = Pick<CheckResult, "status" | "detail"> & Evidence;
 
 /** Output can never make a check pass. It can make one fail, because a pipe or a second command may hide the exit code. */
-export function judge(check: Probe, { result, reports = [], isOurs, appLog }: Probed & { reports?: string[] }): Judged {
-  const printed = outputOf(result);
+export function judge(
+  check: Probe,
+  { result, reports = [], isOurs, errors = "", appLog }: Probed & { reports?: string[] },
+): Judged {
+  const printed = outputOf(result) + errors;
   const tests = isOurs || check.expect ? null : (parseJUnit(reports) ?? parseTestOutput(printed));
-  const faults = isOurs ? [] : unmet(check.expect ?? {}, printed);
+  const faults = isOurs ? [] : unmet(check.expect ?? {}, outputOf(result), printed);
   const hasExited = result.exitCode === (isOurs ? 0 : (check.expect?.exit ?? 0));
   const hasPassed = hasExited && !result.excess && !tests?.failed.length && faults.length === 0;
   const verdict = isOurs ? printed.trim().split("\n").at(-1) : hasExited && faults.join("; ");

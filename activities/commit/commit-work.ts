@@ -1,7 +1,6 @@
 import { History } from "../../agents/history.ts";
 import { readTask } from "../../infra/bus/blobs.ts";
 import { changedPaths, MOST_LISTED, MOST_PATHS } from "../../infra/git/changes.ts";
-import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import type { Assignment, Dossier } from "../../schemas/brief.ts";
 import { lostJournal } from "../../schemas/failure.ts";
 import type { JournalEntry } from "../../schemas/journal-entry.ts";
@@ -56,7 +55,7 @@ export async function commitWork(step: Step, assignment: Assignment, options: Co
   const isDeclared = Boolean(result?.removedTests?.length);
   const tree = await repository.treeWithout(history.latestFiles, [...leftOut, ...(isDeclared ? [] : frozen)]);
   const message = await messageFor(step, assignment, options, results, result !== undefined);
-  const { head, work } = await repository.commit(await withoutSecrets(step, tree, onto), onto, message);
+  const { head, work } = await repository.commit(await withoutSecrets(step, tree, from), onto, message);
 
   const changed = (await pathsBetween(step, onto, head)).slice(0, MOST_PATHS);
   if (options.ref) {
@@ -73,7 +72,7 @@ export async function commitWork(step: Step, assignment: Assignment, options: Co
     removalReasons: await Promise.all(
       removals
         .slice(0, MOST_LISTED)
-        .map(async ({ test, reason }) => oneLine(await maskSecrets(`${test}: ${reason}`), 400)),
+        .map(async ({ test, reason }) => oneLine(await scannerOf(step).mask(`${test}: ${reason}`), 400)),
     ),
   };
 }

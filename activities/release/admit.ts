@@ -37,7 +37,10 @@ export async function admitRelease(step: Step): Promise<Release> {
   const [config, commit, where] = [configOf(run), run.head, targetOf(step)];
   const [lines, keys] = [await noteOf(step), trustedKeys(worker.home, step.config)];
   const tree = await (await step.repository()).treeId(commit);
-  const verdict = await judgeEvidence({ commit, tree, lines }, { keys, rules: run.settings, now: Date.now() });
+  const verdict = judgeEvidence(
+    { commit, tree, lines },
+    { keys, rules: run.settings, config: step.config, now: Date.now() },
+  );
   if (!verdict.verified)
     throw new RunFailure("policy", `${commit.slice(0, 7)} may not be released. ${verdict.message}`);
   await assertGranted(step);

@@ -54,10 +54,12 @@ export async function signJudgement(
   return digest;
 }
 
-/** The base is run only to see whether tests have vanished, and so only as far as the last check that passed with some. */
+/** The base is run only to see whether tests or their coverage have vanished, and so only as far as those checks. */
 async function testsOnBase(examiner: Examiner, onHead: CheckResult[]): Promise<CheckResult[]> {
   const { base, head, environment } = examiner.run;
-  const last = onHead.findLastIndex((check) => check.status === "passed" && isOfTests(check));
+  const last = onHead.findLastIndex(
+    (check) => check.status === "passed" && (isOfTests(check) || /cov/i.test(check.name)),
+  );
   const names = onHead.slice(0, last + 1).map(({ name }) => name);
   const due = environment?.checks.filter(({ name, type }) => names.includes(name) && !type) ?? [];
   return due.length && base !== head ? (await runCommands(examiner, base, due)).checks : [];

@@ -7,6 +7,7 @@ import { missingApprovals } from "../../schemas/policy-rules.ts";
 import { BUILT_IN_CHECKS } from "../../schemas/project-config.ts";
 import type { Testimony } from "../../schemas/testimony.ts";
 import { riskOf } from "../policy/risk.ts";
+import { laxityOf } from "./laxity.ts";
 import { definitionOf } from "./testify.ts";
 import type { Demands, Fault } from "./verdict.ts";
 
@@ -20,7 +21,11 @@ export function shortfallOf(commit: string, latest: Testimony, all: Testimony[],
   );
   const required = requiredChecks(latest, risks, demands);
   const { base = latest.change.base } = demands;
-  const people = lackOfPeople(commit, all, risks);
+  const people = lackOfPeople(
+    commit,
+    all.filter(({ change }) => (demands.base ?? change.base) === change.base),
+    risks,
+  );
   const faults: [Fault["cause"], string | undefined][] = [
     [
       "short",
@@ -36,6 +41,7 @@ export function shortfallOf(commit: string, latest: Testimony, all: Testimony[],
         ? undefined
         : "is short of a required check: none of the repository's has passed.",
     ],
+    ["short", laxityOf(latest, demands)],
     ["short", people],
     ["stale", stalenessOf(latest, required, demands)],
   ];

@@ -3,6 +3,7 @@ import { guardOf } from "../../schemas/guard-rules.ts";
 import { commandOf } from "../../schemas/probe-rules.ts";
 import type { Check } from "../../schemas/project-config.ts";
 import type { RunContext, RunState } from "../../schemas/run-state.ts";
+import type { ProjectSecrets } from "../../schemas/secret-config.ts";
 import { commitSubject, STATEMENT_TYPE, type Statement } from "../../schemas/statement.ts";
 import { RUN_PREDICATE, type Testimony } from "../../schemas/testimony.ts";
 import { type Usage, usdOf } from "../../schemas/usage.ts";
@@ -42,7 +43,11 @@ export async function testify(
   const testimony: Testimony = {
     ...{ run: { id, attempt, pipeline, waggle: version() }, at, outcome, change },
     task: task === null ? null : { sha256: sha256(task) },
-    policy: { tier: riskOf(changed, settings.policy, change.dir).tier, rules: settings.policy ?? {} },
+    policy: {
+      tier: riskOf(changed, settings.policy, change.dir).tier,
+      rules: settings.policy ?? {},
+      secrets: digestsOf(settings.secrets),
+    },
     checks: account.checks.filter(({ commit }) => commit === head).map((check) => recordOf(check, run)),
     guard: guardOf({ ...account, head, settings }),
     ...{ reviews, findings, approvals: account.approved, models },
@@ -90,6 +95,15 @@ export function definitionOf({
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
       : value;
   return sha256(JSON.stringify(facts, inOrder));
+}
+
+/** A pattern may spell out what it allows, so evidence holds only its digest. */
+export function digestsOf({ rules = [], allow = {} }: ProjectSecrets = {}): Testimony["policy"]["secrets"] {
+  const allowed = [
+    ...(allow.paths ?? []).map((glob) => `path ${glob}`),
+    ...(allow.patterns ?? []).map((pattern) => `pattern ${pattern}`),
+  ];
+  return { rules: rules.map(({ pattern }) => sha256(pattern)), allow: allowed.map(sha256) };
 }
 
 function recordOf(result: CheckResult, { environment }: RunContext): Testimony["checks"][number] {

@@ -1,4 +1,5 @@
 import type { KeyObject } from "node:crypto";
+import type { HomeConfig } from "../../schemas/home-config.ts";
 import { isMechanical } from "../../schemas/pipeline-rules.ts";
 import type { Settings } from "../../schemas/run-state.ts";
 import type { Statement } from "../../schemas/statement.ts";
@@ -26,7 +27,8 @@ export interface Verdict {
 export interface Demands {
   keys: KeyObject[];
   /** Those of whoever verifies. The ones that the evidence names hold as well. */
-  rules: Pick<Settings, "checks" | "policy">;
+  rules: Pick<Settings, "checks" | "policy" | "secrets">;
+  config?: Pick<HomeConfig, "secrets">;
   now: number | Date;
   /** The evidence has to cover the whole change since this commit. */
   base?: string;
@@ -42,11 +44,8 @@ export function judgeEvidence(
   const opened = lines.map((line) => unseal(line, demands.keys));
   const ofRuns = opened.filter((each) => each.status === "trusted").flatMap(withTestimony);
   const own = ofRuns.filter(({ statement }) => isAbout(statement, commit, tree));
-  const whole = own.filter(({ testimony }) => (demands.base ?? testimony.change.base) === testimony.change.base);
-  const sorted = (whole.length ? whole : own).toSorted(
-    (a, b) => Date.parse(a.testimony.at) - Date.parse(b.testimony.at),
-  );
-  const latest = sorted.at(-1);
+  const sorted = own.toSorted((a, b) => Date.parse(a.testimony.at) - Date.parse(b.testimony.at));
+  const latest = sorted.findLast(({ testimony }) => testimony.change.base === demands.base) ?? sorted.at(-1);
   if (!latest || opened.some(({ status }) => status === "altered"))
     return { verified: false, ...whyNone(commit, opened, ofRuns) };
 

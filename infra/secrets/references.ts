@@ -35,7 +35,7 @@ export async function resolveEnv(asker: Asker, step: SecretStep, env: Env = {}):
     granted.variables[variable] = text;
     if (name) granted.secrets.push(text);
   }
-  knownSecrets.add(granted.secrets);
+  knownSecrets.add(granted.secrets.flatMap(randomPartsOf));
   return granted;
 }
 
@@ -63,6 +63,12 @@ async function resolve(asker: Asker, step: SecretStep, name: string): Promise<st
   if (configuredKeys(asker.home.env, asker.config).includes(value.trim()))
     throw refuse("is one of Waggle's own keys, which never reach a sandbox. Give the command a key of its own.");
   return value;
+}
+
+/** What other runs on this worker could not have written by chance, as they could a line of a service account's JSON. */
+function randomPartsOf(secret: string): string[] {
+  const parts = /\s/.test(secret.trim()) ? (secret.match(/[\w+/=-]{32,}/g) ?? []) : [secret];
+  return parts.filter((part) => /\d/.test(part) && /[a-z]/i.test(part));
 }
 
 function isGranted({ config, run }: Asker, step: SecretStep, name: string): boolean {

@@ -10,10 +10,15 @@ import { OutputTooLarge, type Workspace } from "./workspace.ts";
 
 const KEEP_BYTES = 2 * 1024 * 1024;
 
+interface Written {
+  path: string;
+  text: string;
+}
+
 export interface CheckOutput extends Probed {
   /** The JUnit reports that the command wrote, and those in LCOV or Cobertura. */
   reports: string[];
-  coverageReports: string[];
+  coverageReports: Written[];
   /** Paths that it made or rewrote, and git does not ignore. */
   touched: string[];
 }
@@ -44,7 +49,7 @@ export class CheckWorkspace {
       this.#written(["*.xml", "*.info", "*lcov*"], "<coverage[ >]|^SF:"),
       this.#list("git ls-files -z --modified --others --exclude-standard --directory --no-empty-directory"),
     ]);
-    return { ...probed, reports, coverageReports, touched };
+    return { ...probed, reports: reports.map(({ text }) => text), coverageReports, touched };
   }
 
   /** Runs a command whose changes to the files stay. */
@@ -72,12 +77,13 @@ export class CheckWorkspace {
     await workspace.chore(`${this.#useOurGit}\n${restore}\n: > "$began"`);
   }
 
-  /** The texts of the untracked files that the check has written, and that have this pattern in them. */
-  #written(globs: string[], pattern: string): Promise<string[]> {
+  /** The untracked files that the check has written, and that have this pattern in them. */
+  async #written(globs: string[], pattern: string): Promise<Written[]> {
     const files = `git ls-files -z --others -x node_modules -x .venv -x '*.html' -- ${globs.map(quote).join(" ")}`;
-    return this.#list(`${files} | while IFS= read -r -d '' file; do
-      if [ -f "$file" ] && [ ! "$began" -nt "$file" ] && grep -IqE ${quote(pattern)} -- "$file"; then cat -- "$file"; printf '\\0'; fi
+    const fields = await this.#list(`${files} | while IFS= read -r -d '' file; do
+      if [ -f "$file" ] && [ ! "$began" -nt "$file" ] && grep -IqE ${quote(pattern)} -- "$file"; then printf '%s\\0' "$file"; tr -d '\\0' < "$file"; printf '\\0'; fi
     done`);
+    return fields.flatMap((path, index) => (index % 2 ? [] : { path, text: fields[index + 1] ?? "" }));
   }
 
   #list(script: string): Promise<string[]> {

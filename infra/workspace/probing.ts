@@ -16,6 +16,8 @@ export interface Probed {
   result: CommandResult;
   /** The result is that of Waggle's own program, whose last line is the verdict. */
   isOurs?: boolean;
+  /** Standard error, where the result has only standard output. */
+  errors?: string;
   appLog?: string;
   screenshot?: Buffer;
 }
@@ -23,7 +25,7 @@ export interface Probed {
 /** Runs a check's command, or carries out a probe. `url` is what its paths are relative to. */
 export async function runProbe(workspace: Workspace, probe: Probe, url?: string): Promise<Probed> {
   const timeoutMs = toMs(probe.timeout ?? DEFAULT_CHECK_TIMEOUT);
-  if (probe.run) return { result: await workspace.run(asScript(probe.run), { timeoutMs, keepBytes: KEEP_BYTES }) };
+  if (probe.run) return runCommand(workspace, probe.run, probe.expect, timeoutMs);
   const result = await order(workspace, { probe, url }, timeoutMs);
   return { result, isOurs: true, screenshot: probe.steps && (await takeScreenshot(workspace)) };
 }
@@ -43,6 +45,19 @@ export async function runServed(workspace: Workspace, probe: Probe, serve: Serve
 
 export function servedVariables({ port = DEFAULT_PORT }: Serve): { PORT: string; WAGGLE_URL: string } {
   return { PORT: String(port), WAGGLE_URL: `http://localhost:${port}` };
+}
+
+/** A warning is no part of the output that is compared as a whole. */
+async function runCommand(
+  workspace: Workspace,
+  command: string,
+  expect: Probe["expect"],
+  timeoutMs: number,
+): Promise<Probed> {
+  const options = { timeoutMs, keepBytes: KEEP_BYTES };
+  if (expect?.output === undefined && !expect?.json) return { result: await workspace.run(asScript(command), options) };
+  const result = await workspace.run(`exec 2>"$TMPDIR/waggle-errors"; ${asScript(command)}`, options);
+  return { result, errors: outputOf(await workspace.run('cat "$TMPDIR/waggle-errors"', options)) };
 }
 
 function order(workspace: Workspace, what: ProbeOrder, timeoutMs: number): Promise<CommandResult> {

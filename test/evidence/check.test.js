@@ -56,19 +56,27 @@ test("a secret is located in the head, in a commit that a later one covers, and 
   expect(checkNamed(await check(1), "secrets").secrets).toEqual([{ kind: "GitHub token", path: "old.txt", line: 2 }]);
   repo.git("checkout", "-qb", "work");
   const covered = repo.commit({ "a.js": `const key = "${second}";\n` });
-  repo.commit({ "a.js": "const key = null;\n" });
+  repo.git("checkout", "-qb", "side");
+  repo.commit({ "b.txt": "b\n" });
+  repo.git("checkout", "-q", "work");
+  repo.git("merge", "-q", "--no-ff", "--no-commit", "side");
+  const merge = repo.commit({ "b.txt": `${second}\n` });
+  repo.commit({ "a.js": "const key = null;\n", "b.txt": "b\n" });
   repo.git("commit", "-q", "--allow-empty", "-m", `Use ${second}`);
   const { code, out, err } = await world.waggle(["check", "--json"]);
   expect([code, checkNamed(JSON.parse(out), "secrets").secrets]).toEqual([
     1,
     [
       { kind: "GitHub token", path: "", commit: repo.git("rev-parse", "HEAD") },
+      { kind: "GitHub token", path: "b.txt", line: 1, commit: merge },
       { kind: "GitHub token", path: "a.js", line: 1, commit: covered },
     ],
   ]);
   expect(out + err).not.toContain(second);
   repo.write({ "waggle.yaml": config({ run: "true" }, { secrets: { mode: "warn" } }) });
   expect(lineOf(await check(0), "security").status).toBe("conditional");
+  repo.git("branch", "-m", "trunk", "production");
+  expect(await world.refused(["check"])).toContain("--base");
 });
 
 test("Node's own LCOV report names the changed lines that no test runs, and vanished tests need a person's word", async () => {
@@ -92,8 +100,10 @@ test("Node's own LCOV report names the changed lines that no test runs, and vani
   expect(checkNamed(allowed, "integrity").detail).toMatch(/a person allowed.*ran 2 tests on the base, and 1 now/s);
 });
 
-test("a change cannot shed a check that was detected", async () => {
-  const repo = onBranch({ Makefile: "test:\n\ttest -e a.txt\n", "a.txt": "a\n" });
+test("a change cannot shed its coverage report, or a check that was detected", async () => {
+  const repo = onBranch({ Makefile: "test:\n\tcp a.txt lcov.info\n", "a.txt": "SF:a.js\nDA:1,1\n" });
+  repo.commit({ "a.txt": "Nothing.\n" });
+  expect(lineOf(await check(1), "tests").detail).toContain("no check wrote a coverage report, as one did on the base");
   repo.git("rm", "-q", "Makefile", "a.txt");
   repo.commit();
   expect(await check(1)).toMatchObject({
@@ -171,7 +181,7 @@ require("node:http").createServer(async (request, response) => {
     return response.writeHead(isSigned ? 202 : 401).end();
   }
   const greet = 'document.querySelector("button").onclick = () => said.textContent = "Hello, " + document.querySelector("#name").value;';
-  response.setHeader("content-type", "text/html").end(page(request.url === "/" ? greet : 'console.error("It broke")'));
+  response.setHeader("content-type", "text/html").end(page(request.url === "/" ? greet : 'setTimeout(() => console.error("It broke"), 50)'));
 }).listen(process.env.PORT, () => console.log("Listening with", process.env.HOOK));
 `;
 
@@ -184,7 +194,7 @@ test("every type of probe passes when it should and fails when it should, the br
   });
   const effect = { request: { url: "/orders" }, expect: { json: { "orders.0.id": 7 } } };
   const command = (type, run, expect) => ({ type, run, expect, serve: false });
-  const database = `python3 -c 'import sqlite3; print(sqlite3.connect(":memory:").execute("select 2 + 3").fetchone()[0])'`;
+  const database = `echo warning >&2; python3 -c 'import sqlite3; print(sqlite3.connect(":memory:").execute("select 2 + 3").fetchone()[0])'`;
   const greeting = [
     { fill: "#name", with: "Bee" },
     { click: "button" },

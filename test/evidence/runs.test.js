@@ -133,6 +133,19 @@ test("a tier's checks, reviewers and approvals hold whatever is skipped, and for
   expect(await causeOf([run.branch])).toBe(null);
 });
 
+test("a probe that has gone stale while a person decided is made again", async () => {
+  const policy = { tiers: { medium: { approvals: ["pr"] } } };
+  world.given(
+    { "waggle.yaml": config({ type: "cli", run: "true", staleAfter: "0.001s" }, { policy }) },
+    write("a.js", "1;\n"),
+  );
+  const { id } = await world.run(3);
+  const asked = new Date().toISOString();
+  await world.text(["approve", id]);
+  const run = await world.json(["wait", id]);
+  expect(statementOf(run.branch).predicate.checks[0].at > asked).toBe(true);
+});
+
 test("a no-go is a finding that no word closes: it fails the run with policy, until a change mends it", async () => {
   const report = `printf 'SF:a.js\\nDA:1,1\\nDA:2,%s\\n' "$(ls | grep -c tested)" > lcov.info`;
   world.given({ "waggle.yaml": config({ run: report }, { limits: { reviewRounds: 1 } }) });
@@ -233,11 +246,18 @@ test("a planted secret and every configured key appear nowhere in the branch, lo
   expect(places.history).toContain('but got \\"[secret] [secret]\\"');
 });
 
-test("an agent gets its own files back to take a secret out of them, and no commit has it", async () => {
+test("an agent gets its own files back to take a secret out of them, no commit has it, and the base's own stays", async () => {
   const token = fakeToken("mended");
-  const replies = [write("a.js", `use("${token}");\n`), submit(), edit("a.js", `"${token}"`, "key")];
-  const repo = world.given({ "waggle.yaml": config({ run: "true" }) }, ...replies);
+  const old = `${fakeToken("old")}\n`;
+  const replies = [
+    write("a.js", `use("${token}");\n`),
+    write("old.txt", ""),
+    submit(),
+    edit("a.js", `"${token}"`, "key"),
+    write("old.txt", old),
+  ];
+  const repo = world.given({ "waggle.yaml": config({ run: "true" }), "old.txt": old }, ...replies);
   const run = await world.run();
-  expect(`${repo.delivered(run, "a.js")}`).toBe("use(key);\n");
+  expect([`${repo.delivered(run, "a.js")}`, repo.changed(run)]).toEqual(["use(key);\n", ["a.js"]]);
   expect(repo.git("cat-file", "--batch-all-objects", "--batch")).not.toContain(token);
 });

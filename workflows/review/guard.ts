@@ -40,11 +40,15 @@ export function owedReviews({ state }: Run): string[] {
   return (state.survey?.risk?.reviewers ?? []).filter((role) => !hasRead(role));
 }
 
-/** One approval of the change itself stands for all that its tier demands and that the run has not met on its way. */
-export async function approveChange(run: Run): Promise<void> {
+/**
+ * One approval of the change itself stands for all that its tier demands and that the run has not met on its way.
+ * Returns whether one was owed.
+ */
+export async function approveChange(run: Run): Promise<boolean> {
   const { survey, approved = [], head } = run.state;
   const owed = missingApprovals(survey?.risk, approved, head);
   if (owed.length) await run.person.obtain(owed, `${tierText(run)} Approve it?`, true);
+  return owed.length > 0;
 }
 
 export function tierText({ state }: Run): string {

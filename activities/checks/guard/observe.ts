@@ -14,12 +14,12 @@ import { migrations } from "./operations.ts";
 export async function observe(
   examiner: Examiner,
   { traits }: Diff,
-  checks: CheckResult[],
+  { checks, onBase }: Record<"checks" | "onBase", CheckResult[]>,
   demanded: string[],
 ): Promise<Observation[]> {
   const all = [
     ...missing(checks, demanded),
-    await changedLinesCovered(examiner, traits, checks),
+    await changedLinesCovered(examiner, traits, checks, onBase),
     await audit(examiner, traits, blocking(checks).length > 0),
     await newVariables(examiner, traits),
     breakingChanges(traits),

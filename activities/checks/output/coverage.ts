@@ -13,31 +13,33 @@ interface Cobertura {
   };
 }
 
-/** Reads reports in LCOV and Cobertura. A line that any of them has hit is covered. */
-export function parseCoverage(reports: string[]): Coverage {
-  const hits: Hits = new Map();
-  for (const report of reports) (/^SF:/m.test(report) ? readLcov : readCobertura)(report, hits);
-  return [...hits].map(([path, lines]) => {
-    const those = (isHit: boolean): number[] => [...lines].flatMap(([line, each]) => (each === isHit ? line : []));
-    return { path, hit: those(true), missed: those(false) };
+/** Reads reports in LCOV and Cobertura. */
+export function parseCoverage(reports: { path: string; text: string }[]): Coverage {
+  return reports.flatMap(({ path, text }) => {
+    const hits: Hits = new Map();
+    (/^SF:/m.test(text) ? readLcov : readCobertura)(text, hits);
+    return [...hits].map(([names, lines]) => {
+      const those = (isHit: boolean): number[] => [...lines].flatMap(([line, each]) => (each === isHit ? line : []));
+      return { names: names.split("\0"), near: posix.dirname(path), hit: those(true), missed: those(false) };
+    });
   });
 }
 
 function readLcov(report: string, hits: Hits): void {
   let lines = new Map<number, boolean>();
   for (const [, path, line, count] of report.matchAll(/^(?:SF:(.+)|DA:(\d+),([^,\s]+).*)$/gm)) {
-    if (path) lines = linesOf(hits, path.trim());
+    if (path) lines = linesOf(hits, [path.trim()]);
     else note(lines, line, count);
   }
 }
 
 function readCobertura(report: string, hits: Hits): void {
   const { coverage } = parseXml(report);
-  const [source, another] = coverage?.sources?.source ?? [];
+  const sources = (coverage?.sources?.source ?? []).filter((source) => typeof source === "string");
   for (const { classes } of coverage?.packages?.package ?? []) {
     for (const { filename = "", lines: listed } of classes?.class ?? []) {
-      const isRooted = typeof source === "string" && !another && !posix.isAbsolute(filename);
-      const lines = linesOf(hits, isRooted ? posix.join(source, filename) : filename);
+      const isWhole = sources.length === 0 || posix.isAbsolute(filename);
+      const lines = linesOf(hits, isWhole ? [filename] : sources.map((source) => posix.join(source, filename)));
       for (const line of listed?.line ?? []) note(lines, line.number, line.hits);
     }
   }
@@ -54,8 +56,8 @@ function parseXml(report: string): Cobertura {
   }
 }
 
-function linesOf(hits: Hits, path: string): Map<number, boolean> {
-  const plain = posix.normalize(path.replace(/^file:\/\//, "").replaceAll("\\", "/"));
+function linesOf(hits: Hits, names: string[]): Map<number, boolean> {
+  const plain = names.map((name) => posix.normalize(name.replace(/^file:\/\//, "").replaceAll("\\", "/"))).join("\0");
   const lines = hits.get(plain) ?? new Map();
   hits.set(plain, lines);
   return lines;

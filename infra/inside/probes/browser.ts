@@ -8,6 +8,8 @@ import { commandOf, SCREENSHOT } from "../../../schemas/probe-rules.ts";
 import { addressOf, expanded, type ToProbe } from "./order.ts";
 
 const STEP_MS = 10_000;
+/** For errors that the last step has set off. */
+const AFTERMATH_MS = 500;
 const BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
 
 /** A `browser` probe. Throws unless every step works and the console has no error. It leaves a screenshot either way. */
@@ -18,6 +20,7 @@ export async function browse({ probe: { steps = [] }, url }: ToProbe): Promise<s
   page.setDefaultTimeout(STEP_MS);
   try {
     for (const step of steps[0]?.open ? steps : [{ open: "/" }, ...steps]) await take(page, step, url);
+    await page.waitForTimeout(AFTERMATH_MS);
   } finally {
     await page.screenshot({ path: join(tmpdir(), SCREENSHOT) }).catch(() => {});
     await browser.close();
@@ -68,13 +71,22 @@ async function take(page: Page, step: BrowserStep, url: string | undefined): Pro
     if (step.click) await page.locator(step.click).click();
     if (step.wait) await page.locator(step.wait).first().waitFor();
     if (step.see === undefined) return;
-    const seen = page.locator(step.in ?? "html").getByText(step.see);
+    const seen = page.locator(step.in ?? "html").getByText(asWords(step.see));
     await seen.filter({ visible: true }).first().waitFor();
   } catch (error) {
     if (error instanceof Refusal) throw error;
     console.log(messageOf(error));
     throw new Error(`"${name}" failed: ${messageOf(error).split("\n")[0]}`);
   }
+}
+
+/** Playwright would ignore case, and see "Paid" in "Unpaid". */
+function asWords(text: string): RegExp {
+  const escaped = text
+    .trim()
+    .replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&")
+    .replace(/\s+/g, "\\s+");
+  return new RegExp(`${/^\s*\w/.test(text) ? "\\b" : ""}${escaped}${/\w\s*$/.test(text) ? "\\b" : ""}`);
 }
 
 async function open(page: Page, address: URL): Promise<void> {

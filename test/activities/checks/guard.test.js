@@ -1,10 +1,11 @@
 import { describe, expect, test } from "vitest";
-import { brokenDocsRules } from "../../../activities/checks/diff/docs-rules.ts";
 import { breakingChanges } from "../../../activities/checks/guard/breaking.ts";
-import { inRepository, judgeCoverage } from "../../../activities/checks/guard/coverage.ts";
+import { judgeCoverage } from "../../../activities/checks/guard/coverage.ts";
+import { inRepository } from "../../../activities/checks/guard/locate.ts";
 import { migrations } from "../../../activities/checks/guard/operations.ts";
 import { traitsOf } from "../../../activities/checks/guard/traits.ts";
 import { parseCoverage } from "../../../activities/checks/output/coverage.ts";
+import { brokenDocsRules } from "../../../infra/policy/docs-rules.ts";
 import { sumUp } from "../../../schemas/guard-rules.ts";
 import { change } from "./diff/change.js";
 
@@ -13,7 +14,8 @@ const traits = (...args) => traitsOf(change(...args));
 describe("coverage", () => {
   const lines = (count) => Array.from({ length: count }, (_, index) => index + 1);
   const covering = (hit) => [{ path: "src/a.js", hit: lines(hit), missed: lines(10).slice(hit) }];
-  const CHANGED = [{ path: "src/a.js", codeLines: lines(10) }];
+  const changed = (path, codeLines, text = "a();\n") => [{ path, codeLines, text }];
+  const CHANGED = changed("src/a.js", lines(10));
 
   test("80% passes, less names the lines, and the threshold can be moved", () => {
     expect(judgeCoverage(CHANGED, covering(8)).status).toBe("go");
@@ -21,35 +23,60 @@ describe("coverage", () => {
       ...{ status: "no-go", file: "src/a.js", line: 8 },
       detail: "tests cover 7 of 10 changed lines (70%), and 80% is required. Not covered: src/a.js:8-10",
     });
-    expect(judgeCoverage(CHANGED, covering(7), { minimum: 70 }).status).toBe("go");
-    expect(judgeCoverage([{ path: "src/a.js", codeLines: [1, 11] }], covering(1)).detail).toContain("1 of 1");
+    expect(judgeCoverage(CHANGED, covering(7), 70).status).toBe("go");
+    expect(judgeCoverage(changed("src/a.js", [1, 11]), covering(1)).detail).toContain("1 of 1");
   });
 
-  test("a file that no test loads is not covered, unless it is tooling, ignored, or of a kind that is not measured", () => {
-    const statusOf = (path, rules) => judgeCoverage([{ path, codeLines: [1] }], covering(10), rules).status;
-    expect(statusOf("src/new.js")).toBe("no-go");
-    expect([
-      statusOf("src/new.js", { ignore: ["src/new.js"] }),
-      ...["src/a.config.js", "scripts/a.js", "src/a.py"].map((path) => statusOf(path)),
-    ]).toEqual(Array(4).fill("go"));
+  test("a statement's further lines fare as its first does", () => {
+    const text = "def f():\n    send(\n        a,\n        [\n            b]\n    )\n    else:\n";
+    const report = [{ path: "a.py", hit: [1], missed: [2] }];
+    expect(judgeCoverage(changed("a.py", [3, 5, 7], text), report).detail).toMatch(/0 of 2 .* a.py:3,5$/);
+  });
+
+  test("a file that no test loads is not covered, unless it is tooling, only types, or of a kind that was never measured", () => {
+    const statusOf = (path, text) => judgeCoverage(changed(path, [1], text), covering(10), 80, ["lib/b.ts"]).status;
+    expect([statusOf("src/new.js"), statusOf("lib/b.ts", "export const b = 1;\n")]).toEqual(["no-go", "no-go"]);
+    const exempt = ["src/a.config.js", "src/migrations/1.js", "scripts/a.js", "src/a.py"].map((path) => statusOf(path));
+    expect([...exempt, statusOf("lib/c.ts", "export interface C {\n  a: 1;\n}\n")]).toEqual(Array(5).fill("go"));
     expect(judgeCoverage(CHANGED, []).status).toBe("conditional");
+    expect(judgeCoverage(CHANGED, [{ ...covering(0)[0], isAmbiguous: true }]).status).toBe("conditional");
   });
 
-  test("LCOV and Cobertura are read, merged, and placed in the repository", () => {
-    const report = parseCoverage([
-      "TN:\r\nSF:/workspace/src/a.js\r\nDA:1,0\r\nDA:2,0,abc\r\nend_of_record\r\nSF:node_modules/x/a.js\nDA:1,1\n",
-      "SF:/workspace/src/a.js\nDA:1,3\nend_of_record\n",
-      `<?xml version="1.0"?><coverage><sources><source>/workspace/pkg</source></sources><packages><package><classes>
-        <class filename="b.py"><lines><line number="4" hits="1"/><line number="5" hits="0"/></lines></class>
-      </classes></package></packages></coverage>`,
-      '<coverage><packages><package><classes><class filename="com/x/C.java"><lines><line number="9" hits="0"/></lines></class></classes></package></packages></coverage>',
-      "<coverage><packages",
+  test("LCOV and Cobertura are read, and placed in the repository", () => {
+    const cobertura = (sources, ...files) =>
+      `<?xml version="1.0"?><coverage><sources>${sources.map((source) => `<source>${source}</source>`).join("")}</sources>
+      <packages><package><classes>${files.map((file) => `<class filename="${file}"><lines><line number="4" hits="1"/><line number="5" hits="0"/></lines></class>`).join("")}</classes></package></packages></coverage>`;
+    const reports = {
+      "lcov.info":
+        "TN:\r\nSF:/workspace/src/a.js\r\nDA:4,2\r\nDA:5,0,abc\r\nend_of_record\r\nSF:node_modules/x/a.js\nDA:1,1\n",
+      "web/coverage/lcov.info": "SF:src/a.js\nDA:4,3\nDA:5,0\nend_of_record\n",
+      "coverage.xml": cobertura(["/workspace/api", "/workspace/core"], "b.py", "utils.py"),
+      "target/site/coverage.xml": cobertura([], "com/x/C.java"),
+      "broken.xml": "<coverage><packages",
+    };
+    const paths = [
+      "a.js",
+      "src/a.js",
+      "web/src/a.js",
+      "b.py",
+      "api/b.py",
+      "api/utils.py",
+      "core/utils.py",
+      "src/com/x/C.java",
+    ];
+    const measured = inRepository(
+      parseCoverage(Object.entries(reports).map(([path, text]) => ({ path, text }))),
+      paths,
+    );
+    expect(measured.map(({ path, isAmbiguous }) => path + (isAmbiguous ? "?" : ""))).toEqual([
+      "src/a.js",
+      "web/src/a.js",
+      "api/b.py",
+      "api/utils.py?",
+      "core/utils.py?",
+      "src/com/x/C.java",
     ]);
-    expect(inRepository(report, ["a.js", "src/a.js", "b.py", "pkg/b.py", "src/main/java/com/x/C.java"], "")).toEqual([
-      { path: "src/a.js", hit: [1], missed: [2] },
-      { path: "pkg/b.py", hit: [4], missed: [5] },
-      { path: "src/main/java/com/x/C.java", hit: [], missed: [9] },
-    ]);
+    for (const file of measured) expect(file).toMatchObject({ hit: [4], missed: [5] });
   });
 
   test("comments, brackets and tests need none", () => {

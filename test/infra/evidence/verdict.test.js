@@ -2,7 +2,7 @@ import { generateKeyPairSync } from "node:crypto";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { seal } from "../../../infra/evidence/envelope.ts";
-import { definitionOf } from "../../../infra/evidence/testify.ts";
+import { definitionOf, digestsOf } from "../../../infra/evidence/testify.ts";
 import { judgeEvidence } from "../../../infra/evidence/verdict.ts";
 import { commitSubject, STATEMENT_TYPE } from "../../../schemas/statement.ts";
 import { RUN_PREDICATE } from "../../../schemas/testimony.ts";
@@ -26,7 +26,7 @@ const READ = { reviews: [{ role: "db-reviewer", agent: "db-reviewer", commit }] 
 const approval = (step, on = commit) => ({ approvals: [{ step, commit: on, by: "person", at: minute(0) }] });
 const later = (more) => ({ at: minute(5), run: { id: "check", attempt: 1, pipeline: "check", waggle: "1" }, ...more });
 
-function signed({ subject = commitSubject(commit, tree), key = OURS, ...more } = {}) {
+function signed({ subject = commitSubject(commit, tree), key = OURS, secrets = "passed", ...more } = {}) {
   const predicate = {
     ...{ run: { id: "run-1", attempt: 1, pipeline: "fast", waggle: "1" }, at: minute(0), outcome: { status: "done" } },
     ...{ task: null, change: { base, dir: "", paths: ["db/1.sql"] }, policy: { tier: "medium", rules: {} } },
@@ -34,6 +34,11 @@ function signed({ subject = commitSubject(commit, tree), key = OURS, ...more } =
     cost: { calls: 0, inputTokens: 0, outputTokens: 0, usd: null },
     ...more,
   };
+  predicate.policy = { secrets: digestsOf(predicate.policy.scan), ...predicate.policy };
+  predicate.checks = [
+    ...predicate.checks,
+    { ...PASSED, name: "secrets", builtIn: true, required: false, status: secrets },
+  ];
   return seal({ _type: STATEMENT_TYPE, subject: [subject], predicateType: RUN_PREDICATE, predicate }, key.privateKey)
     .line;
 }
@@ -114,6 +119,29 @@ test.each([
     { base: other, ...CRITICAL({ reviewers: ["db-reviewer"] }) },
     "short",
   ],
+  [
+    "a finding on only a part",
+    [
+      { findings: [{ id: "F1", title: "", severity: "high", status: "open", kind: "code" }] },
+      later({ change: { base: other, dir: "", paths: [] } }),
+    ],
+    { base: other },
+    "failed",
+  ],
+  ["no scan for secrets", [{ secrets: "skipped" }], {}, "short"],
+  ["no scan, where none is wanted", [{ secrets: "skipped" }], { secrets: { mode: "off" } }, null],
+  [
+    "a scan that allowed more",
+    [{ policy: { tier: "low", rules: {}, scan: { allow: { paths: ["db"] } } } }],
+    {},
+    "short",
+  ],
+  ["a scan that lacked a rule", [{}], { secrets: { rules: [{ name: "a", pattern: "a" }] } }, "short"],
+  ["less coverage", [{ policy: { tier: "low", rules: { coverage: { minimum: 79 } } } }], {}, "short"],
+  ["more coverage", [{ policy: { tier: "low", rules: { coverage: { minimum: 81 } } } }], {}, null],
+  ["no audit", [{ policy: { tier: "low", rules: { audit: false } } }], {}, "short"],
+  ["a docs rule that it breaks", [{}], { policy: { docs: [{ when: ["db"], update: ["a.md"] }] } }, "short"],
+  ["a docs rule that it keeps", [{}], { policy: { docs: [{ when: ["ui"], update: ["a.md"] }] } }, null],
   ["a probe of 30 minutes ago", [{ checks: [PROBE] }], { now: 30 }, null],
   ["a probe of 31 minutes ago", [{ checks: [PROBE] }], { now: 31 }, "stale"],
   ["an age that the policy allows", [{}], { now: 60, policy: { evidenceAge: "1h" } }, null],

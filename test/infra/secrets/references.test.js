@@ -70,6 +70,14 @@ test("a file loses its last line break, and no path leads out of a grant or to t
   await expect(read(`file${root}/open/link`)).rejects.toThrow("signing keys");
 });
 
+test("only what looks random in a granted secret is masked for other runs", async () => {
+  const id = "9f2c41d07be3458aa1c60d5e7f38b2c4";
+  const account = `{\n  "type": "service_account",\n  "private_key_id": "${id}"\n}`;
+  writeFileSync(join(root, "account"), account);
+  await read(`file${root}/account`, { names: ["file/**"] });
+  expect(await new SecretScanner().mask(account)).toBe(account.replace(id, "[secret]"));
+});
+
 test("both versions of Vault's store are read", async () => {
   expect([await read("vault/kv/data/app#token"), await read("vault/old/app#token")]).toEqual(["second", "first"]);
   await expect(read("vault/kv/data/none#token")).rejects.toThrow("Vault answered 404");
