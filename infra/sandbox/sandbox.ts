@@ -47,7 +47,10 @@ export interface Confinement {
   /** An image builder runs in it. */
   nests?: boolean;
   limits: SandboxLimits;
+  /** Waggle's own. The programs that make the sandbox have these too, and they run on the host. */
   env: Record<string, string>;
+  /** A repository's, which may be such as `LD_PRELOAD`. They are set only inside. */
+  given?: Record<string, string>;
   /** A folder that is not visible inside, for the sandbox's own files. */
   scratch: string;
 }

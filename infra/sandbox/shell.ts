@@ -75,6 +75,8 @@ export class Shell {
     const command: CommandLine = ["bash", "--norc", "-c", supervisor, "waggle", inside, ...abilities];
     const [file, ...args] = await sandbox.wrap(command, confinement);
     const shell = new Shell(spawn(file, args, { cwd, env: confinement.env, detached: true }), exchange.source, sandbox);
+    for (const [name, value] of Object.entries(confinement.given ?? {}))
+      shell.child.stdin.write(`give\n${name}=${value.replaceAll("\0", "")}\0`);
     const processes = (): string[] => shell.#inmates.folders();
     void shell.#ended.then(sandbox.watchdog.watch({ limits, folder, processes, killAll: (why) => shell.#purge(why) }));
     return shell;

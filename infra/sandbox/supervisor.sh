@@ -6,11 +6,13 @@
 # server that it leaves running neither holds up its end nor writes into the next one's output.
 # $2, if set, is the most threads that its commands may have. The worker kills them all, with `purge`, well before that.
 # $3 is set if /proc is the sandbox's own. In any other, the numbers are not those that `kill` takes here.
+# After the line `give` comes NAME=VALUE up to a NUL: a variable for every command.
 # This has to run on bash 3.2, which is what macOS has.
 
 folder=$1
 most_threads=$2
 has_proc=$3
+given=()
 set -m
 
 start() {
@@ -26,7 +28,11 @@ start() {
   fi 2>/dev/null
   local input=/dev/null
   [ -f "$folder/$1.in" ] && input=$folder/$1.in
-  "$BASH" -c 'eval "set --; $(<"$1")"' bash "$folder/$1.sh" <"$input"
+  (
+    set -- "$BASH" "$folder/$1.sh"
+    [ ${#given[@]} = 0 ] || export "${given[@]}"
+    exec "$1" -c 'eval "set --; $(<"$1")"' bash "$2"
+  ) <"$input"
   printf '%s%03d' "$2" "$?"
 }
 
@@ -64,6 +70,7 @@ while read -r verb number mark; do
       [ -n "$has_proc" ] && kill_strays "${elders[number]}"
       [ -p "$folder/$number.out" ] && printf '%s---' "$mark" 1<>"$folder/$number.out"
       ;;
+    give) IFS= read -r -d '' "given[${#given[@]}]" ;;
     purge) kill_all ;;
   esac
 done

@@ -170,6 +170,8 @@ export function confine(
       HOME: `${home}`,
       TMPDIR: `${tmp}`,
       PATH: [`${home}/.local/bin`, ...toolchains.path, tools].join(delimiter),
+    },
+    given: {
       ...access.env?.variables,
       ...(gateway && { JAVA_TOOL_OPTIONS: javaOptions.filter(Boolean).join(" ") }),
     },

@@ -100,6 +100,15 @@ test("Node's own LCOV report names the changed lines that no test runs, and vani
   expect(checkNamed(allowed, "integrity").detail).toMatch(/a person allowed.*ran 2 tests on the base, and 1 now/s);
 });
 
+test("a check's variables are set inside the sandbox, whatever they hold, and not for what starts it", async () => {
+  const folder = world.folder();
+  const env = { LD_DEBUG: "libs", LD_DEBUG_OUTPUT: join(folder, "loaded"), folder: "x", TEXT: " a\n'b' $(c) \\ " };
+  const run = 'printf "[%s]" "$TEXT" "$folder" >&2';
+  onBranch({ "waggle.yaml": config({ type: "cli", run, env, expect: { contains: `[${env.TEXT}][x]` } }) });
+  await check(0);
+  expect(readdirSync(folder)).toEqual([]);
+});
+
 test("a change cannot shed its coverage report, or a check that was detected", async () => {
   const repo = onBranch({ Makefile: "test:\n\tcp a.txt lcov.info\n", "a.txt": "SF:a.js\nDA:1,1\n" });
   repo.commit({ "a.txt": "Nothing.\n" });

@@ -36,7 +36,7 @@ test("the checkout, the home, the keys and the host's processes are not there", 
   repo.write({ untracked: "canary-51c2" });
   await world.run();
   const seen = world.requests.at(-1).text;
-  for (const hidden of [KEY, "canary-51c2", "authorization {", "nats-server", "root:"])
+  for (const hidden of [KEY, "[secret]", "canary-51c2", "authorization {", "nats-server", "root:"])
     expect(seen).not.toContain(hidden);
   expect(world.results[1]).toMatch(/CapEff:\s+0+\n[\s\S]*CI=true(\n.*Read-only file system){3}/);
   expect(world.results.slice(-2)).toEqual(["the compiled code is safe", "?? a.txt\nchore: a step"]);
