@@ -1,15 +1,19 @@
 import { defineConfig } from "vitest/config";
 import { SlowFirst } from "./test/support/slow-first.js";
 
-// What "npm test" leaves out, for its time or its tools: see CONTRIBUTING.md. "--mode ci" takes in the machines.
+// What "npm test" leaves out, for its time or its tools: see CONTRIBUTING.md. "--mode ci" takes in two of them.
 const APART = {
   long: [
     "test/fleet/{limits,outages,pools,providers,scale,workers}.test.js",
     "test/client/upload.test.js",
     "test/swarm/{full,priority}.test.js",
+    "test/runs/{commands,files,patrol}.test.js",
+    "test/cli/{metrics,terminal}.test.js",
+    "test/tracker/{issue-runs,unattended}.test.js",
     "test/**/*.long.test.js",
   ],
   machines: ["test/machines/*.test.js"],
+  programs: ["test/evidence/probes.test.js", "test/build/build.test.js"],
   wide: ["test/wide/*.test.js"],
   install: ["test/install/*.test.js"],
 };
@@ -17,7 +21,9 @@ const APART = {
 export default defineConfig(({ mode }) => ({
   test: {
     include: APART[mode] ?? ["test/**/*.test.js"],
-    exclude: APART[mode] ? [] : Object.values({ ...APART, ...(mode === "ci" && { machines: [] }) }).flat(),
+    exclude: APART[mode]
+      ? []
+      : Object.values({ ...APART, ...(mode === "ci" && { machines: [], programs: [] }) }).flat(),
     globalSetup: "test/support/fetch-programs.js",
     reporters: ["default", "./test/support/tally.js"],
     sequence: { sequencer: SlowFirst },

@@ -64,32 +64,9 @@ export async function testify(
 }
 
 /** How long a check may take, and what is tried when it fails, have no bearing on what its pass means. */
-export function definitionOf({
-  type,
-  run,
-  request,
-  expect,
-  sign,
-  effect,
-  repeat,
-  errorRate,
-  steps,
-  env,
-  serve,
-}: Check): string {
-  const facts = {
-    type,
-    run,
-    request,
-    expect,
-    sign,
-    effect,
-    repeat,
-    errorRate,
-    steps,
-    env,
-    serve: serve ? serve.run : undefined,
-  };
+export function definitionOf(check: Check): string {
+  const { name, timeout, fix, affected, required, onDemand, staleAfter, serve, ...meant } = check;
+  const facts = { ...meant, serve: serve ? serve.run : undefined };
   const inOrder = (_: string, value: unknown): unknown =>
     value && typeof value === "object" && !Array.isArray(value)
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))

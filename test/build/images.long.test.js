@@ -1,8 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, beforeEach, expect, test } from "vitest";
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from "vitest";
 import { LOGIN, ownBuildah, pushBase, startRegistry } from "../support/images.js";
+import { Platform, unit } from "../support/platform.js";
 import { useWorld } from "../support/world.js";
 
 const world = useWorld();
@@ -135,4 +136,16 @@ test("BuildKit's client is told all of the order, and gets only this build's log
     images: [{ builder: "buildkit", digest: await open.digestOf("kit", "1") }],
   });
   expect(execFileSync("tar", ["tf", join(out, "web.image.tar")], { encoding: "utf8" })).toContain("oci-layout");
+});
+
+test("a release deploys the digest that a build has pushed", async () => {
+  const platform = await Platform.start(world);
+  onTestFinished(() => platform.close());
+  const repository = `${open.host}/shop`;
+  platform.shop({ units: [unit("web")] }, { build: { images: { web: { repository } } } });
+  await platform.signed({ Dockerfile: "FROM scratch\nCOPY app.js /\n" });
+  const { built } = await world.json(["build", "--push"], 0, platform.at);
+  await world.json(["release", "HEAD", "--yes"], 0, platform.at);
+  expect(platform.given.apply.WAGGLE_IMAGE).toBe(`${repository}@${built.images[0].digest}`);
+  await world.text(["verify"], 0, platform.at);
 });

@@ -5,25 +5,18 @@ import { crypto, dsse } from "@sigstore/core";
 import { expect, test } from "vitest";
 import { Git } from "../../infra/git/git.ts";
 import { addToNote } from "../../infra/git/notes.ts";
+import { evidenceIn } from "../support/evidence.js";
 import { config, TASK } from "../support/projects.js";
 import { Repository } from "../support/repository.js";
 import { bash, byTurn, edit, submit, write } from "../support/script.js";
 import { fakeToken } from "../support/secrets.js";
-import { findings, outcomesOf, requestsOf, resolving, rolesIn } from "../support/team.js";
+import { outcomesOf, requestsOf, resolving, rolesIn } from "../support/team.js";
 import { withWorkflow } from "../support/temporal.js";
 import { checkNamed, KEY, useWorld } from "../support/world.js";
 
 const world = useWorld();
 const sha256 = (text) => createHash("sha256").update(text).digest("hex");
-const noteOf = (ref) => world.repo.git("notes", "--ref", "waggle", "show", ref);
-const statementOf = (ref) => JSON.parse(Buffer.from(JSON.parse(noteOf(ref).split("\n").at(-1)).payload, "base64"));
-
-async function causeOf(args, options) {
-  const { code, out, err } = await world.waggle(["verify", ...args, "--json"], options);
-  const { cause } = JSON.parse(out || JSON.stringify({ cause: err }));
-  expect(code).toBe(cause ? 1 : 0);
-  return cause;
-}
+const { noteOf, statementOf, causeOf } = evidenceIn(world);
 
 test("a run's evidence says what was done, verifies elsewhere, and each way of being wrong has its name", async () => {
   const repo = world.given({ "waggle.yaml": config({ run: "echo fine" }) }, write("a.js", "1;\n"));
@@ -97,40 +90,6 @@ test("writers at the same moment lose no line of a note", async () => {
   await Promise.all([...lines, "1"].map((line) => addToNote(git, repo.git("rev-parse", "HEAD"), [line])));
   expect(noteOf("HEAD").split("\n").sort()).toEqual(lines);
   expect(repo.git("status", "--porcelain")).toBe("");
-});
-
-test("a tier's checks, reviewers and approvals hold whatever is skipped, and for the commit that is delivered", async () => {
-  const critical = { paths: ["db"], checks: ["page"], reviewers: ["ui-reviewer"], approvals: ["pr"] };
-  const page = { name: "page", type: "browser", onDemand: true, steps: [{ see: "db" }] };
-  const settings = {
-    serve: "python3 -m http.server $PORT",
-    policy: { tiers: { critical } },
-    pipelines: { own: ["implement", "review", "simplify"] },
-  };
-  const repo = world.given({ "waggle.yaml": config([{ run: "true" }, page], settings) });
-  world.script({
-    implementer: byTurn(write("db/1.txt", "one\ntwo\nthree\n")),
-    simplifier: byTurn(write("db/1.txt", "one\n")),
-    "ui-reviewer": () => findings(),
-  });
-  const flags = ["--pipeline", "own", "--skip", "ui-reviewer,reviewer,security-reviewer"];
-  const waiting = await world.json(["run", TASK, ...flags], 3);
-  expect(waiting).toMatchObject({
-    tier: "critical",
-    question: { kind: "approval", text: expect.stringContaining("critical (db/1.txt)") },
-  });
-  const reviews = requestsOf(world, "ui-reviewer");
-  expect(reviews).toHaveLength(2);
-  expect(reviews[0].body.messages.at(-1).content[1].image_url.url).toMatch(/^data:image\/png;base64,iVBOR/);
-
-  await world.text(["approve", waiting.id]);
-  const run = await world.json(["wait", waiting.id]);
-  expect(`${repo.delivered(run, "db/1.txt")}`).toBe("one\n");
-  expect(statementOf(run.branch).predicate).toMatchObject({
-    reviews: expect.arrayContaining([{ role: "ui-reviewer", agent: "ui-reviewer", commit: run.head }]),
-    approvals: [{ step: "pr", commit: run.head, by: "person" }],
-  });
-  expect(await causeOf([run.branch])).toBe(null);
 });
 
 test("a probe that has gone stale while a person decided is made again", async () => {

@@ -16,7 +16,7 @@ export function inRepository(report: Coverage, paths: string[]): Measured[] {
   const byName = new Map<string, string[]>();
   for (const path of paths) byName.set(posix.basename(path), [...(byName.get(posix.basename(path)) ?? []), path]);
   const candidatesFor = (name: string, near: string): string[] => {
-    const folders = foldersAbove(near === "." ? "" : near).toSorted((a, b) => b.length - a.length);
+    const folders = foldersAbove(near);
     const beside = folders.map((folder) => posix.join(folder, name)).find((path) => known.has(path));
     if (beside) return [beside];
     const namesakes = byName.get(posix.basename(name)) ?? [];

@@ -30,7 +30,7 @@ test.each([
   ["checks:\n  - name: a\n    run: b\n    timout: 1m", /:4: unknown key "timout". Did you mean "timeout"/],
   ["\nchekcs: []", /:2: unknown key "chekcs". Did you mean "checks"/],
   ["checks:\n  - name: a\n    run: b\n    timeout: soon", /:4: checks.0.timeout: expected a duration/],
-  ["\nchecks:\n  - name: a", /:3: checks.0.run: expected a command/],
+  ["\nchecks:\n  - name: a", /:3: checks.0.run: .* needs "run"/],
   ["checks: [{name: a, run: b}, {name: a, run: c}]", /same name/],
   ["checks: [{name: integrity, run: b}]", /built-in/],
   ["limits:\n  usd: -1", /:2: limits.usd/],
