@@ -17,7 +17,7 @@ export function addRelease(program: Command): void {
   const start = group
     .command("start", { isDefault: true })
     .description('Release a commit; the word "start" can be left out')
-    .addHelpText("after", "\nExample:\n  waggle release v1.4.0")
+    .addHelpText("after", "\nExample:\n  waggle release start v1.4.0")
     .option("--json", "print the result as JSON");
   onPool(start)
     .argument("<ref>", "the commit, which needs verified evidence")
