@@ -43,6 +43,13 @@ export function judgeEvidence(
 ): Verdict {
   const opened = lines.map((line) => unseal(line, demands.keys));
   const ofRuns = opened.filter((each) => each.status === "trusted").flatMap(withTestimony);
+  // To pass over a statement could leave an earlier one standing.
+  if (opened.some(isUnreadable))
+    return {
+      verified: false,
+      cause: "short",
+      message: "The evidence has a statement that this Waggle cannot read. Upgrade it.",
+    };
   const own = ofRuns.filter(({ statement }) => isAbout(statement, commit, tree));
   const sorted = own.toSorted((a, b) => Date.parse(a.testimony.at) - Date.parse(b.testimony.at));
   const latest = sorted.findLast(({ testimony }) => testimony.change.base === demands.base) ?? sorted.at(-1);
@@ -58,6 +65,11 @@ export function judgeEvidence(
   );
   const message = `The evidence holds for ${commit.slice(0, 12)}, as a change of ${testimony.policy.tier} risk since ${testimony.change.base.slice(0, 12)}.`;
   return { verified: !fault, cause: null, message, ...fault, digest, key, testimony };
+}
+
+function isUnreadable(opened: Opened): boolean {
+  const statement = opened.status === "trusted" ? opened.statement : undefined;
+  return statement?.predicateType === RUN_PREDICATE && !Testimony.safeParse(statement.predicate).success;
 }
 
 /** A build or a release says nothing of the checks. */

@@ -74,6 +74,7 @@ test.each([
     { policy: { strict: ["breaking"] } },
     "failed",
   ],
+  ["an outcome that only a later version knows", [{}, later({ outcome: { status: "withdrawn" } })], {}, "short"],
   ["no check at all", [{ checks: [] }], {}, "short"],
   ["a tolerated check", [{ checks: [PROBE, { ...PASSED, status: "tolerated" }] }], {}, "short"],
   ["a check that did not run", [{}], { checks: [TEST, { name: "lint", run: "x" }] }, "short"],
