@@ -6,8 +6,8 @@ const APART = {
   long: [
     "test/fleet/{limits,outages,pools,providers,scale,workers}.test.js",
     "test/client/upload.test.js",
-    "test/swarm/{full,priority}.test.js",
-    "test/runs/{commands,files,patrol}.test.js",
+    "test/swarm/{full,priority,steering}.test.js",
+    "test/runs/{agent,commands,files,git,patrol,setup}.test.js",
     "test/cli/{metrics,terminal}.test.js",
     "test/tracker/{issue-runs,unattended}.test.js",
     "test/**/*.long.test.js",
