@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { loadArchive, writeArchive } from "../infra/builders/archive.ts";
 import { readImage } from "../infra/builders/image.ts";
+import { envelopesOf } from "../infra/evidence/stored.ts";
 import { openStored } from "../infra/outputs/store.ts";
 import { isWithin, removeFolder } from "../infra/system/files.ts";
 import { archiveName, type Built, PAPERS } from "../schemas/built.ts";
@@ -34,7 +35,7 @@ export async function writeOutputs({ bus }: Client, state: RunState, folder: str
     await writeArchive(await readImage(shelf, digest), tags, join(folder, archiveName(name)));
 
   const signed = ["build", "sbom"].flatMap((kind) => state.statements.findLast((each) => each.kind === kind) ?? []);
-  const envelopes = await Promise.all(signed.map(async ({ envelope }) => `${await bus.blobs.get(envelope)}`.trim()));
+  const envelopes = await envelopesOf(bus.blobs, signed);
   const papers = {
     [PAPERS.sbom]: await bus.blobs.get(inventory.sbom),
     [PAPERS.log]: await bus.blobs.get(inventory.log),

@@ -1,9 +1,8 @@
-import { mkdir, readdir, writeFile } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { readdir } from "node:fs/promises";
 import { readTask } from "../infra/bus/blobs.ts";
 import { envelopesOf } from "../infra/evidence/stored.ts";
 import { Evidence } from "../schemas/check-result.ts";
-import { messageOf, Refusal } from "../schemas/failure.ts";
+import { Refusal } from "../schemas/failure.ts";
 import type { EntryOf, JournalEntry } from "../schemas/journal-entry.ts";
 import { agentToken } from "../schemas/names.ts";
 import { RECORDING_FILE, type Recording } from "../schemas/recording.ts";
@@ -14,6 +13,7 @@ import type { Client } from "./client.ts";
 import { diffOf } from "./commits.ts";
 import { reportOf } from "./report.ts";
 import { journalOf, maskFor, renderEntry } from "./transcript.ts";
+import { writeFiles } from "./write-files.ts";
 
 /** Writes all that is known of a run into a folder that is new, empty or an earlier export. Returns the files. */
 export async function exportRun(client: Client, state: RunState, folder: string): Promise<string[]> {
@@ -21,14 +21,7 @@ export async function exportRun(client: Client, state: RunState, folder: string)
   if (present.length && !present.includes(RECORDING_FILE))
     throw new Refusal(`${folder} is not empty. Name another folder.`);
   const files = await contentsOf(client, state);
-  try {
-    for (const [name, content] of Object.entries(files)) {
-      await mkdir(dirname(join(folder, name)), { recursive: true });
-      await writeFile(join(folder, name), content);
-    }
-  } catch (error) {
-    throw new Refusal(`Cannot write to ${folder}: ${messageOf(error)}`);
-  }
+  await writeFiles(folder, files);
   return Object.keys(files);
 }
 

@@ -1,12 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { realpathSync } from "node:fs";
-import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
-import { dirname, join, relative, resolve } from "node:path";
+import { readdir, readFile } from "node:fs/promises";
+import { join, relative, resolve } from "node:path";
 import { bundlesOf } from "../infra/bus/blobs.ts";
 import { incidentId } from "../infra/bus/incidents.ts";
 import { shareCommit } from "../infra/git/bundle.ts";
 import { maskSecrets } from "../infra/secrets/secrets.ts";
-import { messageOf, Refusal } from "../schemas/failure.ts";
+import { Refusal } from "../schemas/failure.ts";
 import { type Incident, type IncidentDraft, incidentView } from "../schemas/incident.ts";
 import { DEFAULT_SEVERITY, environmentOf, orderOf } from "../schemas/release-rules.ts";
 import type { RunState } from "../schemas/run-state.ts";
@@ -15,6 +15,7 @@ import type { Client } from "./client.ts";
 import { pick } from "./pick.ts";
 import { whereOf } from "./release.ts";
 import { type ErrandRequest, pin, planErrand, projectAt, startWithNote, withOrder } from "./release-errand.ts";
+import { writeFiles } from "./write-files.ts";
 
 const MAX_INCIDENT_CHARS = 20_000;
 const TITLE_CHARS = 200;
@@ -114,13 +115,6 @@ export async function exportIncident({ bus }: Client, incident: Incident, folder
     ...(reproduce && { "reproduce.sh": `# Read this first, and run it in a checkout of ${commit}.\n${reproduce}\n` }),
   };
   for (const [path, name] of Object.entries(incident.files)) files[path] = await bus.blobs.get(name);
-  try {
-    for (const [path, content] of Object.entries(files)) {
-      await mkdir(dirname(join(folder, path)), { recursive: true });
-      await writeFile(join(folder, path), content);
-    }
-  } catch (error) {
-    throw new Refusal(`Cannot write to ${folder}: ${messageOf(error)}`);
-  }
+  await writeFiles(folder, files);
   return Object.keys(files).sort();
 }

@@ -37,7 +37,7 @@ export async function projectAt(home: Home, cwd: string, ref = "HEAD"): Promise<
 }
 
 export async function pin(checkout: Checkout, ref: string): Promise<string> {
-  const commit = await checkout.git.maybe(["rev-parse", "--verify", "--quiet", "--end-of-options", `${ref}^{commit}`]);
+  const commit = await checkout.git.resolve(`${ref}^{commit}`);
   if (!commit) throw new Refusal(`"${ref}" names no commit in ${checkout.path}. If it is elsewhere, fetch it first.`);
   return checkout.pin(commit);
 }

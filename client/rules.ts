@@ -18,7 +18,7 @@ export async function rulesAt(home: Home, checkout: Checkout, ref: string | unde
 }
 
 export async function commitNamed({ git, path }: Checkout, ref: string): Promise<string> {
-  const commit = await git.maybe(["rev-parse", "--verify", "--quiet", "--end-of-options", `${ref}^{commit}`]);
+  const commit = await git.resolve(`${ref}^{commit}`);
   if (!commit) throw new Refusal(`${ref} names no commit in ${path}.`);
   return commit;
 }

@@ -3,7 +3,8 @@ import type { Objection } from "./results/review.ts";
 import type { HandedIn } from "./role-results.ts";
 import { oneLine } from "./text.ts";
 
-const SEVERITIES: Finding["severity"][] = ["low", "medium", "high", "critical"];
+/** The least grave first. */
+export const SEVERITIES: Finding["severity"][] = ["low", "medium", "high", "critical"];
 const MOST_SOURCES = 4;
 const NEARBY_LINES = 3;
 const OUTSIDE = "Outside the task.";

@@ -1,11 +1,11 @@
 import { assertBuildable } from "../../infra/builders/hermetic.ts";
 import { contentsOf } from "../../infra/builders/image.ts";
 import type { Tree } from "../../infra/git/tree.ts";
-import { sha256Of } from "../../infra/outputs/content.ts";
 import { bytesOf, type GatheredFile } from "../../infra/outputs/gather.ts";
 import { storeContents } from "../../infra/outputs/store.ts";
 import { writeSbom } from "../../infra/sbom/cyclonedx.ts";
 import { readLockfiles } from "../../infra/sbom/lockfiles.ts";
+import { sha256Of } from "../../infra/system/files.ts";
 import { DEFAULT_MAX_SIZE } from "../../schemas/build-config.ts";
 import type { Built, Inventory } from "../../schemas/built.ts";
 import type { CheckResult } from "../../schemas/check-result.ts";

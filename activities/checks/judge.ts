@@ -16,9 +16,10 @@ export function judge(
   check: Probe,
   { result, reports = [], isOurs, errors = "", appLog }: Probed & { reports?: string[] },
 ): Judged {
-  const printed = outputOf(result) + errors;
+  const said = outputOf(result);
+  const printed = said + errors;
   const tests = isOurs || check.expect ? null : (parseJUnit(reports) ?? parseTestOutput(printed));
-  const faults = isOurs ? [] : unmet(check.expect ?? {}, outputOf(result), printed);
+  const faults = isOurs ? [] : unmet(check.expect ?? {}, said, printed);
   const hasExited = result.exitCode === (isOurs ? 0 : (check.expect?.exit ?? 0));
   const hasPassed = hasExited && !result.excess && !tests?.failed.length && faults.length === 0;
   const verdict = isOurs ? printed.trim().split("\n").at(-1) : hasExited && faults.join("; ");

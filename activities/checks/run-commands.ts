@@ -1,5 +1,4 @@
-import { sha256 } from "../../infra/evidence/envelope.ts";
-import { digest } from "../../infra/system/files.ts";
+import { digest, sha256Of } from "../../infra/system/files.ts";
 import { type CheckOutput, CheckWorkspace } from "../../infra/workspace/check-workspace.ts";
 import { SetupFailure, setupKey } from "../../infra/workspace/setup.ts";
 import { type CheckResult, CheckRun, type Evidence } from "../../schemas/check-result.ts";
@@ -49,7 +48,7 @@ export async function storeEvidence(
 ): Promise<Pick<CheckResult, "evidence" | "outputDigest">> {
   const output = await scannerOf(examiner).mask(found.output);
   const evidence = await examiner.bus.blobs.putJson(examiner.run.id, { output, tests: found.tests });
-  return { evidence, outputDigest: sha256(output) };
+  return { evidence, outputDigest: sha256Of(output) };
 }
 
 export function notRun({ name, required = true }: Check, commit: string, why: string): CheckResult {

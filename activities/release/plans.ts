@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { sha256 } from "../../infra/evidence/envelope.ts";
+import { sha256Of } from "../../infra/system/files.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import type { Release, UnitPlan, VerifierFinding } from "../../schemas/release.ts";
 import { configOf, type ReleaseVariables, unitNamed, variablesOf } from "../../schemas/release-rules.ts";
@@ -31,7 +31,7 @@ export async function planUnit(step: Step, name: string, variables: ReleaseVaria
     : { output: await scannerOf(step).mask(`Runs: ${apply}\n`) };
   if (problem) throw new RunFailure("deployment", withExcerpt(`The plan of ${name} ${problem}.`, output));
   const text = clipMiddle(output, Math.floor(SHOWN_CHARS / config.units.length));
-  return { digest: sha256(output), text, stored: await storeText(step, output) };
+  return { digest: sha256Of(output), text, stored: await storeText(step, output) };
 }
 
 /** Returns the gravest findings first. A verifier that fails, or cannot be understood, has passed nothing. */

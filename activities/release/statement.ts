@@ -1,4 +1,4 @@
-import { sha256 } from "../../infra/evidence/envelope.ts";
+import { sha256Of } from "../../infra/system/files.ts";
 import type { Given } from "../../schemas/pipeline.ts";
 import type { Release } from "../../schemas/release.ts";
 import { configOf } from "../../schemas/release-rules.ts";
@@ -20,7 +20,7 @@ export async function signRelease(step: Step, release: Release, approvals: Given
     predicate: {
       ...{ run: run.id, at, environment, status, previous, approvals },
       evidence: { sha256: evidence },
-      config: { sha256: sha256(JSON.stringify(configOf(run))) },
+      config: { sha256: sha256Of(JSON.stringify(configOf(run))) },
       units: units.map(({ previousImage, plan, ...unit }) => ({ ...unit, plan: plan && { sha256: plan.digest } })),
       findings: findings.map(({ severity }) => ({ severity })),
       failure: failure && { cause: failure.cause, at: failure.at },

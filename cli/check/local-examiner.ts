@@ -1,8 +1,8 @@
 import type { Examiner } from "../../activities/checks/examiner.ts";
-import { sha256 } from "../../infra/evidence/envelope.ts";
 import { RunRepository } from "../../infra/git/run-repository.ts";
 import type { Sandbox } from "../../infra/sandbox/sandbox.ts";
 import { maskQuickly } from "../../infra/secrets/secrets.ts";
+import { sha256Of } from "../../infra/system/files.ts";
 import type { Holds } from "../../infra/system/holds.ts";
 import type { Home } from "../../infra/system/home.ts";
 import { Turns } from "../../infra/system/turns.ts";
@@ -48,7 +48,7 @@ export function localExaminer(site: Site, run: RunContext): Examiner {
 function blobsInMemory(): Examiner["bus"]["blobs"] {
   const stored = new Map<string, Buffer>();
   const add = async (folder: string, bytes: Uint8Array): Promise<string> => {
-    const name = `${folder}/${sha256(bytes)}`;
+    const name = `${folder}/${sha256Of(bytes)}`;
     stored.set(name, Buffer.from(bytes));
     return name;
   };

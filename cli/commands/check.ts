@@ -1,13 +1,12 @@
-import { mkdir, writeFile } from "node:fs/promises";
-import { join } from "node:path";
 import type { Examiner } from "../../activities/checks/examiner.ts";
 import { excerpt } from "../../activities/checks/output/excerpt.ts";
+import { writeFiles } from "../../client/write-files.ts";
 import { Checkout } from "../../infra/git/checkout.ts";
 import { withHolds } from "../../infra/system/holds.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
 import { hasFailed, isVerified } from "../../schemas/check-rules.ts";
-import { messageOf, Refusal, RunFailure } from "../../schemas/failure.ts";
+import { Refusal, RunFailure } from "../../schemas/failure.ts";
 import { shownCheck } from "../../schemas/run-view.ts";
 import { judgeChange, signJudgement } from "../check/judge-change.ts";
 import { openChange } from "../check/open-change.ts";
@@ -58,14 +57,11 @@ async function outputOf({ bus }: Examiner, { evidence }: CheckResult): Promise<s
 }
 
 async function writeOutputs(examiner: Examiner, checks: CheckResult[], folder: string): Promise<void> {
-  try {
-    await mkdir(folder, { recursive: true });
-    for (const each of checks.filter(({ evidence }) => evidence)) {
-      const path = join(folder, encodeURIComponent(each.name));
-      await writeFile(`${path}.log`, await outputOf(examiner, each));
-      if (each.screenshot) await writeFile(`${path}.png`, await examiner.bus.blobs.get(each.screenshot));
-    }
-  } catch (error) {
-    throw new Refusal(`Cannot write to ${folder}: ${messageOf(error)}`);
+  const files: Record<string, string | Buffer> = {};
+  for (const each of checks.filter(({ evidence }) => evidence)) {
+    const name = encodeURIComponent(each.name);
+    files[`${name}.log`] = await outputOf(examiner, each);
+    if (each.screenshot) files[`${name}.png`] = await examiner.bus.blobs.get(each.screenshot);
   }
+  await writeFiles(folder, files);
 }

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { nuid, type ObjectStore } from "nats";
 import { Lost } from "../../schemas/failure.ts";
 import type { BundleStore } from "../git/bundle.ts";
+import { sha256Of } from "../system/files.ts";
 import { type Connection, isApiError } from "./connection.ts";
 import { BLOB_STORE, nameOf } from "./layout.ts";
 import { listSubjects, parseJson, purge, readLast, readStream } from "./stream.ts";
@@ -43,7 +44,7 @@ export class Blobs {
 
   /** Stores bytes in a folder under a name made from them, and returns the name. */
   async add(folder: string, bytes: Uint8Array): Promise<string> {
-    const name = `${folder}/${createHash("sha256").update(bytes).digest("hex")}`;
+    const name = `${folder}/${sha256Of(bytes)}`;
     await this.put(name, bytes);
     return name;
   }

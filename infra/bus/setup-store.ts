@@ -1,7 +1,7 @@
-import { createHash, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { Label, StoredSetup } from "../../schemas/cache.ts";
 import { Lost } from "../../schemas/failure.ts";
-import { digest } from "../system/files.ts";
+import { digest, sha256Of } from "../system/files.ts";
 import type { Bus } from "./bus.ts";
 
 const FOLDER = "_setups";
@@ -91,8 +91,7 @@ export class SetupStore {
     const bytes = await this.bus.blobs.get(name).catch((error) => {
       throw error instanceof Lost ? new Damaged("a part of it is missing") : error;
     });
-    if (!name.endsWith(`/${createHash("sha256").update(bytes).digest("hex")}`))
-      throw new Damaged("a part of it does not match its digest");
+    if (!name.endsWith(`/${sha256Of(bytes)}`)) throw new Damaged("a part of it does not match its digest");
     return bytes;
   }
 }

@@ -1,6 +1,7 @@
-import { createHash, type KeyObject, sign, verify } from "node:crypto";
+import { type KeyObject, sign, verify } from "node:crypto";
 import * as z from "zod";
 import { Statement } from "../../schemas/statement.ts";
+import { sha256Of } from "../system/files.ts";
 import { keyId } from "./keys.ts";
 
 const PAYLOAD_TYPE = "application/vnd.in-toto+json";
@@ -24,7 +25,7 @@ export function seal(statement: Statement, key: KeyObject): { line: string; dige
   const payload = Buffer.from(JSON.stringify(statement));
   const signatures = [{ keyid: keyId(key), sig: sign(null, signedBytes(payload), key).toString("base64") }];
   const line = JSON.stringify({ payloadType: PAYLOAD_TYPE, payload: payload.toString("base64"), signatures });
-  return { line, digest: sha256(payload) };
+  return { line, digest: sha256Of(payload) };
 }
 
 /** A key's id is only a hint: it tells a statement that was altered from one that a stranger has signed. */
@@ -36,7 +37,7 @@ export function unseal(line: string, keys: KeyObject[]): Opened {
     envelope.signatures.some(({ sig }) => verify(null, signedBytes(payload), key, Buffer.from(sig, "base64")));
   const signer = keys.find(hasSigned);
   const statement = signer && Statement.safeParse(parseJson(payload.toString())).data;
-  if (statement) return { status: "trusted", statement, digest: sha256(payload), key: keyId(signer) };
+  if (statement) return { status: "trusted", statement, digest: sha256Of(payload), key: keyId(signer) };
   const named = envelope.signatures.map(({ keyid }) => keyid ?? "");
   if (signer || keys.some((key) => named.includes(keyId(key)))) return { status: "altered" };
   return { status: "unknown-key", key: named[0] ?? "" };
@@ -45,10 +46,6 @@ export function unseal(line: string, keys: KeyObject[]): Opened {
 /** The statements among a note's lines that one of these keys has signed. */
 export function trustedIn(lines: string[], keys: KeyObject[]): Extract<Opened, { status: "trusted" }>[] {
   return lines.map((line) => unseal(line, keys)).filter((opened) => opened.status === "trusted");
-}
-
-export function sha256(content: Uint8Array | string): string {
-  return createHash("sha256").update(content).digest("hex");
 }
 
 /** DSSE's pre-authentication encoding. */

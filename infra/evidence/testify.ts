@@ -11,8 +11,8 @@ import { changedPaths } from "../git/changes.ts";
 import type { RunRepository } from "../git/run-repository.ts";
 import { riskOf } from "../policy/risk.ts";
 import { mapTexts, maskQuickly } from "../secrets/secrets.ts";
+import { sha256Of } from "../system/files.ts";
 import { version } from "../system/home.ts";
-import { sha256 } from "./envelope.ts";
 
 const MOST_PATHS = 5000;
 
@@ -42,7 +42,7 @@ export async function testify(
   const links = account.statements.filter(({ kind, commit }) => kind !== "run" && commit === head);
   const testimony: Testimony = {
     ...{ run: { id, attempt, pipeline, waggle: version() }, at, outcome, change },
-    task: task === null ? null : { sha256: sha256(task) },
+    task: task === null ? null : { sha256: sha256Of(task) },
     policy: {
       tier: riskOf(changed, settings.policy, change.dir).tier,
       rules: settings.policy ?? {},
@@ -71,7 +71,7 @@ export function definitionOf(check: Check): string {
     value && typeof value === "object" && !Array.isArray(value)
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
       : value;
-  return sha256(JSON.stringify(facts, inOrder));
+  return sha256Of(JSON.stringify(facts, inOrder));
 }
 
 /** A pattern may spell out what it allows, so evidence holds only its digest. */
@@ -80,7 +80,7 @@ export function digestsOf({ rules = [], allow = {} }: ProjectSecrets = {}): Test
     ...(allow.paths ?? []).map((glob) => `path ${glob}`),
     ...(allow.patterns ?? []).map((pattern) => `pattern ${pattern}`),
   ];
-  return { rules: rules.map(({ pattern }) => sha256(pattern)), allow: allowed.map(sha256) };
+  return { rules: rules.map(({ pattern }) => sha256Of(pattern)), allow: allowed.map(sha256Of) };
 }
 
 function recordOf(result: CheckResult, { environment }: RunContext): Testimony["checks"][number] {

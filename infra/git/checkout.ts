@@ -52,13 +52,11 @@ export class Checkout {
 
   /** The commit that a run starts from. */
   async pin(ref: string | undefined): Promise<string> {
-    const named = (revision: string): Promise<string | undefined> =>
-      this.git.maybe(["rev-parse", "--verify", "--quiet", "--end-of-options", revision]);
-    const commit = await named(`${ref ?? "HEAD"}^{commit}`);
+    const commit = await this.git.resolve(`${ref ?? "HEAD"}^{commit}`);
     if (!commit && ref !== undefined) throw new Refusal(`--base ${ref} names no commit in ${this.path}.`);
     if (!commit)
       throw new Refusal("This repository has no commit yet. Commit your files first: a run starts from one.");
-    if (this.dir && !(await named(`${commit}:${this.dir}/`))) {
+    if (this.dir && !(await this.git.resolve(`${commit}:${this.dir}/`))) {
       throw new Refusal(`The folder ${this.dir} is not in the base commit. Commit it, or start from another folder.`);
     }
     return commit;

@@ -86,6 +86,11 @@ export class Git {
     });
   }
 
+  /** The object that a user's text names, if it names one. */
+  resolve(revision: string): Promise<string | undefined> {
+    return this.maybe(["rev-parse", "--verify", "--quiet", "--end-of-options", revision]);
+  }
+
   async isAncestor(earlier: string, later: string): Promise<boolean> {
     return (await this.maybe(["merge-base", "--is-ancestor", earlier, later])) !== undefined;
   }

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { constants, createReadStream } from "node:fs";
 import { open } from "node:fs/promises";
+import { sha256Of } from "../system/files.ts";
 
 export type Chunks = AsyncIterable<Buffer>;
 
@@ -42,10 +43,6 @@ export async function fileContent(path: string, mostBytes: number): Promise<Cont
   const hash = createHash("sha256");
   for await (const chunk of createReadStream(path)) hash.update(chunk);
   return { sha256: hash.digest("hex"), bytes: about.size, read: () => createReadStream(path) };
-}
-
-export function sha256Of(data: string | Uint8Array): string {
-  return createHash("sha256").update(data).digest("hex");
 }
 
 export async function readWhole(chunks: Chunks): Promise<Buffer> {

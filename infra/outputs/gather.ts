@@ -5,11 +5,11 @@ import type { Output } from "../../schemas/built.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import { oneLine } from "../../schemas/text.ts";
 import type { Place } from "../sandbox/sandbox.ts";
-import { scratchName } from "../system/files.ts";
+import { scratchName, sha256Of } from "../system/files.ts";
 import { pathInside, SEALED } from "../workspace/interior.ts";
 import { ownProgram } from "../workspace/programs.ts";
 import type { Workspace } from "../workspace/workspace.ts";
-import { type Content, fileContent, sha256Of } from "./content.ts";
+import { type Content, fileContent } from "./content.ts";
 
 const MOST = { outputs: 200, files: 50_000 };
 

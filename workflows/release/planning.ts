@@ -1,11 +1,10 @@
 import { RunFailure } from "../../schemas/failure.ts";
+import { SEVERITIES } from "../../schemas/finding-rules.ts";
 import { configOf, orderOf, RELEASE_DEFAULTS } from "../../schemas/release-rules.ts";
 import { approvalText } from "../../schemas/release-wording.ts";
 import { bullets, paragraphs } from "../../schemas/text.ts";
 import type { Run } from "../run.ts";
 import { releaseOf, unitOf, updateRelease, updateUnit, variablesFor } from "./progress.ts";
-
-const SEVERITIES = ["low", "medium", "high", "critical"];
 
 export async function setUp(run: Run): Promise<void> {
   if (!run.state.environment) run.update({ environment: (await run.steps.prepare(run.context)).environment });
