@@ -9,6 +9,7 @@ import { TrackerError } from "../schemas/failure.ts";
 import type { StepKind } from "../schemas/pool.ts";
 import { hasStopped, type RunContext, type RunState } from "../schemas/run-state.ts";
 import { runAgent } from "./agent/run-agent.ts";
+import { ANALYSIS_STEPS } from "./analysis/steps.ts";
 import { BUILD_STEPS } from "./build/steps.ts";
 import { CACHE_STEPS } from "./cache/steps.ts";
 import { applyFixes } from "./checks/apply-fixes.ts";
@@ -17,6 +18,7 @@ import { tryTests } from "./checks/try-tests.ts";
 import { mergePart } from "./commit/combine.ts";
 import { commitWork } from "./commit/commit-work.ts";
 import { writeDecision } from "./commit/decision.ts";
+import { CREATE_STEPS } from "./create/steps.ts";
 import { pollDaemon } from "./daemon/poll.ts";
 import { deliverBranch } from "./deliver.ts";
 import { prepare, readProposal, rememberEnvironment } from "./environment.ts";
@@ -28,12 +30,15 @@ import { noteIssue } from "./patrol/casebook.ts";
 import { gatherSuspicions } from "./patrol/gather.ts";
 import { ruleOnSuspicions } from "./patrol/rulings.ts";
 import { place } from "./place.ts";
+import { PLAN_STEPS } from "./plan/steps.ts";
 import { commitMerge, fetchHead, mergeBase, pushHead } from "./pull-request/branch.ts";
 import { answerRemark, askForReviews, readFeedback, resolveThreads } from "./pull-request/feedback.ts";
 import { lookAtDeployment, lookAtPull } from "./pull-request/look.ts";
 import { checkPushRights, describePull, mergePull, openPull } from "./pull-request/pull.ts";
 import { RELEASE_STEPS } from "./release/steps.ts";
 import { keepResearch, recallResearch } from "./research.ts";
+import { REVIEW_STEPS } from "./review/steps.ts";
+import { SPEC_STEPS } from "./spec/steps.ts";
 import { Step, type WorkerParts } from "./step.ts";
 
 const HEARTBEAT_ANSWER_MS = 6000;
@@ -49,6 +54,11 @@ const STEPS = {
   ...BUILD_STEPS,
   ...CACHE_STEPS,
   ...RELEASE_STEPS,
+  ...ANALYSIS_STEPS,
+  ...REVIEW_STEPS,
+  ...PLAN_STEPS,
+  ...SPEC_STEPS,
+  ...CREATE_STEPS,
 };
 
 /** The steps as a workflow calls them. */
@@ -107,8 +117,8 @@ export function createDaemonActivities(worker: WorkerParts) {
 export function createLocalActivities(worker: WorkerParts) {
   return {
     record: (state: RunState, events: EventBody[]) => recordRun(worker.bus, state, events),
-    isStored: async (run: string, commit: string) =>
-      Boolean(await worker.bus.blobs.about(blobNames.bundle(run, commit))),
+    isStored: async (keeper: string, commit: string) =>
+      Boolean(await worker.bus.blobs.about(blobNames.bundle(keeper, commit))),
     place: (run: Pick<RunState, "id" | "pool">, kind: StepKind, warm: Record<string, string>) =>
       place(worker, run, kind, warm),
   };

@@ -9,7 +9,7 @@ import type { Step } from "./step.ts";
 /** Puts the head on a branch in the user's repository or, if that is out of reach, sees that it can be fetched. */
 export async function deliverBranch(step: Step): Promise<{ branch: string; needsFetch?: boolean }> {
   const { run, bus, worker } = step;
-  const bundles = bundlesOf(bus.blobs, run.id);
+  const bundles = bundlesOf(bus.blobs, run);
   await assertShared(run.head, new Set([run.base]), bundles);
   if (run.repository.host !== undefined && !(await cloneInReach(step)))
     return { branch: branchName(run.id), needsFetch: true };

@@ -84,7 +84,7 @@ export class Step {
     this.#repository ??= RunRepository.open(
       { home, turns, holds: this.holds },
       this.run,
-      bundlesOf(this.bus.blobs, this.run.id),
+      bundlesOf(this.bus.blobs, this.run),
     );
     return this.#repository;
   }

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { DEFAULT_POOL } from "../schemas/names.ts";
 
 export const RUN = "a run's id, or a unique prefix of one";
 
@@ -32,4 +33,25 @@ function dollars(text: string): number {
   if (!/^\$?\d*\.?\d+$/.test(text) || !Number(text.replace("$", "")))
     throw new InvalidArgumentError("Expected dollars above 0, such as 2.50.");
   return Number(text.replace("$", ""));
+}
+
+export function withLimits(added: Command): Command {
+  return withSpending(added)
+    .option("--tolerate-base", "accept failures that the base has too")
+    .option("-y, --yes", "give approvals, and take the recommended option")
+    .option("--detach", "return once the run has started");
+}
+
+export function names(text: string, earlier: string[] = []): string[] {
+  return [
+    ...earlier,
+    ...text
+      .split(",")
+      .map((name) => name.trim())
+      .filter(Boolean),
+  ];
+}
+
+export function withPool(added: Command): Command {
+  return added.option("--pool <name>", `the pool of workers (default: ${DEFAULT_POOL})`);
 }

@@ -4,15 +4,20 @@ import { Refusal } from "../schemas/failure.ts";
 import { DEFAULT_DAYS, MOST_DAYS } from "../schemas/metrics.ts";
 import { DEFAULT_POOL } from "../schemas/names.ts";
 import { AUTO, MOST_RIVALS, PIPELINES } from "../schemas/pipeline-rules.ts";
+import { addAnalysis } from "./analysis-commands.ts";
 import { addBuild } from "./build-commands.ts";
 import { addCache } from "./cache-commands.ts";
 import { addChannels } from "./channel-commands.ts";
+import { addCreate } from "./create-commands.ts";
 import { addDaemon } from "./daemon-commands.ts";
-import { command, RUN, wholeNumber, withSpending } from "./define.ts";
+import { command, names, RUN, wholeNumber, withLimits } from "./define.ts";
 import { addEvidence } from "./evidence-commands.ts";
 import { addFleet } from "./fleet-commands.ts";
 import { addMemory } from "./memory-commands.ts";
+import { addPlan } from "./plan-commands.ts";
 import { addRelease } from "./release-commands.ts";
+import { addReview } from "./review-commands.ts";
+import { addSpec } from "./spec-commands.ts";
 import { addSteering } from "./steering-commands.ts";
 
 const LATEST_RUN = `${RUN} (default: this repository's latest run)`;
@@ -34,7 +39,8 @@ export function createProgram(): Command {
     .hook("preAction", (root) => changeFolder(root.opts().C))
     .exitOverride();
   for (const add of [
-    ...[addRunning, addInspecting, addSteering, addChannels, addMemory, addDaemon],
+    ...[addRunning, addPlan, addSpec, addAnalysis, addReview, addCreate],
+    ...[addInspecting, addSteering, addChannels, addMemory, addDaemon],
     ...[addEvidence, addBuild, addCache, addRelease, addLocal, addFleet],
   ])
     add(program);
@@ -46,6 +52,7 @@ function addRunning(program: Command): void {
     .argument("[task]", "what to do, or - to read it from standard input")
     .option("--file <file>", "read the task from a file")
     .option("--issue <ref>", "take the task from an issue: 42, owner/repo#42, PROJ-42 or its address")
+    .option("--plan <file>", "build from this plan, or from a spec")
     .option("--ticket", "make an issue of the task, once you have approved it")
     .option("--pr", "push the branch, open a pull request, and go on following it")
     .option("--pipeline <name>", `${AUTO} (default), ${Object.keys(PIPELINES).join(", ")}, or one of your own`)
@@ -132,23 +139,6 @@ function addLocal(program: Command): void {
   command(program, "down", "Stop the local stack; open runs go on at its next start", "down").action(async (options) =>
     (await local()).down(options),
   );
-}
-
-function withLimits(added: Command): Command {
-  return withSpending(added)
-    .option("--tolerate-base", "accept failures that the base has too")
-    .option("-y, --yes", "give approvals, and take the recommended option")
-    .option("--detach", "return once the run has started");
-}
-
-function names(text: string, earlier: string[] = []): string[] {
-  return [
-    ...earlier,
-    ...text
-      .split(",")
-      .map((name) => name.trim())
-      .filter(Boolean),
-  ];
 }
 
 function changeFolder(folder: string | undefined): void {

@@ -27,7 +27,7 @@ export async function fetchRun(client: Client, state: RunState, cwd: string): Pr
   if (state.head === state.base) throw new Refusal(`${state.id} has no work to fetch.`);
   const checkout = await Checkout.find(cwd, client.home.env);
   if (!(await hasWhole(checkout, state.base))) await bringBase(client, state, checkout);
-  const branch = await checkout.deliver(state, bundlesOf(client.bus.blobs, state.id));
+  const branch = await checkout.deliver(state, bundlesOf(client.bus.blobs, state));
   await noteStatements(checkout.git, client.bus.blobs, state.statements, state.head);
   return branch;
 }
@@ -86,6 +86,6 @@ function withRepository<T>(
 ): Promise<T> {
   makeHome(home);
   return withHolds(home, async (holds) =>
-    work(await RunRepository.open({ home, holds, turns: new Turns() }, state, bundlesOf(bus.blobs, state.id))),
+    work(await RunRepository.open({ home, holds, turns: new Turns() }, state, bundlesOf(bus.blobs, state))),
   );
 }

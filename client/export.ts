@@ -11,6 +11,7 @@ import { viewOf } from "../schemas/run-view.ts";
 import { paragraphs } from "../schemas/text.ts";
 import type { Client } from "./client.ts";
 import { diffOf } from "./commits.ts";
+import { productOf } from "./products.ts";
 import { reportOf } from "./report.ts";
 import { journalOf, maskFor, renderEntry } from "./transcript.ts";
 import { writeFiles } from "./write-files.ts";
@@ -40,6 +41,7 @@ async function contentsOf(client: Client, state: RunState): Promise<Record<strin
     "report.md": await reportOf(client, state),
     "change.patch": await diffOf(client, state),
     "events.jsonl": jsonLines(events),
+    ...(await productOf(state)?.files?.(client, state)),
   };
   for (const [agent, entries] of journals) {
     files[`agents/${agentToken(agent)}.jsonl`] = jsonLines(entries);

@@ -99,7 +99,7 @@ export async function startProof(client: Client, { id, commit }: Incident, reque
   const tests = test.map((path) => relative(checkout.path, resolve(realpathSync(cwd), path)));
   const wish = { task: `Close ${id}`, pipeline: "incident-close", pool } as const;
   const planned = await planErrand(project, wish, { incident: id, tests });
-  await shareCommit(checkout.git, head, commit, bundlesOf(client.bus.blobs, planned.state.id));
+  await shareCommit(checkout.git, head, commit, bundlesOf(client.bus.blobs, planned.state));
   return client.start({ ...planned, state: { ...planned.state, head } });
 }
 

@@ -10,6 +10,7 @@ import type { RunState } from "../schemas/run-state.ts";
 import { clipMiddle, listSome, paragraphs } from "../schemas/text.ts";
 import { changeLines, errandWording, nextSteps, spendLine, verdictLine } from "../schemas/wording.ts";
 import type { Client } from "./client.ts";
+import { productOf } from "./products.ts";
 import { accountsOf, decisionsOf, findingsOf } from "./report-team.ts";
 import { maskFor } from "./transcript.ts";
 
@@ -26,12 +27,14 @@ export async function reportOf(client: Client, state: RunState): Promise<string>
   const { usage } = await client.snapshot(state);
   const { id, base, head, reason, question, work, delivered } = state;
   const guard = guardOf(state);
+  const product = await productOf(state)?.text(client, state);
   const notices = new Set<string>();
   for await (const event of client.bus.events.read(id))
     if (event.type === "notice" || event.type === "pipeline") notices.add(event.text);
   const report = paragraphs(
     `# ${escaped(state.title)}`,
     `**${verdictLine(state)}**`,
+    product && paragraphs(product, "## The run"),
     [
       `- Run: \`${id}\`, pipeline \`${state.pipeline}\``,
       `- Base: \`${base}\``,
@@ -59,7 +62,7 @@ export async function reportOf(client: Client, state: RunState): Promise<string>
     ...Object.entries(errandWording(state)?.rows(state) ?? {}).map(([label, lines]) =>
       section(label, lines.length > 0 && fenced(lines.join("\n"))),
     ),
-    section("Checks", await checksOf(client, state)),
+    section("Checks", (state.environment || !product) && (await checksOf(client, state))),
     section("The guard", guard && fenced(guardText(guard))),
     section("Findings", await findingsOf(client, state)),
     section("Set-up and check commands", environmentOf(state.environment)),

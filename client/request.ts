@@ -34,6 +34,8 @@ export async function planRun(home: Home, request: RunRequest, say = (_: string)
   if (pipeline === "follow") throw new Refusal("To follow a pull request: waggle follow NUMBER");
   if (pipeline === "patrol" && request.filesIssues === undefined)
     throw new Refusal("A patrol takes no task. To start one: waggle patrol");
+  if (pipeline && ["review", "batch", "create"].includes(pipeline))
+    throw new Refusal(`The pipeline "${pipeline}" has a command of its own. See: waggle ${pipeline} --help`);
   if (pipeline && isMechanical(pipeline))
     throw new Refusal(`"${pipeline}" is no pipeline for a task. See: waggle --help`);
   const isTied = request.issue !== undefined || request.pr || request.ticket || request.filesIssues;

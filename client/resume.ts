@@ -73,7 +73,7 @@ async function takeIn(client: Client, state: RunState): Promise<RunState> {
   const checkout = await Checkout.find(state.repository.path, client.home.env).catch(() => undefined);
   // A branch that lags behind the run would look like a person's own work.
   const atHome = checkout ? await bringHome(client, state) : state;
-  const own = await checkout?.takeIn(atHome, bundlesOf(client.bus.blobs, state.id));
+  const own = await checkout?.takeIn(atHome, bundlesOf(client.bus.blobs, state));
   if (!own) return state;
   const { paths, ...committed } = own;
   client.say(`Your commits, up to ${own.head.slice(0, 7)}, are taken in.`);

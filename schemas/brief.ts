@@ -1,10 +1,12 @@
 import * as z from "zod";
+import { ANALYSIS_BRIEFS } from "./analysis/briefs.ts";
+import { briefKind as kind } from "./brief-kind.ts";
 import { CheckResult } from "./check-result.ts";
+import { CREATE_BRIEFS } from "./create/briefs.ts";
 import { Environment } from "./environment.ts";
 import type { Finding } from "./finding.ts";
-
-const kind = <Kind extends string, Shape extends z.ZodRawShape>(name: Kind, shape: Shape) =>
-  z.object({ kind: z.literal(name), ...shape });
+import { REVIEW_BRIEFS } from "./review/briefs.ts";
+import { SPEC_BRIEFS } from "./spec/briefs.ts";
 
 /** Findings are named by their ids. */
 const findings = z.array(z.string());
@@ -47,6 +49,10 @@ export const Brief = z.discriminatedUnion("kind", [
   kind("patrol", { docket: z.string() }),
   /** The last result is sent back. */
   kind("again", { text: z.string(), findings }),
+  ...ANALYSIS_BRIEFS,
+  ...REVIEW_BRIEFS,
+  ...SPEC_BRIEFS,
+  ...CREATE_BRIEFS,
 ]);
 export type Brief = z.infer<typeof Brief>;
 export type BriefOf<Kind extends Brief["kind"]> = Extract<Brief, { kind: Kind }>;

@@ -1,7 +1,12 @@
+import { ANALYSIS_ERRANDS } from "./analysis/pipelines.ts";
+import { CREATE_ERRANDS } from "./create/pipelines.ts";
 import type { Pipeline, Stage, StageName } from "./pipeline.ts";
+import { PLAN_ERRANDS } from "./plan/pipelines.ts";
 import { RELEASE_ERRANDS } from "./release-errands.ts";
 import type { Triage } from "./results/triage.ts";
+import { REVIEW_ERRANDS } from "./review/pipelines.ts";
 import type { Settings } from "./run-state.ts";
+import { SPEC_ERRANDS } from "./spec/pipelines.ts";
 
 /** In the order that they run in when a flag adds one. */
 export const STAGE_NAMES = [
@@ -22,20 +27,25 @@ export const STAGE_NAMES = [
   "deliver",
 ] as const;
 
-/** Pipelines that are no attempt at a task, with their stages. Each has a command of its own. */
+const MECHANICAL_ERRANDS = { build: ["build"], warm: ["warm"], ...RELEASE_ERRANDS } as const;
+
+/** Pipelines that are no attempt at one task, with their stages. Each has a command of its own. */
 const ERRANDS = {
   follow: ["intake", "follow"],
   patrol: ["intake", "patrol"],
-  build: ["build"],
-  warm: ["warm"],
-  ...RELEASE_ERRANDS,
+  batch: ["intake", "batch", "deliver"],
+  ...ANALYSIS_ERRANDS,
+  ...REVIEW_ERRANDS,
+  ...PLAN_ERRANDS,
+  ...SPEC_ERRANDS,
+  ...CREATE_ERRANDS,
+  ...MECHANICAL_ERRANDS,
 } as const;
 
-/** No pipeline lists these. A run that opens a pull request ends with the first two. */
-export const OTHER_STAGES = [
-  ...(["propose", "follow", "patrol", "build", "warm"] as const),
-  ...Object.values(RELEASE_ERRANDS).flat(),
-];
+/** No pipeline of a repository's lists these. A run that opens a pull request ends with the first two. */
+export const OTHER_STAGES = [...new Set(["propose" as const, ...Object.values(ERRANDS).flat()])].filter(
+  (name) => !isStage(name),
+);
 
 type Listed = (typeof STAGE_NAMES)[number];
 
@@ -73,7 +83,7 @@ export type Choices = Pick<Settings, "pipelines" | "with" | "skip" | "labels" | 
 /** Until triage has chosen, a run under `auto` has a pipeline with nothing in it. */
 export function pipelineNamed(name: string, { pipelines }: Pick<Settings, "pipelines">): Pipeline {
   // These have no task for a person to approve.
-  if (isErrand(name) && name !== "follow") return { stages: [], approvals: [] };
+  if (isMechanical(name) || name === "patrol") return { stages: [], approvals: [] };
   return { ...PIPELINES, ...pipelines }[name] ?? { stages: [] };
 }
 
@@ -145,7 +155,12 @@ export function isErrand(pipeline: string): pipeline is keyof typeof ERRANDS {
 
 /** An errand that asks no model, and so needs no key. */
 export function isMechanical(pipeline: string): boolean {
-  return isErrand(pipeline) && pipeline !== "follow" && pipeline !== "patrol";
+  return Object.hasOwn(MECHANICAL_ERRANDS, pipeline);
+}
+
+/** Whether the run makes a branch of whatever it commits. */
+export function delivers({ stages }: { stages: Stage[] }): boolean {
+  return stages.some(({ name }) => name === "deliver");
 }
 
 /** The pipelines for tasks that need one agent. */

@@ -1,4 +1,6 @@
 import type * as z from "zod";
+import { ANALYSIS_RESULTS } from "./analysis/results.ts";
+import { CREATE_RESULTS } from "./create/results.ts";
 import { EnvironmentResult } from "./results/environment.ts";
 import { Design, Diagnosis, Research } from "./results/inquiry.ts";
 import { Verdicts } from "./results/patrol.ts";
@@ -6,6 +8,8 @@ import { Critique, Plan } from "./results/plan.ts";
 import { Judgement, Review } from "./results/review.ts";
 import { Triage } from "./results/triage.ts";
 import { AcceptanceTests, Implementation, Resolutions, Summary } from "./results/work.ts";
+import { REVIEW_RESULTS } from "./review/results.ts";
+import { SPEC_RESULTS } from "./spec/results.ts";
 
 /** What a role's `result` may name. */
 export const ROLE_RESULTS = {
@@ -23,6 +27,10 @@ export const ROLE_RESULTS = {
   critique: Critique,
   judgement: Judgement,
   verdicts: Verdicts,
+  ...ANALYSIS_RESULTS,
+  ...REVIEW_RESULTS,
+  ...SPEC_RESULTS,
+  ...CREATE_RESULTS,
 };
 export type ResultKind = keyof typeof ROLE_RESULTS;
 export type ResultOf<Kind extends ResultKind> = z.infer<(typeof ROLE_RESULTS)[Kind]>;

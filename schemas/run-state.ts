@@ -1,7 +1,10 @@
 import * as z from "zod";
+import { Analysis } from "./analysis/state.ts";
+import { Batch } from "./batch/state.ts";
 import { AgentState, Papers } from "./brief.ts";
 import { BuildOrder, Built } from "./built.ts";
 import { CheckResult, CheckRun } from "./check-result.ts";
+import { Creation } from "./create/state.ts";
 import { Environment } from "./environment.ts";
 import { REASON_CODES } from "./failure.ts";
 import { Finding, ReviewProgress } from "./finding.ts";
@@ -10,11 +13,14 @@ import { IssueRef, TrackerName } from "./issue.ts";
 import { Build, Part } from "./part.ts";
 import { Approval, Given, Pipeline, Stage } from "./pipeline.ts";
 import { USUAL_PRIORITY } from "./pipeline-rules.ts";
+import { Planning } from "./plan/state.ts";
 import { Policy } from "./policy.ts";
 import { Check, Limits, Models } from "./project-config.ts";
 import { Question } from "./question.ts";
 import { Release, ReleaseOrder } from "./release.ts";
+import { Assessment } from "./review/state.ts";
 import { Env, ProjectSecrets } from "./secret-config.ts";
+import { Spec } from "./spec/state.ts";
 import { Signed } from "./statement.ts";
 import { TrackerConfig } from "./tracker-config.ts";
 import { Survey, Work } from "./work.ts";
@@ -30,6 +36,8 @@ export const Repository = z.object({
   upload: z.string().optional(),
   /** Where any other commit is fetched from. With an empty `host` there is no clone, and `path` is only a name. */
   remote: z.string().optional(),
+  /** For a base that no clone has: the run that built it on `root`. This run's commits are stored among that one's. */
+  stem: z.object({ run: z.string(), root: z.string() }).optional(),
   /** The folder that the run was started in, relative to `path`. Empty for the root. */
   dir: z.string(),
   author: z.object({ name: z.string(), email: z.string() }),
@@ -68,6 +76,8 @@ export const Settings = z.object({
   pr: PullSettings.optional(),
   /** The id of the daemon that started it. */
   daemon: z.string().optional(),
+  /** The batch that started it, and whose budget it spends. */
+  parent: z.object({ id: z.string(), attempt: z.number() }).optional(),
   /** The large model does the work of the medium one. */
   isEscalated: z.boolean().optional(),
   building: BuildOrder.optional(),
@@ -148,6 +158,12 @@ export const RunState = RunContext.extend({
   statements: z.array(Signed).default([]),
   built: Built.optional(),
   release: Release.optional(),
+  batch: Batch.optional(),
+  analysis: Analysis.optional(),
+  review: Assessment.optional(),
+  planning: Planning.optional(),
+  spec: Spec.optional(),
+  creation: Creation.optional(),
 });
 export type RunState = z.infer<typeof RunState>;
 

@@ -1,6 +1,8 @@
+import { type AnalysisView, analysisView } from "./analysis/wording.ts";
 import type { AgentState } from "./brief.ts";
 import type { CheckResult } from "./check-result.ts";
 import { isVerified } from "./check-rules.ts";
+import { type CreationView, creationView } from "./create/wording.ts";
 import type { Finding } from "./finding.ts";
 import type { Followed } from "./following.ts";
 import type { Guard } from "./guard.ts";
@@ -8,9 +10,12 @@ import { guardOf } from "./guard-rules.ts";
 import type { IssueRef } from "./issue.ts";
 import { branchName } from "./names.ts";
 import type { Part } from "./part.ts";
-import { isErrand } from "./pipeline-rules.ts";
+import { delivers } from "./pipeline-rules.ts";
+import { type PlanningView, planningView } from "./plan/wording.ts";
 import type { RiskTier } from "./policy.ts";
+import { type AssessmentView, reviewView } from "./review/wording.ts";
 import { hasEnded, hasStopped, type RunState } from "./run-state.ts";
+import { type SpecView, specView } from "./spec/wording.ts";
 import type { Signed } from "./statement.ts";
 import { type Usage, usdOf } from "./usage.ts";
 
@@ -52,6 +57,11 @@ export interface RunView
   components: { id: string; title: string; status: ComponentStatus }[];
   agents: { id: string; role: string; working: boolean }[];
   children: string[];
+  analysis?: AnalysisView;
+  review?: AssessmentView;
+  planning?: PlanningView;
+  spec?: SpecView;
+  creation?: CreationView;
   usage: Pick<Usage, "calls" | "inputTokens" | "cachedTokens" | "outputTokens"> & { usd: number | null };
 }
 
@@ -74,7 +84,7 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
     pipeline,
     base,
     head,
-    branch: state.delivered?.branch ?? pull?.branch ?? (hasEnded(status) || isErrand(pipeline) ? null : branchName(id)),
+    branch: state.delivered?.branch ?? pull?.branch ?? (hasEnded(status) || !delivers(state) ? null : branchName(id)),
     verified: isVerified(state.checks, head),
     pullRequest: pull && { number: pull.number, url: pull.url, state: pull.state },
     issue: issue && { tracker: issue.tracker, key: issue.key, url: issue.url },
@@ -94,6 +104,11 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
       working: !finished && !hasStopped(state),
     })),
     children: [],
+    analysis: analysisView(state),
+    review: reviewView(state),
+    planning: planningView(state),
+    spec: specView(state),
+    creation: creationView(state),
     usage: { calls, inputTokens, cachedTokens, outputTokens, usd: usdOf(usage) },
     priority: state.priority,
     pool: state.pool,

@@ -1,10 +1,15 @@
+import { ANALYSIS_WORDING } from "./analysis/wording.ts";
 import { BUILD_WORDING } from "./build-wording.ts";
 import { CACHE_WORDING } from "./cache-wording.ts";
 import { isVerified } from "./check-rules.ts";
+import { CREATE_WORDING } from "./create/wording.ts";
 import { isErrand } from "./pipeline-rules.ts";
+import { PLAN_WORDING } from "./plan/wording.ts";
 import type { Question } from "./question.ts";
 import { RELEASE_WORDING } from "./release-wording.ts";
+import { REVIEW_WORDING } from "./review/wording.ts";
 import type { RunState } from "./run-state.ts";
+import { SPEC_WORDING } from "./spec/wording.ts";
 import { oneLine, plural } from "./text.ts";
 import { formatUsd, type Usage, usdOf } from "./usage.ts";
 import type { Work } from "./work.ts";
@@ -20,7 +25,17 @@ export interface ErrandWording {
 }
 
 export function errandWording({ pipeline }: RunState): ErrandWording | undefined {
-  return isErrand(pipeline) ? { ...BUILD_WORDING, ...CACHE_WORDING, ...RELEASE_WORDING }[pipeline] : undefined;
+  const wordings: Record<string, ErrandWording> = {
+    ...BUILD_WORDING,
+    ...CACHE_WORDING,
+    ...RELEASE_WORDING,
+    ...ANALYSIS_WORDING,
+    ...REVIEW_WORDING,
+    ...PLAN_WORDING,
+    ...SPEC_WORDING,
+    ...CREATE_WORDING,
+  };
+  return isErrand(pipeline) ? wordings[pipeline] : undefined;
 }
 
 /** How a run stands, in the words that the terminal and the report share. */
@@ -71,7 +86,7 @@ export function nextSteps(state: RunState): string[] {
   if (status === "paused") return [`waggle resume ${id}`];
   const own = errandWording(state)?.next?.(state);
   if (own) return own;
-  const isOver = pullRequest ? pullRequest.state === "merged" : status === "done" && isErrand(state.pipeline);
+  const isOver = pullRequest ? pullRequest.state === "merged" : status === "done" && !delivered;
   if (isOver) return [`waggle report ${id}`];
   const fetch = delivered?.needsFetch ? [`waggle fetch ${id}`] : [];
   if (status === "done") return [`waggle diff ${id}`, ...fetch, `git merge ${delivered?.branch}`];

@@ -1,15 +1,21 @@
 import { CancellationScope } from "@temporalio/workflow";
 import type { StageName } from "../schemas/pipeline.ts";
-import { isErrand } from "../schemas/pipeline-rules.ts";
+import { delivers, isErrand } from "../schemas/pipeline-rules.ts";
 import type { Reason, RunState } from "../schemas/run-state.ts";
+import { ANALYSIS_STAGES } from "./analysis/stages.ts";
+import { CREATE_STAGES } from "./create/stages.ts";
 import { attestEnd, hasEvidence } from "./evidence.ts";
 import { endingOf, failureOf, reasonOf } from "./failure.ts";
+import { PLAN_STAGES } from "./plan/stages.ts";
 import { RELEASE_STAGES } from "./release/stages.ts";
 import { gainReview } from "./review/gain-review.ts";
 import { approveChange, passGuard } from "./review/guard.ts";
 import { closeFindings, fileDeferred } from "./review/ledger.ts";
+import { REVIEW_STAGES } from "./review/stages.ts";
 import { Run, type StageOutcome } from "./run.ts";
+import { SPEC_STAGES } from "./spec/stages.ts";
 import { accept } from "./stages/accept.ts";
+import { batch } from "./stages/batch.ts";
 import { build } from "./stages/build.ts";
 import { deliver } from "./stages/deliver.ts";
 import { design } from "./stages/design.ts";
@@ -33,8 +39,13 @@ import { warm } from "./stages/warm.ts";
 const STAGES: Record<StageName, (run: Run) => Promise<StageOutcome> | Promise<void>> = {
   ...{ intake, triage, research, diagnose, design, plan, accept, implement },
   ...{ verify, validate, review, simplify, docs, learn, deliver },
-  ...{ propose, follow, patrol, build, warm },
+  ...{ propose, follow, patrol, build, warm, batch },
   ...RELEASE_STAGES,
+  ...ANALYSIS_STAGES,
+  ...REVIEW_STAGES,
+  ...PLAN_STAGES,
+  ...SPEC_STAGES,
+  ...CREATE_STAGES,
 };
 
 const LAST_STAGES: StageName[] = ["deliver", "propose", "follow"];
@@ -52,8 +63,7 @@ export async function run(state: RunState): Promise<RunState> {
 }
 
 async function runAndDeliver(run: Run): Promise<Reason | null> {
-  const { pipeline, pullRequest } = run.state;
-  if (pullRequest || isErrand(pipeline)) return attestEnd(run, await failureOf(runRest(run)));
+  if (run.state.pullRequest || !delivers(run.state)) return attestEnd(run, await failureOf(runRest(run)));
   const reason = await attestEnd(run, await failureOf(runStages(run)));
   const undelivered = await CancellationScope.nonCancellable(() => failureOf(runStage(run, "deliver")));
   if (reason || undelivered) return reason ?? undelivered;
@@ -84,6 +94,8 @@ async function runStages(run: Run): Promise<void> {
 
 /** If not, a review is due, or an approval has taken long enough for a probe to go stale. */
 async function isFitToDeliver(run: Run): Promise<boolean> {
+  // An errand that has set nothing up, or has changed nothing, has nothing to check.
+  if (isErrand(run.state.pipeline) && (!run.state.environment || run.state.head === run.state.base)) return true;
   await passGuard(run);
   if (hasEvidence()) gainReview(run);
   if (run.statusOf("review") === "pending") return false;
@@ -100,7 +112,7 @@ function nextStage(run: Run): StageName | undefined {
 
 async function runStage(run: Run, name: StageName): Promise<void> {
   try {
-    if (!run.isContinued) run.markStage({ name, status: "running" });
+    if (!run.isContinued || run.statusOf(name) !== "running") run.markStage({ name, status: "running" });
     const outcome = await STAGES[name](run);
     if (run.statusOf(name) !== "running") return;
     run.markStage(outcome ? { name, status: "skipped", reason: outcome.skipped } : { name, status: "done" });

@@ -16,7 +16,7 @@ export async function readHistory(
   { agent, round, from }: Assignment,
 ): Promise<{ history: History; journal: Journal }> {
   const { bus, run } = step;
-  const [known, bundles] = [new Set([run.base]), bundlesOf(bus.blobs, run.id)];
+  const [known, bundles] = [new Set([run.base]), bundlesOf(bus.blobs, run)];
   const read = async (): Promise<{ history: History; journal: Journal }> => {
     const journal = bus.journal(run.id, agent);
     const history = await History.read(journal, { lastRound: round });

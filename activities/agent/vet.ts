@@ -4,10 +4,21 @@ import { outputOf, quote } from "../../schemas/command.ts";
 import { covers, planFaults } from "../../schemas/plan-rules.ts";
 import type { Objection } from "../../schemas/results/review.ts";
 import { type RoleDefinition, specialistsAmong } from "../../schemas/role.ts";
-import type { ResultOf } from "../../schemas/role-results.ts";
+import type { ResultKind, ResultOf } from "../../schemas/role-results.ts";
+import { ANALYSIS_VETS } from "../analysis/vets.ts";
 import type { Briefing } from "../briefing/briefing.ts";
+import { CREATE_VETS } from "../create/vets.ts";
+import { REVIEW_VETS } from "../review/vets.ts";
+import { SPEC_VETS } from "../spec/vets.ts";
 
 const SEARCH = { timeoutMs: 60_000, keepBytes: 8000 };
+
+/** By the kind of result: its faults, in words for the agent. */
+export type Vets = {
+  [Kind in ResultKind]?: (result: ResultOf<Kind>, briefing: Briefing) => string[] | Promise<string[]>;
+};
+
+const VETS: Vets = { ...ANALYSIS_VETS, ...REVIEW_VETS, ...SPEC_VETS, ...CREATE_VETS };
 
 /** What code can tell is wrong with a result. The agent is told at once, while it still has its workspace. */
 export async function faultsOf(
@@ -24,7 +35,7 @@ export async function faultsOf(
   if (role.result === "findings" || role.result === "critique") {
     return missingFiles(briefing, (result as ResultOf<"findings">).findings);
   }
-  if (role.result !== "plan") return [];
+  if (role.result !== "plan") return VETS[role.result]?.(result as never, briefing) ?? [];
   const specialists = specialistsAmong(await briefing.step.roles()).map(([name]) => name);
   return planFaults(result as ResultOf<"plan">, specialists);
 }
@@ -39,7 +50,7 @@ async function markersLeft(workspace: Workspace, paths: string[]): Promise<strin
 }
 
 /** A finding may cite a file that the change deletes, or that the plan is still to make. */
-async function missingFiles({ step, assignment, dossier }: Briefing, findings: Objection[]): Promise<string[]> {
+export async function missingFiles({ step, assignment, dossier }: Briefing, findings: Objection[]): Promise<string[]> {
   const cited = findings.filter(({ file }) => file);
   if (cited.length === 0) return [];
   const { brief, from } = assignment;

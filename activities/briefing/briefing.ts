@@ -1,6 +1,10 @@
 import { readTask } from "../../infra/bus/blobs.ts";
 import type { Assignment, Brief, BriefOf, Dossier } from "../../schemas/brief.ts";
 import { bullets, paragraphs } from "../../schemas/text.ts";
+import { ANALYSIS_BRIEFING } from "../analysis/briefing.ts";
+import { CREATE_BRIEFING } from "../create/briefing.ts";
+import { REVIEW_BRIEFING } from "../review/briefing.ts";
+import { SPEC_BRIEFING } from "../spec/briefing.ts";
 import type { Step } from "../step.ts";
 import { BUILDING } from "./building.ts";
 import { commandsOf, findingsText, memoryText, type Paper, papersText } from "./material.ts";
@@ -25,6 +29,10 @@ const WORDING: Wording<Brief["kind"]> = {
   ...BUILDING,
   ...REVIEWING,
   ...PATROLLING,
+  ...ANALYSIS_BRIEFING,
+  ...REVIEW_BRIEFING,
+  ...SPEC_BRIEFING,
+  ...CREATE_BRIEFING,
   again: async ({ text }, briefing) => paragraphs(text, await findingsText(briefing)),
 };
 

@@ -4,6 +4,7 @@ import { decisionText } from "../../schemas/papers.ts";
 import { clip, oneLine } from "../../schemas/text.ts";
 import type { Committed } from "../../schemas/work.ts";
 import type { Step } from "../step.ts";
+import { commitFiles } from "./files.ts";
 
 const RECORD = /^((?:.*\/)?(?:adrs?|decisions))\/(\d{1,6})[-_][^/]*\.md$/i;
 
@@ -24,11 +25,9 @@ export async function writeDecision(
   const record = isRecord ? nextRecord(tree.paths, dir) : undefined;
   const usual = record ? `${record.prefix}-${name}` : posix.join(dir, "docs/design", name);
   const path = tree.has(usual) ? usual.replace(/\.md$/, `-${step.run.id.slice(-4)}.md`) : usual;
-  const input = `${decisionText(design, choice, record?.number)}\n`;
-  const id = await repository.git.text(["hash-object", "-w", "--stdin"], { input });
+  const text = `${decisionText(design, choice, record?.number)}\n`;
   const subject = clip(`docs: record the decision on ${oneLine(design.title, 100)}`, 72);
-  const withNote = await repository.treeWith(head, [{ mode: "100644", id, path }]);
-  return { ...(await repository.commit(withNote, head, `${subject}\n`)), path };
+  return { ...(await commitFiles(step, { [path]: text }, subject)), path };
 }
 
 function nextRecord(paths: string[], dir: string): { number: number; prefix: string } {

@@ -22,7 +22,7 @@ export async function sourceOf(shift: Shift, repo: string): Promise<Source> {
     daemon.project ?? (await hostedProject(await shift.trackers.forge(daemon.forgeSite), repo, daemon));
   const base = await (await RemoteRepository.open(home, destination.fetchUrl, "/")).tipOf(destination.base);
   if (!base) throw new Refusal(`${destination.fetchUrl} has no branch ${destination.base}.`);
-  const mirror = new Mirror(home, repository, base, bundlesOf(bus.blobs, daemon.id));
+  const mirror = new Mirror(home, repository, base, bundlesOf(bus.blobs, { id: daemon.id, repository }));
   await holds.add(mirror.folder);
   await turns.take(mirror.folder, () => mirror.add(base));
   const { project, charter } = await readCommittedRules(home, Git.bare(mirror.folder, home.env), base, repository.dir);

@@ -26,7 +26,7 @@ export async function attest(step: Step, account: Account): Promise<Signed> {
   const all = [...account.statements.filter(({ kind }) => kind !== "run"), signed];
   const checkout = await cloneInReach(step);
   if (!checkout) return signed;
-  await importCommit(checkout.git, run.head, bundlesOf(bus.blobs, run.id));
+  await importCommit(checkout.git, run.head, bundlesOf(bus.blobs, run));
   await noteStatements(checkout.git, bus.blobs, all, run.head);
   return signed;
 }

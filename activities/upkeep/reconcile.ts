@@ -39,9 +39,9 @@ async function mend(bus: Bus, dispatcher: Dispatcher, stored: RunState): Promise
   await bus.saveRun(again);
 }
 
-async function hasHead(bus: Bus, { id, base, head }: RunState): Promise<boolean> {
+async function hasHead(bus: Bus, run: RunState): Promise<boolean> {
   try {
-    await assertShared(head, new Set([base]), bundlesOf(bus.blobs, id));
+    await assertShared(run.head, new Set([run.base]), bundlesOf(bus.blobs, run));
     return true;
   } catch (error) {
     if (error instanceof Lost) return false;

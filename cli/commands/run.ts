@@ -7,6 +7,7 @@ import { readTextFile } from "../../infra/config/config-files.ts";
 import { MAX_TASK_BYTES } from "../../infra/config/new-run.ts";
 import type { RunLimits } from "../../infra/config/run-settings.ts";
 import { homeOf } from "../../infra/system/home.ts";
+import { isErrand } from "../../schemas/pipeline-rules.ts";
 import { REPLAY_PREFIX } from "../../schemas/provider.ts";
 import { MAX_ANSWER_CHARS } from "../../schemas/question.ts";
 import { hasStopped, type RunState } from "../../schemas/run-state.ts";
@@ -17,7 +18,7 @@ import { say } from "../output/print.ts";
 import { printRun } from "../output/summary.ts";
 import { type JsonOption, withClient, withRun } from "../with-client.ts";
 
-interface FollowOptions extends JsonOption {
+export interface FollowOptions extends JsonOption {
   detach?: boolean;
   /** It does not return when the pull request is open. */
   toTheEnd?: boolean;
@@ -82,7 +83,7 @@ function goOn(
   return withClient(work, { startsWork: true });
 }
 
-function attended<Options extends FollowOptions>(options: Options): Options & RunLimits {
+export function attended<Options extends FollowOptions>(options: Options): Options & RunLimits {
   return { ...options, isAttended: !options.detach && isAtTerminal() };
 }
 
@@ -94,10 +95,11 @@ export async function begin(client: Client, planned: PlannedRun): Promise<RunSta
 }
 
 export async function conclude(client: Client, state: RunState, options: FollowOptions, after = 0): Promise<void> {
-  printRun(
-    await client.snapshot(options.detach ? state : await attend(client, state, after, options.toTheEnd)),
-    options,
-  );
+  if (options.detach) return printRun(await client.snapshot(state), options);
+  const last = await attend(client, state, after, options.toTheEnd);
+  const product = isErrand(last.pipeline) ? (await import("../../client/products.ts")).productOf(last) : undefined;
+  await product?.bringHome?.(client, last);
+  printRun(await client.snapshot(last), options, options.json ? undefined : await product?.printed?.(client, last));
 }
 
 async function readTaskFile(file: string): Promise<string> {

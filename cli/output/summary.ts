@@ -24,10 +24,11 @@ const MARKS: Record<CheckResult["status"], [Colour, string]> = {
   skipped: ["dim", "-"],
 };
 
-/** What changed, the checks, the cost, and the next command to type. */
-export function printRun(snapshot: RunSnapshot, { json }: JsonOption): void {
+/** What changed, the checks, the cost, and the next command to type. A `document` has standard output to itself. */
+export function printRun(snapshot: RunSnapshot, { json }: JsonOption, document?: string): void {
   if (json) printJson(viewOf(snapshot));
-  else print(summaryOf(snapshot, painterFor(process.stdout)));
+  else print(document ? plainText(document) : summaryOf(snapshot, painterFor(process.stdout)));
+  if (document) process.stderr.write(`\n${summaryOf(snapshot, painterFor(process.stderr))}\n`);
 }
 
 export function checkLine(

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { nuid, type ObjectStore } from "nats";
 import { Lost } from "../../schemas/failure.ts";
+import type { RunContext } from "../../schemas/run-state.ts";
 import type { BundleStore } from "../git/bundle.ts";
 import { sha256Of } from "../system/files.ts";
 import { type Connection, isApiError } from "./connection.ts";
@@ -122,7 +123,8 @@ export const blobNames = {
   uploads: "_uploads",
 };
 
-export function bundlesOf(blobs: Blobs, run: string): BundleStore {
+export function bundlesOf(blobs: Blobs, { id, repository }: Pick<RunContext, "id" | "repository">): BundleStore {
+  const run = repository.stem?.run ?? id;
   return {
     put: (commit, bundle) => blobs.put(blobNames.bundle(run, commit), bundle),
     get: (commit) => blobs.get(blobNames.bundle(run, commit)),

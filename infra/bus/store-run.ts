@@ -4,8 +4,9 @@ import { blobNames } from "./blobs.ts";
 import type { Bus } from "./bus.ts";
 
 /** Stores a new run's texts, and returns its state with references to them. */
-export async function storeTexts({ blobs }: Bus, { state, task, charter }: NewRun): Promise<RunState> {
-  await blobs.put(blobNames.task(state.id), Buffer.from(task));
+export async function storeTexts({ blobs }: Bus, { state: bare, task, charter, store }: NewRun): Promise<RunState> {
+  await blobs.put(blobNames.task(bare.id), Buffer.from(task));
+  const state = (await store?.(blobs, bare)) ?? bare;
   return charter
     ? { ...state, settings: { ...state.settings, charter: await blobs.putJson(state.id, charter) } }
     : state;

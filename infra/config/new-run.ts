@@ -8,6 +8,7 @@ import type { ProjectConfig } from "../../schemas/project-config.ts";
 import type { Charter } from "../../schemas/role.ts";
 import { type Repository, RunState, type Settings } from "../../schemas/run-state.ts";
 import { titleOf } from "../../schemas/text.ts";
+import type { Blobs } from "../bus/blobs.ts";
 import { knownSecrets } from "../secrets/known.ts";
 import { maskQuickly } from "../secrets/secrets.ts";
 import { assertRunnable, type RunChoices, type Sources, settingsFor } from "./run-settings.ts";
@@ -40,6 +41,8 @@ export interface NewRun {
   state: RunState;
   task: string;
   charter: Charter | undefined;
+  /** Stores what else the run starts from, once its id is final, and returns the state with references to that. */
+  store?(blobs: Blobs, state: RunState): Promise<RunState>;
 }
 
 /** A run's first state, unless it could not run. */

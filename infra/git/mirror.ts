@@ -8,14 +8,14 @@ import { type Parcel, Upload } from "../../schemas/upload.ts";
 import { isDiskFullError } from "../system/disk.ts";
 import { publishFolder, removeFolder, scratchName } from "../system/files.ts";
 import type { Home } from "../system/home.ts";
-import type { BundleStore } from "./bundle.ts";
+import { type BundleStore, importCommit } from "./bundle.ts";
 import { fetchCommit } from "./fetch.ts";
 import { Git, GitError, objectFormat } from "./git.ts";
 import { writeGitFolder } from "./git-folder.ts";
 import { RemoteRepository } from "./remote-repository.ts";
 import { unpackParcel } from "./upload.ts";
 
-/** A repository's bases and their history on this machine. They come from its path, from what was uploaded, or from its remote. */
+/** A repository's bases and their history on this machine. They come from its path, from what was uploaded, from its remote, or from the run that built them. */
 export class Mirror {
   readonly folder: string;
   #upload: Promise<Upload> | undefined;
@@ -32,6 +32,8 @@ export class Mirror {
   /** `path` is that of a submodule, or empty. */
   async add(commit: string, path = ""): Promise<void> {
     if (existsSync(join(this.folder, refOf(commit)))) return;
+    const { stem } = this.repository;
+    if (stem && !path && commit !== stem.root) return this.#grow(stem.root, commit);
     if (!existsSync(this.folder))
       await publishFolder(this.folder, async (draft) =>
         writeGitFolder(draft, commit, { HEAD: "ref: refs/heads/none\n" }),
@@ -47,6 +49,13 @@ export class Mirror {
       else if (parcel) await this.#unpack(parcel);
       else throw unreadable(commit, source, error);
     }
+  }
+
+  async #grow(root: string, commit: string): Promise<void> {
+    await this.add(root);
+    const git = Git.bare(this.folder, this.home.env, {});
+    await importCommit(git, commit, this.store);
+    await git.text(["update-ref", refOf(commit), commit]);
   }
 
   async #addFrom(remote: string, commit: string): Promise<void> {

@@ -1,0 +1,32 @@
+import { isErrand } from "../schemas/pipeline-rules.ts";
+import type { RunState } from "../schemas/run-state.ts";
+import { ANALYSIS_PRODUCTS } from "./analysis/product.ts";
+import type { Client } from "./client.ts";
+import { CREATE_PRODUCTS } from "./create/product.ts";
+import { PLAN_PRODUCTS } from "./plan/product.ts";
+import { REVIEW_PRODUCTS } from "./review/product.ts";
+import { SPEC_PRODUCTS } from "./spec/product.ts";
+
+/** What an errand makes for people to read. Any of it may be asked for before the run has ended. */
+export interface Product {
+  /** Markdown that leads the report, with headings from the second level down. Empty if there is none yet. */
+  text(client: Client, state: RunState): Promise<string>;
+  /** What a command that has followed the run prints as its result. The summary then goes to standard error. */
+  printed?(client: Client, state: RunState): Promise<string | undefined>;
+  /** Further files for an export, by name. */
+  files?(client: Client, state: RunState): Promise<Record<string, string>>;
+  /** What is left to do on the user's machine, each time that a command has followed the run to a stop. */
+  bringHome?(client: Client, state: RunState): Promise<void>;
+}
+
+const PRODUCTS: Record<string, Product> = {
+  ...ANALYSIS_PRODUCTS,
+  ...REVIEW_PRODUCTS,
+  ...PLAN_PRODUCTS,
+  ...SPEC_PRODUCTS,
+  ...CREATE_PRODUCTS,
+};
+
+export function productOf({ pipeline }: RunState): Product | undefined {
+  return isErrand(pipeline) ? PRODUCTS[pipeline] : undefined;
+}

@@ -1,0 +1,4 @@
+import * as z from "zod";
+
+export const Analysis = z.object({});
+export type Analysis = z.infer<typeof Analysis>;

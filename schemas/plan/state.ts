@@ -1,0 +1,4 @@
+import * as z from "zod";
+
+export const Planning = z.object({});
+export type Planning = z.infer<typeof Planning>;

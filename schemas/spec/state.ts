@@ -1,0 +1,4 @@
+import * as z from "zod";
+
+export const Spec = z.object({});
+export type Spec = z.infer<typeof Spec>;
