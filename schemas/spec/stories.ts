@@ -1,0 +1,142 @@
+import { taskFaults } from "../batch/rules.ts";
+import type { Task } from "../batch/task.ts";
+import { Refusal } from "../failure.ts";
+import { oneLine, paragraphs, plainText } from "../text.ts";
+import { fileOf } from "./documents.ts";
+import { unescaped } from "./markup.ts";
+
+/** A story as `epics.md` has it now. */
+export interface Story {
+  id: string;
+  title: string;
+  /** The heading that it is under. */
+  epic: string;
+  /** All that is below its heading, but for the lines that schedule it. */
+  text: string;
+  isMvp: boolean;
+  size?: string;
+  dependsOn: string[];
+  /** The spec's folder, from the repository's root. */
+  folder: string;
+  /** Its heading, as `file:line`. */
+  at: string;
+}
+
+interface Section {
+  level: number;
+  heading: string;
+  line: number;
+  body: { text: string; line: number; isCode: boolean }[];
+}
+
+const HEADING = /^ {0,3}(#{1,6})\s*(?=[^\s#])(.*)$/;
+const STORY = /^[*_]*(?:story\s+)?(S\d+\.\d+[a-z]?)\b[*_\s:.)–—-]*(.*)$/i;
+const EPIC = /^[*_]*(?:epic\s+E?|E)\d+\b/i;
+const FIELD = /^\s*(?:[-*+•]\s+)?[*_]*(MVP|Size|Depends on)[*_\s]*:[*_\s]*(.*)$/i;
+const MOST_FAULTS = 10;
+
+export function hasStories(markdown: string): boolean {
+  return sectionsOf(markdown).some(({ heading }) => STORY.test(heading));
+}
+
+/** Refuses, with each fault's line, what could be read in two ways or cannot be built. */
+export function parseStories(markdown: string, file: string, folder: string): Story[] {
+  const [stories, faults]: [Story[], string[]] = [[], []];
+  const fault = (line: number, text: string): void => void faults.push(`${file}:${line}: ${text}`);
+  let epic: Section | undefined;
+  for (const section of sectionsOf(markdown)) {
+    const { heading, level, line, body } = section;
+    const [, id, title = ""] = heading.match(STORY) ?? [];
+    const place = { epic: unescaped(epic?.heading ?? ""), folder, at: `${file}:${line}` };
+    if (id) stories.push({ id: idOf(id), title: unescaped(title), ...place, ...fieldsOf(section, fault) });
+    else if (EPIC.test(heading)) epic = section;
+    else if (epic && level <= epic.level && !body.some(({ text }) => FIELD.test(text))) epic = undefined;
+    else if (epic) fault(line, `"${oneLine(heading, 60)}" has no id. Head a story like this: ### S1.4: Title`);
+    if (id && !title) fault(line, `${id} has no title.`);
+  }
+  faults.push(...linkFaults(stories, file));
+  if (faults.length) throw new Refusal(faults.slice(0, MOST_FAULTS).join("\n"));
+  return stories;
+}
+
+export function tasksOfStories(stories: Story[], { mvpOnly }: { mvpOnly: boolean }): Task[] {
+  const chosen = stories.filter(({ isMvp }) => isMvp || !mvpOnly);
+  if (chosen.length === 0)
+    throw new Refusal(`No story is in the MVP. Write "MVP: yes" under some in ${fileOf("epics")}.`);
+  for (const { id, dependsOn, at } of chosen) {
+    const left = dependsOn.find((other) => !chosen.some((story) => story.id === other));
+    if (left) throw new Refusal(`${at}: ${id} is in the MVP, and depends on ${left}, which is not. Change either.`);
+  }
+  return chosen.map(({ id, title, text, dependsOn, folder }) => {
+    const source =
+      `This is story ${id} of the spec in ${folder}/ (from the repository's root). Where that is at hand, ` +
+      `${fileOf("requirements")} and ${fileOf("architecture")} explain the ids above: follow them. ` +
+      "Build this story with its tests, and no other.";
+    return { id, dependsOn, task: paragraphs(title, text, source) };
+  });
+}
+
+/** What is commented out is not there. A heading below a story's own is part of the story. */
+function sectionsOf(markdown: string): Section[] {
+  const visible = plainText(markdown).replace(/^ {0,3}<!--.*?-->/gms, (comment) => comment.replace(/[^\n]/g, ""));
+  const sections: Section[] = [];
+  let fence: string | undefined;
+  for (const [index, text] of visible.split("\n").entries()) {
+    const marks = text.match(/^\s*(`{3,}(?!.*`)|~{3,})/)?.[1];
+    if (marks) fence = fence ? (marks.startsWith(fence) ? undefined : fence) : marks;
+    const [, hashes = "", words = ""] = (!fence && text.match(HEADING)) || [];
+    const [last, heading] = [sections.at(-1), words.replace(/\s#+\s*$/, "").trim()];
+    const isWithin = last && STORY.test(last.heading) && hashes.length > last.level && !STORY.test(heading);
+    if (hashes && !isWithin) sections.push({ level: hashes.length, heading, line: index + 1, body: [] });
+    else last?.body.push({ text: text.trimEnd(), line: index + 1, isCode: Boolean(fence) });
+  }
+  return sections;
+}
+
+function fieldsOf(
+  { heading, line: start, body }: Section,
+  fault: (line: number, text: string) => void,
+): Pick<Story, "text" | "isMvp" | "size" | "dependsOn"> {
+  const fields = new Map<string, { value: string; line: number }>();
+  const rest: string[] = [];
+  for (const { text, line, isCode } of body) {
+    const [, name, value = ""] = (!isCode && text.match(FIELD)) || [];
+    if (!name) rest.push(isCode ? text : unescaped(text));
+    else if (fields.has(name.toLowerCase()))
+      fault(line, `"${name}" is given twice. Is a story's heading missing above?`);
+    else fields.set(name.toLowerCase(), { value: value.replace(/[*_`]|\.$/g, "").trim(), line });
+  }
+  const { value: mvp, line: mvpLine } = fields.get("mvp") ?? { value: "", line: start };
+  if (!/^(yes|no|true|false|y|n)$/i.test(mvp))
+    fault(mvpLine, `Write "MVP: yes" or "MVP: no" for ${oneLine(heading, 60)}`);
+  const { value: needs, line: needsLine } = fields.get("depends on") ?? { value: "", line: start };
+  const dependsOn = /^(none|nothing|n\/a|[-–—])$/i.test(needs) ? [] : needs.split(/[\s,;&]+|\band\b/).filter(Boolean);
+  const odd = dependsOn.find((id) => !/^S\d+\.\d+[a-z]?$/i.test(id));
+  if (odd) fault(needsLine, `"${oneLine(odd, 40)}" is no story's id. Write "Depends on: S1.1, S2.3" or "none".`);
+  const text = rest
+    .join("\n")
+    .replace(/\n{3,}/g, "\n\n")
+    .trim();
+  if (!text) fault(start, "The story says nothing of what to build. Give it acceptance criteria.");
+  const size = fields.get("size")?.value;
+  return { text, size, isMvp: /^[yt]/i.test(mvp), dependsOn: odd ? [] : [...new Set(dependsOn.map(idOf))] };
+}
+
+function linkFaults(stories: Story[], file: string): string[] {
+  if (stories.length === 0) return [`${file} has no story. Head each like this: ### S1.1: Title`];
+  const firsts = new Map(stories.toReversed().map((story) => [story.id, story]));
+  const faults = stories.flatMap((story) => [
+    ...(firsts.get(story.id) === story
+      ? []
+      : [`${story.at}: The id ${story.id} is used twice. Give this story another.`]),
+    ...story.dependsOn.flatMap((id) =>
+      firsts.has(id) ? [] : `${story.at}: ${story.id} depends on ${id}, which is not there.`,
+    ),
+  ]);
+  const placeOf = (fault: string): string => firsts.get(fault.match(/S\d+\.\d+[a-z]?/)?.[0] ?? "")?.at ?? file;
+  return faults.length ? faults : taskFaults(stories).map((fault) => `${placeOf(fault)}: ${fault}`);
+}
+
+function idOf(written: string): string {
+  return `S${written.slice(1).toLowerCase()}`;
+}
