@@ -10,6 +10,7 @@ import type { StepKind } from "../schemas/pool.ts";
 import { hasStopped, type RunContext, type RunState } from "../schemas/run-state.ts";
 import { runAgent } from "./agent/run-agent.ts";
 import { ANALYSIS_STEPS } from "./analysis/steps.ts";
+import { BATCH_STEPS } from "./batch/steps.ts";
 import { BUILD_STEPS } from "./build/steps.ts";
 import { CACHE_STEPS } from "./cache/steps.ts";
 import { applyFixes } from "./checks/apply-fixes.ts";
@@ -53,6 +54,7 @@ const STEPS = {
   ...{ gatherSuspicions, ruleOnSuspicions, noteIssue },
   ...BUILD_STEPS,
   ...CACHE_STEPS,
+  ...BATCH_STEPS,
   ...RELEASE_STEPS,
   ...ANALYSIS_STEPS,
   ...REVIEW_STEPS,

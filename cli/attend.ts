@@ -69,7 +69,9 @@ async function goesOn(client: Client, state: RunState): Promise<boolean> {
   if (!isOpen || !isAtTerminal()) return false;
   const { promptFor, wantsToCancel } = await import("./prompts.ts");
   if (!state.question) return (await wantsToCancel()) && cancelRun(client, state);
-  if (state.question.isAboutChange) writePatch(await diffOf(client, state), process.stderr);
+  const { isAboutChange, of } = state.question;
+  if (isAboutChange)
+    writePatch(await diffOf(client, (of && (await client.bus.runs.get(of.run))) ?? state), process.stderr);
   const reply = await promptFor(state.question);
   if (reply) await answerRun(client, state, reply.choice, reply.text);
   return Boolean(reply);

@@ -5,6 +5,7 @@ import { DEFAULT_DAYS, MOST_DAYS } from "../schemas/metrics.ts";
 import { DEFAULT_POOL } from "../schemas/names.ts";
 import { AUTO, MOST_RIVALS, PIPELINES } from "../schemas/pipeline-rules.ts";
 import { addAnalysis } from "./analysis-commands.ts";
+import { addBatch } from "./batch-commands.ts";
 import { addBuild } from "./build-commands.ts";
 import { addCache } from "./cache-commands.ts";
 import { addChannels } from "./channel-commands.ts";
@@ -39,7 +40,7 @@ export function createProgram(): Command {
     .hook("preAction", (root) => changeFolder(root.opts().C))
     .exitOverride();
   for (const add of [
-    ...[addRunning, addPlan, addSpec, addAnalysis, addReview, addCreate],
+    ...[addRunning, addPlan, addSpec, addAnalysis, addReview, addBatch, addCreate],
     ...[addInspecting, addSteering, addChannels, addMemory, addDaemon],
     ...[addEvidence, addBuild, addCache, addRelease, addLocal, addFleet],
   ])
@@ -74,6 +75,7 @@ function addRunning(program: Command): void {
   withLimits(command(program, "revise", "Rework a finished run, on the same branch", 'revise fix-the "Use a constant"'))
     .argument("<run>", RUN)
     .argument("<text>", "what to change, or - to read it from standard input")
+    .option("--on <part>", "for a spec: the document or the dimension that the text is about")
     .action(async (run, text, options) => (await runs()).revise(run, text, options));
   withLimits(command(program, "follow", "See an open pull request through CI, review and merge", "follow 42"))
     .argument("<pull>", "its number or its address")

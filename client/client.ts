@@ -133,7 +133,8 @@ export class Client {
 
   async #latest(cwd: string): Promise<RunState> {
     const { id, path } = await Checkout.find(cwd, this.home.env);
-    const isRoutine = ({ pipeline, settings }: RunState): boolean => pipeline === "patrol" && Boolean(settings.daemon);
+    const isRoutine = ({ pipeline, settings }: RunState): boolean =>
+      Boolean(settings.parent ?? (pipeline === "patrol" && settings.daemon));
     const runs = (await this.list()).filter((run) => run.repository.id === id && !isRoutine(run));
     // On a cluster, other people's clones have the same id.
     const isFromHere = ({ repository }: RunState): boolean =>

@@ -9,6 +9,7 @@ import { commandOf } from "../schemas/probe-rules.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import { clipMiddle, listSome, paragraphs } from "../schemas/text.ts";
 import { changeLines, errandWording, nextSteps, spendLine, verdictLine } from "../schemas/wording.ts";
+import { rollUp } from "./batch/roll-up.ts";
 import type { Client } from "./client.ts";
 import { productOf } from "./products.ts";
 import { accountsOf, decisionsOf, findingsOf } from "./report-team.ts";
@@ -55,6 +56,7 @@ export async function reportOf(client: Client, state: RunState): Promise<string>
     section("Why it stopped", reason && state.status !== "paused" && !question && fenced(reason.message)),
     section("Open question", question && fenced(question.text)),
     section("Task", fenced(clipMiddle(await readTask(client.bus.blobs, id), OUTPUT_CHARS))),
+    await rollUp(client, state),
     await decisionsOf(client, state),
     section("What the agents say they did", await accountsOf(client, state)),
     section("What changed", work && fenced(changeLines(work).join("\n"))),

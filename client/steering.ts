@@ -1,12 +1,13 @@
 import { recordRun } from "../infra/bus/record.ts";
 import type { RunLimits } from "../infra/config/run-settings.ts";
 import { mismatch } from "../schemas/answer-rules.ts";
+import { runsAtWork } from "../schemas/batch/progress.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { type Answer, MAX_ANSWER_CHARS } from "../schemas/question.ts";
 import { assertPausable } from "../schemas/release-rules.ts";
 import { resumed } from "../schemas/resuming.ts";
-import { hasEnded, hasStopped, type Reason, type RunState } from "../schemas/run-state.ts";
-import { ending } from "../schemas/stopping.ts";
+import { hasEnded, hasStopped, type RunState } from "../schemas/run-state.ts";
+import { CANCELLED, closed } from "../schemas/stopping.ts";
 import type { Client } from "./client.ts";
 import { guide } from "./guidance.ts";
 import { resumeRun } from "./resume.ts";
@@ -25,7 +26,7 @@ export async function answerRun(
   const problem = mismatch(state.question, answer);
   if (problem) throw new Refusal(problem);
   if (state.question.kind !== "stall") await client.order({ type: "answer", state, answer });
-  else if (choice === "reject") await close(client, state, "failed", state.reason);
+  else if (choice === "reject") await recordRun(client.bus, ...closed(state, "failed", state.reason));
   else {
     if (text.trim()) await guide(client, state, answer.text);
     await resumeRun(client, state, await raisedLimits(client, state), state.repository.path);
@@ -35,11 +36,14 @@ export async function answerRun(
 /** Returns whether it is done, or a worker is there to do it. */
 export async function cancelRun(client: Client, state: RunState): Promise<boolean> {
   if (!hasStopped(state)) return client.order({ type: "cancel", state });
+  for (const id of runsAtWork(state.batch)) {
+    const child = await client.bus.runs.get(id);
+    if (child && !child.pullRequest) await cancelRun(client, child);
+  }
   // It takes a workflow to tell the run's issue.
   if (state.issue && state.status === "paused")
     return client.order({ type: "cancel", state: resumed(state, state.settings) });
-  if (!hasEnded(state.status))
-    await close(client, state, "cancelled", { code: "cancelled", message: "The run was cancelled." });
+  if (!hasEnded(state.status)) await recordRun(client.bus, ...closed(state, "cancelled", CANCELLED));
   return true;
 }
 
@@ -56,17 +60,11 @@ export async function reprioritizeRun(client: Client, state: RunState, priority:
   else await client.bus.saveRun({ ...state, priority, step: state.step + 1 });
 }
 
-/** A run that is paused or stalled has no workflow to end it. */
-function close({ bus }: Client, state: RunState, status: "failed" | "cancelled", reason: Reason | null): Promise<void> {
-  const closed = { ...state, ...ending(state, status, reason, new Date()), step: state.step + 1 };
-  return recordRun(bus, closed, [{ type: "run", status, text: reason?.message }]);
-}
-
 async function raisedLimits(client: Client, state: RunState): Promise<RunLimits> {
   if (state.reason?.code !== "budget") return {};
   const { usage } = await client.snapshot(state);
   const { usd, calls } = state.settings.limits;
   if (usage.knownUsd >= usd) return { budget: Math.max(usd * 2, usage.knownUsd + usd) };
   // Each agent at work may have held a call's place. With more left than that, it was the fleet's budget that was spent.
-  return usage.calls + Object.keys(state.agents).length >= calls ? { maxCalls: calls * 2 } : {};
+  return state.batch || usage.calls + Object.keys(state.agents).length >= calls ? { maxCalls: calls * 2 } : {};
 }

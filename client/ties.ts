@@ -21,7 +21,7 @@ export interface TieRequest {
   filesIssues?: boolean;
 }
 
-interface Place {
+export interface Place {
   home: Home;
   checkout: Checkout;
   origin: Origin;
@@ -43,7 +43,7 @@ export async function tiesOf(place: Place, request: Wish & TieRequest): Promise<
   return { wish: { ...request, ...wish }, ties: { issue, destination, filing, ticket } };
 }
 
-async function readIssue(clone: Clone, { project }: Origin, typed: string): Promise<IssueText> {
+export async function readIssue(clone: Clone, { project }: Origin, typed: string): Promise<IssueText> {
   const named = parseReference(typed, clone.trackers.surroundings, project.tracker?.kind);
   const key = "key" in named ? named.key : `${named.repo ?? (await clone.repo())}#${named.number}`;
   const issue = await (await clone.trackers.tracker(named)).issue(key);

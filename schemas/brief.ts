@@ -32,6 +32,8 @@ export const Brief = z.discriminatedUnion("kind", [
     branch: z.string().optional(),
     incoming: z.string().optional(),
   }),
+  /** The work of a batch's run `child` fails the checks once it is merged onto `onto`. */
+  kind("join", { child: z.string(), onto: z.string(), failed: z.array(CheckResult), lastTry: z.boolean() }),
   kind("judge", { commits: z.array(z.string()) }),
   kind("validate", {}),
   /** `since` is the commit to compare with. */
@@ -89,6 +91,8 @@ export const Papers = z.object({
   diagnosis: z.string().optional(),
   design: z.object({ ref: z.string(), choice: z.number() }).optional(),
   plan: z.string().optional(),
+  /** For a task of a batch: a text on what it builds on, and on earlier tries. */
+  background: z.string().optional(),
 });
 export type Papers = z.infer<typeof Papers>;
 

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { TaskState } from "./batch/state.ts";
 import { CacheEvent } from "./cache.ts";
 import { CheckResult } from "./check-result.ts";
 import { Finding } from "./finding.ts";
@@ -71,6 +72,14 @@ export const EventBody = z.discriminatedUnion("type", [
     type: z.literal("daemon"),
     action: z.enum(["started", "stopped", "took", "retried", "refused", "cancelled", "patrolled", "tuned", "failed"]),
     issue: z.string().optional(),
+    text: z.string(),
+  }),
+  /** A task of a batch has a new status. `child` is its latest run. */
+  z.object({
+    type: z.literal("task"),
+    id: z.string(),
+    status: TaskState.shape.status,
+    child: z.string().optional(),
     text: z.string(),
   }),
   CacheEvent,

@@ -30,6 +30,8 @@ export const Followed = z.object({
   pushed: z.string().default(""),
   pushedBase: z.string().default(""),
   pushedAt: z.number().default(0),
+  /** The change as it was when the run opened it. */
+  opened: z.object({ base: z.string(), head: z.string() }).optional(),
   /** A stand-in for GitHub sees no pushes, and has a `name` of its own for the `commit` that it was opened with. */
   alias: z.object({ name: z.string(), commit: z.string() }).optional(),
   /** What is done once for each head, and has been for this one. */

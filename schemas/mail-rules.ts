@@ -13,6 +13,8 @@ export type Recipient = Pick<Assignment, "agent" | "role" | "part">;
 interface Marks {
   /** From `waggle say`. */
   steers?: boolean;
+  /** Said to a batch, for each of its tasks. */
+  briefs?: boolean;
   /** From an agent of the run. */
   agent?: boolean;
   /** The attempt of the run that is to pause. */

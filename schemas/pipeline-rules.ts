@@ -117,7 +117,7 @@ export function compose(name: string, choices: Choices): { stages: Stage[]; revi
 /** Adds a stage before the first that usually follows it. */
 export function withStage(names: StageName[], added: StageName): StageName[] {
   if (names.includes(added)) return names;
-  const order: StageName[] = [...STAGE_NAMES, ...OTHER_STAGES];
+  const order: StageName[] = [...STAGE_NAMES, "propose", "follow"];
   const next = names.findIndex((name) => order.indexOf(name) > order.indexOf(added));
   return next < 0 ? [...names, added] : [...names.slice(0, next), added, ...names.slice(next)];
 }

@@ -9,6 +9,8 @@ export const Question = z.object({
   options: z.array(z.string()),
   /** It cannot be answered without seeing the change. */
   isAboutChange: z.boolean().optional(),
+  /** A batch passes it on for one of its runs, where it has this id. */
+  of: z.object({ run: z.string(), question: z.string() }).optional(),
 });
 export type Question = z.infer<typeof Question>;
 

@@ -159,6 +159,7 @@ export const RunState = RunContext.extend({
   built: Built.optional(),
   release: Release.optional(),
   batch: Batch.optional(),
+  children: z.array(z.string()).optional(),
   analysis: Analysis.optional(),
   review: Assessment.optional(),
   planning: Planning.optional(),

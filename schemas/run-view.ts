@@ -1,4 +1,5 @@
 import { type AnalysisView, analysisView } from "./analysis/wording.ts";
+import { type TaskView, tasksView } from "./batch/wording.ts";
 import type { AgentState } from "./brief.ts";
 import type { CheckResult } from "./check-result.ts";
 import { isVerified } from "./check-rules.ts";
@@ -57,6 +58,9 @@ export interface RunView
   components: { id: string; title: string; status: ComponentStatus }[];
   agents: { id: string; role: string; working: boolean }[];
   children: string[];
+  /** The batch that started it. */
+  parent: string | null;
+  tasks?: TaskView[];
   analysis?: AnalysisView;
   review?: AssessmentView;
   planning?: PlanningView;
@@ -103,7 +107,9 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
       role,
       working: !finished && !hasStopped(state),
     })),
-    children: [],
+    children: state.children ?? [],
+    parent: state.settings.parent?.id ?? null,
+    tasks: tasksView(state),
     analysis: analysisView(state),
     review: reviewView(state),
     planning: planningView(state),

@@ -1,9 +1,12 @@
+import type { EventBody } from "./event.ts";
 import type { ReasonCode } from "./failure.ts";
 import { branchName } from "./names.ts";
 import { NOT_REACHED } from "./pipeline-rules.ts";
 import type { Question } from "./question.ts";
 import type { Reason, RunState, RunStatus } from "./run-state.ts";
 import { paragraphs } from "./text.ts";
+
+export const CANCELLED: Reason = { code: "cancelled", message: "The run was cancelled." };
 
 const STALLS: ReasonCode[] = ["budget", "stuck", "checks", "review", "policy"];
 
@@ -18,6 +21,16 @@ export function ending({ stages }: RunState, status: RunStatus, reason: Reason |
       stage.status === "pending" ? { name: stage.name, status: "skipped", reason: NOT_REACHED } : stage,
     ),
   };
+}
+
+/** Ends a run that is paused or stalled, and so has no workflow to do that. Returns what there is to record. */
+export function closed(
+  state: RunState,
+  status: "failed" | "cancelled",
+  reason: Reason | null,
+): [RunState, EventBody[]] {
+  const last = { ...state, ...ending(state, status, reason, new Date()), step: state.step + 1 };
+  return [last, [{ type: "run", status, text: reason?.message }]];
 }
 
 /** With a person at the terminal, a spent cap or a stuck agent is a question before it is a failure. */

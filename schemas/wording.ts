@@ -1,4 +1,5 @@
 import { ANALYSIS_WORDING } from "./analysis/wording.ts";
+import { BATCH_WORDING } from "./batch/wording.ts";
 import { BUILD_WORDING } from "./build-wording.ts";
 import { CACHE_WORDING } from "./cache-wording.ts";
 import { isVerified } from "./check-rules.ts";
@@ -28,6 +29,7 @@ export function errandWording({ pipeline }: RunState): ErrandWording | undefined
   const wordings: Record<string, ErrandWording> = {
     ...BUILD_WORDING,
     ...CACHE_WORDING,
+    ...BATCH_WORDING,
     ...RELEASE_WORDING,
     ...ANALYSIS_WORDING,
     ...REVIEW_WORDING,
@@ -96,10 +98,10 @@ export function nextSteps(state: RunState): string[] {
   return [`waggle report ${id}`, reason?.message.match(/waggle resume .*$/)?.[0] ?? `waggle resume ${id}${flag}`];
 }
 
-function repliesTo({ kind, options, isAboutChange }: Question, id: string): string[] {
+function repliesTo({ kind, options, isAboutChange, of }: Question, id: string): string[] {
   const answer = `waggle answer ${id} ${kind === "choice" ? "NUMBER" : '"TEXT"'}`;
   if (kind === "clarification") return [answer];
   if (kind === "choice") return [`waggle approve ${id}`, answer];
   const replies = options.map((reply) => (reply === "answer" ? answer : `waggle ${reply} ${id}`));
-  return isAboutChange ? [`waggle diff ${id}`, ...replies] : replies;
+  return isAboutChange ? [`waggle diff ${of?.run ?? id}`, ...replies] : replies;
 }

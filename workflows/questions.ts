@@ -99,17 +99,31 @@ export class Questions {
     return question;
   }
 
+  /** Shows the question of one of a batch's runs as the batch's own, or none, unless that is asking itself. */
+  passOn(question: Question | null): void {
+    const { run } = this;
+    if (this.#isAsking || question?.id === run.state.question?.id) return;
+    const status = question ? "waiting" : "running";
+    run.update({ status, question }, { type: "run", status, text: question?.text });
+  }
+
   answerTo({ id }: Question): Answer | undefined {
     return this.#answer?.question === id ? this.#answer : undefined;
   }
 
   /** Returns once the state is saved, so that whoever answered never sees the question again. */
   async #take(answer: Answer): Promise<void> {
-    const { settings } = this.run.state;
-    this.#answer = answer;
+    const { of } = this.run.state.question ?? {};
+    if (of) await this.run.steps.answerTask(this.run.context, of.run, { ...answer, question: of.question });
+    else this.#answer = answer;
+    const { settings, question } = this.run.state;
+    const isOpen = question?.id === answer.question;
     this.run.update(
-      { status: "running", question: null, settings: { ...settings, yes: settings.yes || Boolean(answer.yes) } },
-      { type: "run", status: "running", text: `Answered: ${answer.choice}` },
+      {
+        ...(isOpen && { status: "running", question: null }),
+        settings: { ...settings, yes: settings.yes || Boolean(answer.yes) },
+      },
+      ...(isOpen ? [{ type: "run", status: "running", text: `Answered: ${answer.choice}` } as const] : []),
     );
     await this.run.saved();
   }

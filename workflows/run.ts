@@ -4,6 +4,7 @@ import {
   condition,
   defineQuery,
   defineSignal,
+  getExternalWorkflowHandle,
   setHandler,
   workflowInfo,
 } from "@temporalio/workflow";
@@ -11,7 +12,7 @@ import type { Steps } from "../activities/activities.ts";
 import type { CheckRun } from "../schemas/check-result.ts";
 import type { EventBody } from "../schemas/event.ts";
 import { RunFailure } from "../schemas/failure.ts";
-import { STATE_QUERY, STEER_SIGNAL } from "../schemas/names.ts";
+import { STATE_QUERY, STEER_SIGNAL, WAKE_SIGNAL, workflowId } from "../schemas/names.ts";
 import type { Steering } from "../schemas/order.ts";
 import type { Pipeline, Stage, StageName, StageStatus } from "../schemas/pipeline.ts";
 import { pipelineNamed } from "../schemas/pipeline-rules.ts";
@@ -156,8 +157,25 @@ export class Run {
     await condition(() => true);
     for (let savedStep = -1; savedStep !== this.state.step; ) {
       savedStep = this.state.step;
-      await record(this.state, this.#unsent.splice(0));
+      const events = this.#unsent.splice(0);
+      await record(this.state, events);
+      if (events.some(isNewsForBatch)) await this.#wakeBatch();
     }
     this.#saved = undefined;
   }
+
+  /** A batch that has stopped, or misses this, finds out at its next look. */
+  async #wakeBatch(): Promise<void> {
+    const { parent } = this.state.settings;
+    if (parent)
+      await getExternalWorkflowHandle(workflowId(parent))
+        .signal(WAKE_SIGNAL)
+        .catch(() => {});
+  }
+}
+
+function isNewsForBatch(event: EventBody): boolean {
+  return event.type === "run"
+    ? event.status !== "running" || Boolean(event.text)
+    : event.type === "pull-request" && event.status === "opened";
 }

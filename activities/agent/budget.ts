@@ -1,11 +1,11 @@
 import type { Budget } from "../../agents/agent.ts";
 import { RunFailure } from "../../schemas/failure.ts";
-import { type Spend, totalOf } from "../../schemas/spend.ts";
+import { type Spend, totalOf, withChild, withPlace } from "../../schemas/spend.ts";
 import { plural } from "../../schemas/text.ts";
 import { formatUsd, NO_USAGE, type Usage } from "../../schemas/usage.ts";
 import type { Step } from "../step.ts";
 
-/** One agent's hand in the budget that all of a run's agents share. */
+/** One agent's hand in the budget that all of a run's agents share, or all of a batch's. */
 export class RunBudget implements Budget {
   /** The whole run's usage, as last seen. */
   total: Usage = NO_USAGE;
@@ -53,6 +53,13 @@ export class RunBudget implements Budget {
     });
     this.total = totalOf(spend);
     if (newUsd > 0) await bus.dailySpend.add(newUsd);
+    const { parent } = run.settings;
+    if (!parent) return;
+    const place = `${run.id}/${this.agent}`;
+    await bus.spend.update(parent.id, (stored) => {
+      const shared = withPlace(withChild(stored, run.id, spend), place, false);
+      return withPlace(shared, place, isAsking(shared));
+    });
   }
 
   async #refusalForToday(): Promise<string | undefined> {

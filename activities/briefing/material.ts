@@ -24,12 +24,13 @@ const NOTE_CHARS = 3000;
 
 const DOCS_FOLLOW = "The documentation is written in a stage of its own, after the code has been reviewed.";
 
-export type Paper = "research" | "diagnosis" | "design" | "plan" | "criteria";
+export type Paper = "background" | "research" | "diagnosis" | "design" | "plan" | "criteria";
 
 export async function papersText({ step, dossier }: Briefing, wanted: Paper[]): Promise<string> {
-  const { research = [], diagnosis, design, plan } = dossier.papers;
+  const { research = [], diagnosis, design, plan, background } = dossier.papers;
   const notes = async (ref: string): Promise<string> => (await step.result(ref, "research")).notes;
   const texts: Record<Paper, () => Promise<string | undefined>> = {
+    background: async () => background && String(await step.bus.blobs.getJson(background)),
     research: async () => paragraphs(...(await Promise.all(research.map(notes)))),
     diagnosis: async () => diagnosis && diagnosisText(await step.result(diagnosis, "diagnosis")),
     design: async () => design && decisionText(await step.result(design.ref, "design"), design.choice),
@@ -40,7 +41,7 @@ export async function papersText({ step, dossier }: Briefing, wanted: Paper[]): 
     const text = await texts[paper]();
     return text && `<${paper}>\n${text}\n</${paper}>`;
   };
-  return paragraphs(...(await Promise.all(wanted.map(tagged))));
+  return paragraphs(...(await Promise.all(["background" as const, ...wanted].map(tagged))));
 }
 
 export async function notesText({ step, dossier }: Briefing, notes = dossier.notes): Promise<string> {

@@ -24,6 +24,8 @@ export async function checkBase(step: Step): Promise<CheckRun> {
 export interface CheckOptions extends ExamineOptions {
   /** What is being checked, if it is not the run's own head. */
   of?: string;
+  /** Only failures are announced. */
+  isQuiet?: boolean;
   /** Paths to put back as they are on the base. */
   without?: string[];
 }
@@ -31,11 +33,11 @@ export interface CheckOptions extends ExamineOptions {
 export async function checkHead(
   whole: Step,
   onBase: CheckResult[],
-  { of, without = [], ...options }: CheckOptions,
+  { of, isQuiet, without = [], ...options }: CheckOptions,
 ): Promise<{ checks: CheckResult[]; survey: Survey }> {
   const step = whole.at(await overlay(whole, whole.run.head, whole.run.base, without));
   const { checks, survey, paths } = await examine(step, () => onBase, options);
-  await announce(step, checks, of);
+  await announce(step, isQuiet ? checks.filter(hasFailed) : checks, of);
   return { checks: await Promise.all(checks.map((check) => withSuspects(step, check, paths))), survey };
 }
 

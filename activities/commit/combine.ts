@@ -12,13 +12,19 @@ export interface Conflict {
   commit: string;
 }
 
-/** Puts the commits from `start` to `head` on top of `onto` as one, with the message of the first. */
-export async function mergePart(step: Step, onto: string, start: string, head: string): Promise<Committed | Conflict> {
+/** Puts the commits from `start` to `head` on top of `onto` as one, with the message of the first unless one is given. */
+export async function mergePart(
+  step: Step,
+  onto: string,
+  start: string,
+  head: string,
+  given?: string,
+): Promise<Committed | Conflict> {
   const repository = await step.repository();
   await repository.bring(start);
   await repository.bring(head);
   const [first = head] = (await repository.git.text(["rev-list", "--reverse", `${start}..${head}`])).split("\n");
-  const message = await repository.messageOf(first);
+  const message = given ?? (await repository.messageOf(first));
   const squashed = await repository.commit(await repository.treeId(head), start, message);
   if (onto === start) return squashed;
   const { files, conflicts } = await mergeChange(await step.site(), onto, start, squashed.head);

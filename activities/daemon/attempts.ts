@@ -7,10 +7,9 @@ import { carries } from "../../schemas/issue-clues.ts";
 import { taskOf } from "../../schemas/issue-wording.ts";
 import { laneOf } from "../../schemas/lanes.ts";
 import { runId } from "../../schemas/names.ts";
-import { lessonOf, MOST_TRIES, retryPipeline, whyNoRetry } from "../../schemas/retrying.ts";
-import type { ResultOf } from "../../schemas/role-results.ts";
+import { MOST_TRIES, retryPipeline, whyNoRetry } from "../../schemas/retrying.ts";
 import { hasEnded, type RunState } from "../../schemas/run-state.ts";
-import { writersOf } from "../../schemas/run-view.ts";
+import { lessonFrom } from "../lesson.ts";
 import type { Shift } from "./shift.ts";
 import type { Source } from "./source.ts";
 
@@ -65,7 +64,7 @@ export async function startAttempt(shift: Shift, attempt: Attempt, score: number
     ? { pipeline: retryPipeline(last), why: `try ${earlier.length + 1} of ${MOST_TRIES}` }
     : laneOf(daemon, text.labels, score, origin.project.pipeline);
   const lessons = await Promise.all(
-    earlier.map(async (run) => ({ author: "Waggle", body: await lessonFrom(shift, run) })),
+    earlier.map(async (run) => ({ author: "Waggle", body: await lessonFrom(shift.bus, run) })),
   );
   const wish = {
     ...{ ...daemon.choices, pipeline, pool: daemon.pool, label: text.labels },
@@ -93,10 +92,4 @@ export async function startAttempt(shift: Shift, attempt: Attempt, score: number
 function isDoneByHand({ daemon }: Shift, { run, claim }: Ranked): boolean {
   if (run?.status !== "done" || run.settings.daemon || claim.settled) return false;
   return carries(run.settings.labels, daemon.settings.label);
-}
-
-async function lessonFrom({ bus }: Shift, run: RunState): Promise<string> {
-  const ref = writersOf(run).at(-1)?.ref;
-  const result = ref ? await bus.blobs.getJson(ref).catch(() => undefined) : undefined;
-  return lessonOf(run, (result as ResultOf<"work"> | undefined)?.summary);
 }

@@ -6,9 +6,10 @@ import type { Holds } from "../../infra/system/holds.ts";
 import { Trackers } from "../../infra/trackers/trackers.ts";
 import type { Daemon } from "../../schemas/daemon.ts";
 import type { EventBody } from "../../schemas/event.ts";
-import { RunFailure, Unreachable } from "../../schemas/failure.ts";
+import { RunFailure } from "../../schemas/failure.ts";
 import type { HomeConfig } from "../../schemas/home-config.ts";
 import type { Order } from "../../schemas/order.ts";
+import { beginRun, giveOrder } from "../orders.ts";
 import type { WorkerParts } from "../step.ts";
 
 type Action = Extract<EventBody, { type: "daemon" }>["action"];
@@ -50,15 +51,10 @@ export class Shift {
     await this.change(({ runs }) => ({ runs: [...new Set([...runs, id])] }));
     if (this.signal.aborted || this.daemon.status !== "running")
       throw new RunFailure("cancelled", "The poll was called off.");
-    const state = await storeTexts(this.bus, planned);
-    await this.bus.claims.holdFor(state, async () => {
-      await this.order({ type: "start", state });
-      await this.bus.saveRun(state);
-    });
+    await beginRun(this.bus, await storeTexts(this.bus, planned));
   }
 
-  async order(order: Order): Promise<void> {
-    if (typeof (await this.bus.orders.send(order)) === "string")
-      throw new Unreachable(`No worker of the pool "${order.state.pool}" answers.`);
+  order(order: Order): Promise<void> {
+    return giveOrder(this.bus, order);
   }
 }

@@ -30,6 +30,7 @@ export async function openPull(step: Step): Promise<Followed> {
     url,
     branch,
     isOurs: true,
+    opened: { base: run.base, head: run.head },
     pushed: run.head,
     pushedBase: run.base,
     pushedAt: Date.now(),

@@ -1,3 +1,4 @@
+import { SETBACKS } from "../../schemas/batch/progress.ts";
 import type { RunEvent } from "../../schemas/event.ts";
 import { findingLine } from "../../schemas/finding-rules.ts";
 import type { RunSnapshot } from "../../schemas/run-view.ts";
@@ -54,6 +55,8 @@ export function eventLine(event: RunEvent, paint: Paint): string {
     case "release":
     case "daemon":
       return paint("bold", oneLine(event.text, 500));
+    case "task":
+      return `  ${paint(event.status === "merged" ? "green" : SETBACKS.includes(event.status) ? "red" : "cyan", oneLine(event.text, 500))}`;
     case "cache":
     case "network":
       return paint("dim", `  ${oneLine(event.text, 500)}`);

@@ -1,3 +1,4 @@
+import { tallyLine } from "../../schemas/batch/wording.ts";
 import type { CheckResult } from "../../schemas/check-result.ts";
 import { isVerified } from "../../schemas/check-rules.ts";
 import { formatMs } from "../../schemas/duration.ts";
@@ -48,7 +49,11 @@ function summaryOf({ state, usage }: RunSnapshot, paint: Paint): string {
   const { status, checks, head, work, delivered, pullRequest: pull } = state;
   const errand = errandWording(state);
   const colour =
-    status === "failed" ? "red" : status === "done" && (errand || isVerified(checks, head)) ? "green" : "yellow";
+    status === "failed"
+      ? "red"
+      : status === "done" && ((errand && !checks.length) || isVerified(checks, head))
+        ? "green"
+        : "yellow";
   const elapsedMs = Date.parse(state.endedAt ?? new Date().toISOString()) - Date.parse(state.createdAt);
   const earlier = (check: CheckResult): string => (check.commit === head ? "" : " (on an earlier commit)");
   const rows: Record<string, string[]> = {
@@ -59,6 +64,7 @@ function summaryOf({ state, usage }: RunSnapshot, paint: Paint): string {
     PR: pull ? [`${oneLine(pull.url, 300)} (${pull.state})`] : [],
     Changed: work ? changeLines(work, MOST_FILES) : [],
     "Left out": work?.leftOut.length ? [`${oneLine(listSome(work.leftOut, 5), 300)} (written by the checks)`] : [],
+    Tasks: state.batch ? [tallyLine(state.batch)] : [],
     Parts: componentsOf(state).map((part) => `${oneLine(part.id, 60)} ${statusOf(part)}`),
     ...(state.pipeline === "patrol" ? patrolRows(state) : { Findings: findingLines(state.findings) }),
     ...errand?.rows(state),

@@ -33,15 +33,17 @@ export async function collectRuns(bus: Bus, keep: Keep, now = Date.now()): Promi
   const newest = await newerIn(bus, [...folders.values()].flat().filter(isUpload), before);
   const mostBytes = toBytes(keep.runSize) + newest.reduce((sum, { bytes }) => sum + bytes, 0);
   await collectSetups(bus, [...folders.values()].flat(), { ...keep, mostBytes }, now);
-  let count = 0;
+  const left = new Set(runs.map(({ id }) => id));
   for (const run of runs.filter(({ status }) => hasEnded(status)).sort((a, b) => endOf(a) - endOf(b))) {
     const ageMs = now - endOf(run);
     const isDue =
       ageMs > toMs(keep.runAge) || (ageMs > GRACE_MS && (await storageOf(bus.connection)).bytes > mostBytes);
     if (!isDue) break;
+    // Its tasks' runs have their commits among its own.
+    if (run.children?.some((child) => left.has(child))) continue;
     // It may have been resumed meanwhile.
     if (!(await bus.runs.deleteIf(run.id, ({ step }) => step === run.step))) continue;
-    count++;
+    left.delete(run.id);
     claim(uploadOf(run), -1);
     await removeFolder(bus, run.id, folders.get(run.id) ?? []);
     await removeIfUnclaimed(uploadOf(run));
@@ -49,7 +51,7 @@ export async function collectRuns(bus: Bus, keep: Keep, now = Date.now()): Promi
   await Promise.all([bus.blobs.removeFragments(before), bus.marks.removeOlder(before)]);
   const oldest = new Date(Math.max(0, now - toMs(keep.runAge)));
   await Promise.all([bus.memos.deleteOlder(oldest), bus.events.removeOlder(oldest, isDaemonId)]);
-  return count;
+  return runs.length - left.size;
 }
 
 /** Results of set-up can be made again, so all of them go before any run does to make room. */

@@ -55,29 +55,26 @@ export function newRun(wish: Wish, origin: Origin, { id, issue, destination, ...
   const pr = destination && { ...destination, merge: project.merge ?? "manual", follow: project.follow ?? {} };
   const settings = { ...settingsFor(wish, origin), ...ties, pr };
   if (!isErrand(pipeline)) assertRunnable(pipeline, settings, charter);
-  const state = RunState.parse({
-    ...{
-      format: 1,
-      id: id ?? freshId(issue ? titleOf(shown) : shown),
-      attempt: 1,
-      step: 0,
-      title: titleOf(shown),
-      pool,
-      pipeline,
-    },
-    ...{
-      repository: { ...repository, remote: destination?.fetchUrl ?? repository.remote },
-      base,
-      head: base,
-      settings,
-    },
-    priority: pipelineNamed(pipeline, settings).priority,
+  const state = firstState({
+    ...{ id: id ?? freshId(issue ? titleOf(shown) : shown), title: titleOf(shown), pool, pipeline },
+    repository: { ...repository, remote: destination?.fetchUrl ?? repository.remote },
+    ...{ base, settings, issue },
+  });
+  return { state, task, charter };
+}
+
+type Outset = Pick<RunState, "id" | "title" | "pool" | "pipeline" | "repository" | "base" | "settings"> &
+  Partial<RunState>;
+
+export function firstState(outset: Outset): RunState {
+  const { base, pipeline, settings } = outset;
+  return RunState.parse({
+    ...{ format: 1, attempt: 1, step: 0, head: base, priority: pipelineNamed(pipeline, settings).priority },
     ...{ createdAt: new Date().toISOString(), endedAt: null, status: "running", reason: null, question: null },
     ...compose(pipeline, settings),
     ...{ environment: null, agents: {}, baseline: null, checks: [], work: null, removalReasons: [], delivered: null },
-    issue,
+    ...outset,
   });
-  return { state, task, charter };
 }
 
 /** Where a repository's new issues go. `repo` is its name on GitHub. */

@@ -81,7 +81,7 @@ function offsetOf(document: Document, path: Path): number {
 }
 
 function keysAt(schema: unknown, path: Path): string[] {
-  if (schema instanceof z.ZodOptional) return keysAt(schema.unwrap(), path);
+  if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault) return keysAt(schema.unwrap(), path);
   if (schema instanceof z.ZodPipe) return keysAt(schema.out, path);
   if (schema instanceof z.ZodArray) return keysAt(schema.element, path.slice(1));
   if (schema instanceof z.ZodRecord) return keysAt(schema.valueType, path.slice(1));

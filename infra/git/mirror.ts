@@ -32,8 +32,7 @@ export class Mirror {
   /** `path` is that of a submodule, or empty. */
   async add(commit: string, path = ""): Promise<void> {
     if (existsSync(join(this.folder, refOf(commit)))) return;
-    const { stem } = this.repository;
-    if (stem && !path && commit !== stem.root) return this.#grow(stem.root, commit);
+    if (!path && (await this.#grow(commit))) return;
     if (!existsSync(this.folder))
       await publishFolder(this.folder, async (draft) =>
         writeGitFolder(draft, commit, { HEAD: "ref: refs/heads/none\n" }),
@@ -51,11 +50,20 @@ export class Mirror {
     }
   }
 
-  async #grow(root: string, commit: string): Promise<void> {
-    await this.add(root);
-    const git = Git.bare(this.folder, this.home.env, {});
-    await importCommit(git, commit, this.store);
+  /** Returns whether it is a base that a run has built. A pull request moves on from that, to bases of its remote. */
+  async #grow(commit: string): Promise<boolean> {
+    const { stem, remote } = this.repository;
+    if (!stem || commit === stem.root) return false;
+    await this.add(stem.root);
+    const git = Git.bare(this.folder, this.home.env);
+    try {
+      await importCommit(git, commit, this.store);
+    } catch (error) {
+      if (remote && error instanceof Lost && error.what === commit) return false;
+      throw error;
+    }
     await git.text(["update-ref", refOf(commit), commit]);
+    return true;
   }
 
   async #addFrom(remote: string, commit: string): Promise<void> {

@@ -1,7 +1,9 @@
+import type { Repository, RunContext } from "../run-state.ts";
 import type { Batch, BatchOptions } from "./state.ts";
 import type { Task } from "./task.ts";
 
 export const MOST_TASKS = 2000;
+const MOST_DEPENDENCIES = 20_000;
 export const USUAL_PARALLEL = 4;
 export const MOST_PARALLEL = 64;
 
@@ -10,6 +12,8 @@ export function taskFaults(tasks: Pick<Task, "id" | "dependsOn">[]): string[] {
   if (tasks.length === 0) return ["There is no task."];
   if (tasks.length > MOST_TASKS)
     return [`There are ${tasks.length} tasks, and a batch may have ${MOST_TASKS}. Split it.`];
+  if (tasks.reduce((sum, { dependsOn }) => sum + dependsOn.length, 0) > MOST_DEPENDENCIES)
+    return [`A batch may have ${MOST_DEPENDENCIES} dependencies in all. Leave out those that follow from others.`];
   const positions = positionsOf(tasks);
   const faults = tasks.flatMap(({ id, dependsOn }, index) => [
     ...(positions.get(id) === index ? [] : [`Two tasks have the id "${id}".`]),
@@ -22,13 +26,18 @@ export function taskFaults(tasks: Pick<Task, "id" | "dependsOn">[]): string[] {
 }
 
 export function freshBatch(list: string, tasks: Task[], options: Partial<BatchOptions>): Batch {
-  const { parallel = USUAL_PARALLEL, pipeline = "auto", retries = [] } = options;
+  const { parallel = USUAL_PARALLEL, pipeline = "auto", retries = [], pr } = options;
   const positions = positionsOf(tasks);
   const after = ({ dependsOn }: Task): number[] => [...new Set(dependsOn)].map((id) => positions.get(id) as number);
   return {
-    ...{ list, parallel, pipeline, retries },
+    ...{ list, parallel, pipeline, retries, pr, round: 0, mishaps: 0 },
     tasks: tasks.map((task) => ({ id: task.id, after: after(task), status: "pending", runs: [] })),
   };
+}
+
+/** The repository of a run, for work whose base is one of that run's commits. */
+export function stemmed({ id, base, repository }: RunContext): Repository {
+  return { ...repository, stem: repository.stem ?? { run: id, root: base } };
 }
 
 function positionsOf(tasks: { id: string }[]): Map<string, number> {

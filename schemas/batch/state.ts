@@ -1,4 +1,6 @@
 import * as z from "zod";
+import { PullSettings } from "../following.ts";
+import { Committed } from "../work.ts";
 
 /** How far one task has come. There may be thousands, so its text is elsewhere. */
 export const TaskState = z.object({
@@ -10,6 +12,8 @@ export const TaskState = z.object({
   /** Its runs, one for each try. */
   runs: z.array(z.string()),
   why: z.string().optional(),
+  /** Its last run is given up, and its next is yet to start. */
+  isRetry: z.boolean().optional(),
 });
 export type TaskState = z.infer<typeof TaskState>;
 
@@ -19,6 +23,8 @@ export const BatchOptions = z.object({
   pipeline: z.string().default("auto"),
   /** A task that fails gets a fresh run for each of these, which is told this and what went wrong before. */
   retries: z.array(z.string()).default([]),
+  /** Each task opens a pull request of its own. */
+  pr: PullSettings.optional(),
 });
 export type BatchOptions = z.infer<typeof BatchOptions>;
 
@@ -26,5 +32,14 @@ export const Batch = BatchOptions.extend({
   /** The name of the stored tasks, which are in the same order. */
   list: z.string(),
   tasks: z.array(TaskState),
+  /** The attempt of the run that last worked on it, and how often its setbacks have been given another go. */
+  attempt: z.number().optional(),
+  round: z.number().default(0),
+  /** How many runs in a row have failed for a cause outside their task, such as a spent quota. */
+  mishaps: z.number().default(0),
+  /** The task that was merged last, until the stage has done what follows a merge. */
+  unheralded: z.number().optional(),
+  /** A task that is merged onto `onto`, and has yet to pass there. `untouched` has its work as no fixer has changed it. */
+  candidate: Committed.extend({ task: z.number(), onto: z.string(), untouched: z.string() }).optional(),
 });
 export type Batch = z.infer<typeof Batch>;

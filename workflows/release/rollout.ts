@@ -1,13 +1,12 @@
-import { CancellationScope, continueAsNew, sleep, workflowInfo } from "@temporalio/workflow";
+import { CancellationScope, sleep } from "@temporalio/workflow";
 import { type Duration, toMs } from "../../schemas/duration.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import type { Unit } from "../../schemas/release-config.ts";
 import { configOf, percentsOf, RELEASE_DEFAULTS, unitNamed } from "../../schemas/release-rules.ts";
+import { isHistoryLong, startAfresh } from "../history.ts";
 import type { Run } from "../run.ts";
 import { changeOfPlan } from "./planning.ts";
 import { Breach, releaseOf, unitOf, updateRelease, updateUnit, variablesFor } from "./progress.ts";
-
-const MOST_EVENTS = 400;
 
 /** Brings each unit to all of the traffic before the next is touched, and then monitors. Throws at the first fault. */
 export async function rollOut(run: Run): Promise<void> {
@@ -92,11 +91,9 @@ async function probe(run: Run, kind: "SLO" | "smoke", name?: string): Promise<nu
 }
 
 async function keepHistoryShort(run: Run): Promise<void> {
-  if (workflowInfo().historyLength <= MOST_EVENTS) return;
-  await run.settle();
-  // A cancellation would not be carried over.
+  if (!isHistoryLong()) return;
+  await startAfresh(run);
   assertNotCancelled();
-  await continueAsNew(run.state);
 }
 
 function assertNotCancelled(): void {

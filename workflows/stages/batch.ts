@@ -1,6 +1,7 @@
-import { RunFailure } from "../../schemas/failure.ts";
+import { buildTasks, concludeBatch } from "../batch/build-tasks.ts";
 import type { Run } from "../run.ts";
 
-export async function batch(_run: Run): Promise<void> {
-  throw new RunFailure("internal", "Batches are not built yet.");
+export async function batch(run: Run): Promise<void> {
+  await buildTasks(run);
+  await concludeBatch(run);
 }

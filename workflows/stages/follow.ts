@@ -1,4 +1,4 @@
-import { CancellationScope, condition, continueAsNew, workflowInfo } from "@temporalio/workflow";
+import { condition } from "@temporalio/workflow";
 import { toMs } from "../../schemas/duration.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import { isReady, type Sight } from "../../schemas/following.ts";
@@ -12,9 +12,9 @@ import { heed, setDoubt } from "../follow/doubts.ts";
 import { land, noteMerge, takeBackReady } from "../follow/landing.ts";
 import { nextMove } from "../follow/moves.ts";
 import { markUndone, pullEvent, pullOf, rulesOf, updatePull } from "../follow/progress.ts";
+import { isHistoryLong, startAfresh } from "../history.ts";
 import type { Run } from "../run.ts";
 
-const MOST_EVENTS = 400;
 const SHORTEST_WAIT_MS = 1000;
 
 const ENDINGS: Reason["code"][] = ["cancelled", "paused", "rejected", "deployment"];
@@ -37,7 +37,7 @@ export async function follow(run: Run): Promise<void> {
     const outcome = await turn(run, watch).catch((error) => weather(run, watch, reasonOf(error)));
     if (outcome === "over") return;
     if (outcome === "idle") await rest(run, watch);
-    if (workflowInfo().historyLength > MOST_EVENTS) await startAfresh(run, watch);
+    if (isHistoryLong()) await startAfresh(run, () => takeAnswer(run, watch));
   }
 }
 
@@ -111,15 +111,4 @@ async function rest(run: Run, watch: Watch): Promise<void> {
   const isAnswered = (): boolean => Boolean(watch.question && !run.state.question);
   await condition(() => run.state.isPausing || isAnswered(), waitMs);
   takeAnswer(run, watch);
-}
-
-/** The state holds all that matters, an open question too, so the history can be left behind. */
-async function startAfresh(run: Run, watch: Watch): Promise<void> {
-  for (let step = -1; step !== run.state.step; ) {
-    takeAnswer(run, watch);
-    step = run.state.step;
-    await run.settle();
-  }
-  // A cancellation would not be carried over.
-  if (!CancellationScope.current().consideredCancelled) await continueAsNew(run.state);
 }
