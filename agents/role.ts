@@ -1,4 +1,6 @@
+import { UI_REVIEWER } from "../schemas/interface-rules.ts";
 import type { EntryOf } from "../schemas/journal-entry.ts";
+import { InterfaceReview } from "../schemas/results/review.ts";
 import type { RoleDefinition } from "../schemas/role.ts";
 import { ROLE_RESULTS } from "../schemas/role-results.ts";
 import { paragraphs } from "../schemas/text.ts";
@@ -21,14 +23,14 @@ export interface Role extends RoleDefinition {
   tools: Tool[];
 }
 
-export function roleOf(definition: RoleDefinition, moreTools: Tool[] = []): Role {
+export function roleOf(name: string, definition: RoleDefinition, moreTools: Tool[] = []): Role {
   const { access, result, prompt } = definition;
   const tools = [
     ...(access === "none" ? [] : [read, search, bash]),
     ...(access === "write" ? [edit, write] : []),
     ...(access === "none" || !isInTheTeam(definition) ? [] : [send, ask]),
     ...moreTools,
-    submit(ROLE_RESULTS[result]),
+    submit(name === UI_REVIEWER ? InterfaceReview : ROLE_RESULTS[result]),
   ];
   return { ...definition, prompt: paragraphs(prompt, FOR_EVERY_ROLE), tools };
 }

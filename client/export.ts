@@ -47,8 +47,9 @@ async function contentsOf(client: Client, state: RunState): Promise<Record<strin
     files[`agents/${agentToken(agent)}.jsonl`] = jsonLines(entries);
     files[`agents/${agentToken(agent)}.txt`] = `${paragraphs(...entries.map(renderEntry))}\n`;
   }
-  for (const { name, evidence, screenshot } of state.checks) {
+  for (const { name, evidence, screenshot, phoneScreenshot } of state.checks) {
     if (screenshot) files[`checks/${encodeURIComponent(name)}.png`] = await bus.blobs.get(screenshot);
+    if (phoneScreenshot) files[`checks/${encodeURIComponent(name)}.phone.png`] = await bus.blobs.get(phoneScreenshot);
     if (evidence)
       files[`checks/${encodeURIComponent(name)}.log`] = Evidence.parse(await bus.blobs.getJson(evidence)).output;
   }

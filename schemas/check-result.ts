@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { Violation } from "./page.ts";
 import { TestReport } from "./test-report.ts";
 
 export const CheckResult = z.object({
@@ -26,9 +27,12 @@ export const CheckResult = z.object({
   isCached: z.boolean().optional(),
   /** Only a probe has this: the time after which its result says nothing. */
   staleAt: z.string().optional(),
-  /** The names of a stored PNG, and of a stored `Coverage`. */
+  /** The names of stored PNGs at desktop and phone width, and of a stored `Coverage`. */
   screenshot: z.string().optional(),
+  phoneScreenshot: z.string().optional(),
   coverage: z.string().optional(),
+  /** Only a page that was scanned has this. */
+  violations: z.array(Violation).optional(),
   /** Where the secrets are. `commit` is set for one that only an earlier commit has. */
   secrets: z
     .array(z.object({ kind: z.string(), path: z.string(), line: z.number().optional(), commit: z.string().optional() }))

@@ -1,8 +1,8 @@
 import type { Expectation, Probe, Request } from "./probe.ts";
 import { oneLine } from "./text.ts";
 
-/** In the temporary folder of the sandbox. */
-export const SCREENSHOT = "waggle-screenshot.png";
+/** What a browser probe leaves in the temporary folder of the sandbox. */
+export const LEFT = { desktop: "waggle-desktop.png", phone: "waggle-phone.png", scan: "waggle-scan.json" };
 
 /** The exit code of a probe that could not be made, whatever the app does. */
 export const UNABLE = 2;

@@ -52,6 +52,8 @@ async function writeInside() {
     name.endsWith(".ts") ? `infra/inside/${name}` : [],
   );
   await build({ ...FOR_NODE, entryPoints, outdir: "dist/inside", external: ["playwright-core"] });
+  // It runs in the page, and not in Node.
+  copyFileSync("node_modules/axe-core/axe.min.js", "dist/inside/axe.min.js");
   writeFileSync("dist/inside/package.json", '{ "type": "commonjs" }\n');
 }
 

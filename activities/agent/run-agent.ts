@@ -15,7 +15,7 @@ import { REPLAY_PREFIX } from "../../schemas/provider.ts";
 import type { HandedIn } from "../../schemas/role-results.ts";
 import { paragraphs } from "../../schemas/text.ts";
 import { type Briefing, briefText, openingText } from "../briefing/briefing.ts";
-import { screenshotsFor } from "../briefing/reviewing.ts";
+import { screenshotsFor } from "../briefing/interface.ts";
 import { scannerOf } from "../checks/examiner.ts";
 import type { Step } from "../step.ts";
 import { RunBudget } from "./budget.ts";
@@ -46,7 +46,7 @@ export async function runAgent(
   const tenure = new Tenure(whole, assignment.agent);
   const step = whole.until(tenure.signal);
   try {
-    const role = roleOf(await step.role(assignment.role), toolsFor(step, assignment));
+    const role = roleOf(assignment.role, await step.role(assignment.role), toolsFor(step, assignment));
     const seat = await takeSeat(step, assignment, tenure);
     const outcome = await metered(step, assignment, seat.history, async () =>
       isFinished(seat.history, assignment) ? undefined : work({ step, assignment, dossier }, role, seat, answer),

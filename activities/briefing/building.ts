@@ -1,10 +1,12 @@
 import type { Assignment } from "../../schemas/brief.ts";
 import type { Finding } from "../../schemas/finding.ts";
+import { FRONTEND } from "../../schemas/interface-rules.ts";
 import { fenced } from "../../schemas/markdown.ts";
 import { covers, inOrder, predecessors } from "../../schemas/plan-rules.ts";
 import type { Component } from "../../schemas/results/plan.ts";
 import { bullets, listSome, paragraphs } from "../../schemas/text.ts";
 import type { Briefing, Wording } from "./briefing.ts";
+import { tokensText } from "./interface.ts";
 import { diffText, failuresText, findingsText, notesText, pathsBetween } from "./material.ts";
 
 const OWN_CHANGE_CHARS = 30_000;
@@ -18,7 +20,7 @@ export const BUILDING: Wording<"accept" | "task" | "repair" | "conflict" | "vali
   accept: () => "Write the acceptance tests. The change itself is not made yet, and is someone else's job.",
 
   async task({ onBase }, briefing) {
-    const { part } = briefing.assignment;
+    const { part, role } = briefing.assignment;
     const components = await componentsIn(briefing);
     const advice = await findingsText(briefing, adviceFor(briefing, components));
     return paragraphs(
@@ -27,6 +29,7 @@ export const BUILDING: Wording<"accept" | "task" | "repair" | "conflict" | "vali
       await earlierWork(briefing),
       await notesText(briefing),
       frozenText(briefing),
+      role === FRONTEND && (await tokensText(briefing)),
       part && ownComponent(components, part),
     );
   },

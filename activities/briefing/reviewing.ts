@@ -1,14 +1,13 @@
 import { posix } from "node:path";
 import { findingLine } from "../../schemas/finding-rules.ts";
-import type { EntryOf } from "../../schemas/journal-entry.ts";
 import { covers } from "../../schemas/plan-rules.ts";
 import { bullets, listSome, paragraphs } from "../../schemas/text.ts";
 import type { Briefing, Wording } from "./briefing.ts";
 import { alertsText } from "./hazards.ts";
+import { pagesText } from "./interface.ts";
 import { diffText, findingsText, notesText, pathsBetween } from "./material.ts";
 
 const CANDIDATES_CHARS = 90_000;
-const MOST_SCREENSHOTS = 6;
 
 export const REVIEWING: Wording<"judge" | "review"> = {
   async judge({ commits }, { step, assignment }) {
@@ -22,7 +21,7 @@ export const REVIEWING: Wording<"judge" | "review"> = {
     );
   },
 
-  async review({ since, isRepeat, checks }, briefing) {
+  async review({ since, isRepeat, checks, screenshots }, briefing) {
     const { step, assignment, dossier } = briefing;
     const advice = dossier.findings.filter(({ status }) => status === "deferred");
     const findings = await findingsText(
@@ -47,6 +46,7 @@ export const REVIEWING: Wording<"judge" | "review"> = {
         step.run.settings.daemon &&
         (await alertsText(step, await pathsBetween(step, since, assignment.from))),
       checks && `The checks on this commit: ${checks}.`,
+      screenshots && pagesText(screenshots),
       findings &&
         `Weigh what is said of these. Name one in \`upholds\` if it still stands; if you do not, it is closed.\n${findings}`,
       isRepeat
@@ -55,16 +55,6 @@ export const REVIEWING: Wording<"judge" | "review"> = {
     );
   },
 };
-
-/** What the browser probes saw, for the reviewer who judges that. */
-export async function screenshotsFor({ step, assignment: { brief } }: Briefing): Promise<EntryOf<"round">["images"]> {
-  if (brief.kind !== "review" || !brief.screenshots?.length) return undefined;
-  const images = brief.screenshots.slice(0, MOST_SCREENSHOTS).map(async ({ check, name }) => ({
-    text: `The page as the browser probe "${check}" left it, on this commit.`,
-    png: (await step.bus.blobs.get(name)).toString("base64"),
-  }));
-  return Promise.all(images);
-}
 
 async function untouched({ step, assignment, dossier }: Briefing): Promise<string> {
   const { base, repository } = step.run;

@@ -1,3 +1,4 @@
+import { mapTexts } from "../../infra/secrets/secrets.ts";
 import { digest, sha256Of } from "../../infra/system/files.ts";
 import { type CheckOutput, CheckWorkspace } from "../../infra/workspace/check-workspace.ts";
 import { SetupFailure, setupKey } from "../../infra/workspace/setup.ts";
@@ -64,10 +65,10 @@ async function adopt(
   const copy = async (name?: string): Promise<string | undefined> =>
     name && blobs.add(`${run.id}/${name.split("/")[1]}`, await blobs.get(name));
   const own = async (check: CheckResult): Promise<CheckResult> => {
-    const [evidence, screenshot, coverage] = await Promise.all(
-      [check.evidence, check.screenshot, check.coverage].map(copy),
+    const [evidence, screenshot, phoneScreenshot, coverage] = await Promise.all(
+      [check.evidence, check.screenshot, check.phoneScreenshot, check.coverage].map(copy),
     );
-    return { ...check, commit, evidence, screenshot, coverage, isCached: true };
+    return { ...check, commit, evidence, screenshot, phoneScreenshot, coverage, isCached: true };
   };
   try {
     return { ...known, checks: await Promise.all(known.checks.map(own)) };
@@ -138,6 +139,8 @@ async function store(examiner: Examiner, check: Check, ran: CheckOutput): Promis
     ...(tests && { tests: { ran: tests.ran, failed: tests.failed.length } }),
     ...(check.type && { staleAt: new Date(now + toMs(check.staleAfter ?? DEFAULT_STALE_AFTER)).toISOString() }),
     ...(ran.screenshot && { screenshot: await bus.blobs.add(`${run.id}/png`, ran.screenshot) }),
+    ...(ran.phoneScreenshot && { phoneScreenshot: await bus.blobs.add(`${run.id}/png`, ran.phoneScreenshot) }),
+    ...(ran.violations && { violations: await mapTexts(ran.violations, scannerOf(examiner).mask) }),
     ...(coverage.length > 0 && { coverage: await bus.blobs.putJson(run.id, coverage) }),
   };
 }

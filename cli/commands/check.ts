@@ -62,6 +62,7 @@ async function writeOutputs(examiner: Examiner, checks: CheckResult[], folder: s
     const name = encodeURIComponent(each.name);
     files[`${name}.log`] = await outputOf(examiner, each);
     if (each.screenshot) files[`${name}.png`] = await examiner.bus.blobs.get(each.screenshot);
+    if (each.phoneScreenshot) files[`${name}.phone.png`] = await examiner.bus.blobs.get(each.phoneScreenshot);
   }
   await writeFiles(folder, files);
 }

@@ -1,7 +1,8 @@
 import { asScript, type CommandResult, outputOf } from "../../schemas/command.ts";
 import { toMs } from "../../schemas/duration.ts";
+import { Violation } from "../../schemas/page.ts";
 import { DEFAULT_PORT, DEFAULT_SERVE_TIMEOUT, type Probe, type Serve } from "../../schemas/probe.ts";
-import { SCREENSHOT } from "../../schemas/probe-rules.ts";
+import { LEFT } from "../../schemas/probe-rules.ts";
 import { DEFAULT_CHECK_TIMEOUT } from "../../schemas/project-config.ts";
 import type { ProbeOrder } from "../inside/probes/order.ts";
 import { ownProgram } from "./programs.ts";
@@ -10,6 +11,7 @@ import type { Workspace } from "./workspace.ts";
 const KEEP_BYTES = 2 * 1024 * 1024;
 const APP_LOG_BYTES = 8000;
 const MAX_SCREENSHOT_BYTES = 3 * 1024 * 1024;
+const MAX_SCAN_BYTES = 16 * 1024;
 const PNG = Buffer.from("89504e470d0a1a0a", "hex");
 
 export interface Probed {
@@ -20,6 +22,8 @@ export interface Probed {
   errors?: string;
   appLog?: string;
   screenshot?: Buffer;
+  phoneScreenshot?: Buffer;
+  violations?: Violation[];
 }
 
 /** Runs a check's command, or carries out a probe. `url` is what its paths are relative to. */
@@ -27,7 +31,7 @@ export async function runProbe(workspace: Workspace, probe: Probe, url?: string)
   const timeoutMs = toMs(probe.timeout ?? DEFAULT_CHECK_TIMEOUT);
   if (probe.run) return runCommand(workspace, probe.run, probe.expect, timeoutMs);
   const result = await order(workspace, { probe, url }, timeoutMs);
-  return { result, isOurs: true, screenshot: probe.steps && (await takeScreenshot(workspace)) };
+  return { result, isOurs: true, ...(probe.steps && (await takeSights(workspace))) };
 }
 
 /** The same, once the app is up. It runs for as long as the sandbox does. */
@@ -65,10 +69,32 @@ function order(workspace: Workspace, what: ProbeOrder, timeoutMs: number): Promi
   return workspace.run(ownProgram(workspace.site.sandbox, "probe"), { timeoutMs, keepBytes: KEEP_BYTES, input });
 }
 
-async function takeScreenshot(workspace: Workspace): Promise<Buffer | undefined> {
-  const file = `"$TMPDIR/${SCREENSHOT}"`;
-  const bytes = await workspace.chore(
-    `if [ -f ${file} ]; then head -c ${MAX_SCREENSHOT_BYTES} ${file}; rm ${file}; fi`,
-  );
-  return bytes.subarray(0, PNG.length).equals(PNG) && bytes.length < MAX_SCREENSHOT_BYTES ? bytes : undefined;
+async function takeSights(
+  workspace: Workspace,
+): Promise<Pick<Probed, "screenshot" | "phoneScreenshot" | "violations">> {
+  const asPng = (bytes?: Buffer): Buffer | undefined =>
+    bytes?.subarray(0, PNG.length).equals(PNG) ? bytes : undefined;
+  return {
+    screenshot: asPng(await takeFile(workspace, LEFT.desktop)),
+    phoneScreenshot: asPng(await takeFile(workspace, LEFT.phone)),
+    violations: violationsIn(await takeFile(workspace, LEFT.scan, MAX_SCAN_BYTES)),
+  };
+}
+
+async function takeFile(
+  workspace: Workspace,
+  name: string,
+  maxBytes = MAX_SCREENSHOT_BYTES,
+): Promise<Buffer | undefined> {
+  const file = `"$TMPDIR/${name}"`;
+  const bytes = await workspace.chore(`if [ -f ${file} ]; then head -c ${maxBytes} ${file}; rm ${file}; fi`);
+  return bytes.length < maxBytes ? bytes : undefined;
+}
+
+function violationsIn(scan: Buffer | undefined): Violation[] | undefined {
+  try {
+    return Violation.array().parse(JSON.parse(String(scan)));
+  } catch {
+    return undefined;
+  }
 }

@@ -21,4 +21,21 @@ export type Objection = z.infer<typeof Objection>;
 
 export const Review = z.object({ findings: z.array(Objection).max(50).describe("Empty if nothing is wrong.") });
 
+const Mark = z.int().min(0).max(10);
+
+export const Scores = z.object({
+  code: Mark.describe("Code quality."),
+  accessibility: Mark,
+  consistency: Mark.describe("With the project's design tokens and its other screens."),
+  states: Mark.describe("Loading, empty and error states."),
+  finish: Mark.describe("Layout and detail, at phone and desktop width."),
+});
+export type Scores = z.infer<typeof Scores>;
+
+/** The ui reviewer's findings come with scores. */
+export const InterfaceReview = Review.extend({
+  scores: Scores.optional().describe("For the whole change as it is now. Leave out only if no interface has changed."),
+});
+export type InterfaceReview = z.infer<typeof InterfaceReview>;
+
 export const Judgement = z.object({ winner: z.int().min(1).describe("The candidate's number."), reason: z.string() });

@@ -86,6 +86,8 @@ test("every type of probe passes when it should and fails when it should, the br
   expect(result.guard.lines.at(-1)).toMatchObject({ name: "operations", status: "no-go" });
   expect(readFileSync(join(out, "webhook.log"), "utf8")).toContain("Listening with [secret]");
   expect(readFileSync(join(out, "browser.png")).readUInt32BE(16)).toBe(1280);
+  expect(readFileSync(join(out, "browser.phone.png")).readUInt32BE(16)).toBe(390);
+  expect(readFileSync(join(out, "browser.log"), "utf8")).toMatch(/axe: label \(critical\).*1 element, such as #name/);
   expect(existsSync(join(out, "bad-browser.png"))).toBe(true);
 });
 
@@ -111,7 +113,9 @@ test("a tier's checks, reviewers and approvals hold whatever is skipped, and for
   });
   const reviews = requestsOf(world, "ui-reviewer");
   expect(reviews).toHaveLength(2);
-  expect(reviews[0].body.messages.at(-1).content[1].image_url.url).toMatch(/^data:image\/png;base64,iVBOR/);
+  const images = reviews[0].body.messages.slice(-2).map(({ content }) => content[1].image_url.url.split("base64,")[1]);
+  expect(images.map((png) => Buffer.from(png, "base64").readUInt32BE(16))).toEqual([1280, 390]);
+  expect(reviews[0].text).toMatch(/scan \(axe\) of the page that the probe "page" left finds:\n- \S+ \(moderate\)/);
 
   await world.text(["approve", waiting.id]);
   const run = await world.json(["wait", waiting.id]);

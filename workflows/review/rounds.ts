@@ -1,14 +1,14 @@
 import type { Finding, ReviewProgress } from "../../schemas/finding.ts";
 import { afterReview, entered } from "../../schemas/finding-rules.ts";
+import { pagesOf, UI_REVIEWER } from "../../schemas/interface-rules.ts";
 import type { HandedIn } from "../../schemas/role-results.ts";
 import { consult } from "../assignments.ts";
 import { agentFor, type Line } from "../build/lines.ts";
 import { together } from "../failure.ts";
 import type { Run } from "../run.ts";
+import { withInterfaceGate } from "./interface-gate.ts";
 import { amend, closeFindings, idsOf, openIn, setFindings } from "./ledger.ts";
 import { mend, settleScope } from "./routing.ts";
-
-const UI_REVIEWER = "ui-reviewer";
 
 /** One thing that is reviewed and mended in rounds: the change, its docs, its validation or a component. */
 export interface Topic {
@@ -61,7 +61,7 @@ export function reviewersOf(run: Run, roles: () => string[]): Topic["read"] {
           isRepeat: Boolean(seen),
           checks: checks.join(", "),
           findings: idsOf(toWeigh(agent)),
-          screenshots: role === UI_REVIEWER && seen !== head ? screenshotsOf(run, head) : undefined,
+          screenshots: role === UI_REVIEWER && seen !== head ? pagesOf(run.state.checks, head) : undefined,
         };
         return consult<"findings">(
           run,
@@ -71,12 +71,6 @@ export function reviewersOf(run: Run, roles: () => string[]): Topic["read"] {
       });
     return reportsOf(run, name, reads);
   };
-}
-
-function screenshotsOf({ state }: Run, head: string): { check: string; name: string }[] {
-  return state.checks.flatMap(({ name: check, commit, screenshot: name }) =>
-    name && commit === head ? { check, name } : [],
-  );
 }
 
 /** If one reviewer is stopped, what the others found is still entered. */
@@ -117,6 +111,6 @@ async function review(run: Run, topic: Topic): Promise<void> {
     if (!openIn(run, topic.name).some(({ claim }) => claim)) return;
   }
   const reports = await topic.read(topic);
-  setFindings(run, afterReview(run.state.findings, topic.name, reports));
+  setFindings(run, withInterfaceGate(run, topic, afterReview(run.state.findings, topic.name, reports), reports));
   setProgress(run, topic.name, { commit: head });
 }

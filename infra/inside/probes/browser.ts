@@ -1,32 +1,62 @@
-import { existsSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import type { Browser, Page } from "playwright-core";
 import { messageOf, Refusal } from "../../../schemas/failure.ts";
+import { violationLine } from "../../../schemas/interface-rules.ts";
 import type { BrowserStep } from "../../../schemas/probe.ts";
-import { commandOf, SCREENSHOT } from "../../../schemas/probe-rules.ts";
+import { commandOf, LEFT } from "../../../schemas/probe-rules.ts";
+import { gravest, scan } from "./accessibility.ts";
 import { addressOf, expanded, type ToProbe } from "./order.ts";
 
 const STEP_MS = 10_000;
 /** For errors that the last step has set off. */
 const AFTERMATH_MS = 500;
+const DESKTOP = { width: 1280, height: 800 };
+const PHONE = { width: 390, height: 844 };
+/** For the page to lay itself out anew. */
+const RESIZE_MS = 200;
 const BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
 
 /** A `browser` probe. Throws unless every step works and the console has no error. It leaves a screenshot either way. */
 export async function browse({ probe: { steps = [] }, url }: ToProbe): Promise<string> {
   const browser = await launch(findBrowser());
-  const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
+  const page = await browser.newPage({ viewport: DESKTOP });
   const errors = watchErrors(page);
   page.setDefaultTimeout(STEP_MS);
   try {
     for (const step of steps[0]?.open ? steps : [{ open: "/" }, ...steps]) await take(page, step, url);
     await page.waitForTimeout(AFTERMATH_MS);
+    if (errors.length) throw new Error(`the console has an error: ${errors[0]}`);
+    await inspect(page).catch((error) => console.log(`The page could not be scanned: ${messageOf(error)}`));
+  } catch (error) {
+    await shoot(page, LEFT.desktop);
+    throw error;
   } finally {
-    await page.screenshot({ path: join(tmpdir(), SCREENSHOT) }).catch(() => {});
     await browser.close();
   }
-  if (errors.length) throw new Error(`the console has an error: ${errors[0]}`);
   return `${steps.length} ${steps.length === 1 ? "step" : "steps"} in Chromium`;
+}
+
+/** Leaves what the ui reviewer is given. None of it bears on whether the probe passes. */
+async function inspect(page: Page): Promise<void> {
+  await shoot(page, LEFT.desktop);
+  await resize(page, PHONE);
+  await shoot(page, LEFT.phone);
+  const onPhone = await scan(page);
+  await resize(page, DESKTOP);
+  const violations = gravest([...onPhone, ...(await scan(page))]);
+  for (const violation of violations) console.log(`axe: ${violationLine(violation)}`);
+  writeFileSync(join(tmpdir(), LEFT.scan), JSON.stringify(violations));
+}
+
+async function resize(page: Page, size: typeof PHONE): Promise<void> {
+  await page.setViewportSize(size);
+  await page.waitForTimeout(RESIZE_MS);
+}
+
+async function shoot(page: Page, name: string): Promise<void> {
+  await page.screenshot({ path: join(tmpdir(), name) }).catch(() => {});
 }
 
 async function launch(executablePath: string): Promise<Browser> {
