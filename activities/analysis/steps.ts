@@ -1,1 +1,4 @@
-export const ANALYSIS_STEPS = {};
+import { prepareToRead } from "../prepare-to-read.ts";
+import { recordAnalysis } from "./record.ts";
+
+export const ANALYSIS_STEPS = { prepareToRead, recordAnalysis };

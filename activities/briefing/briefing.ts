@@ -60,7 +60,7 @@ export async function openingText(briefing: Briefing): Promise<string> {
     await commits.tree(assignment.from),
   );
   if (kind === "environment") return paragraphs(repository, await briefText(briefing));
-  const commands = kind !== "triage" && commandsOf(step.run.environment);
+  const commands = kind !== "triage" && step.run.environment && commandsOf(step.run.environment);
   if (kind === "research") return paragraphs(repository, commands, await briefText(briefing));
   const [{ project }, task] = await Promise.all([step.charter(), readTask(step.bus.blobs, step.run.id)]);
   return paragraphs(

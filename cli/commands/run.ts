@@ -27,10 +27,7 @@ export interface FollowOptions extends JsonOption {
 type RunOptions = Omit<RunRequest, "task" | "cwd"> & FollowOptions & { file?: string };
 
 export async function run(argument: string | undefined, options: RunOptions): Promise<void> {
-  const task = paragraphs(
-    argument === "-" ? await readInput("task", MAX_TASK_BYTES) : argument,
-    options.file && (await readTaskFile(options.file)),
-  );
+  const task = await readTask(argument, options.file);
   const planned = await planRun(homeOf(process.env), { ...attended(options), task, cwd: process.cwd() }, say);
   const [model] = [planned.state.settings.models.medium].flat();
   if (model?.startsWith(REPLAY_PREFIX)) await loadRecording(model.slice(REPLAY_PREFIX.length));
@@ -100,6 +97,13 @@ export async function conclude(client: Client, state: RunState, options: FollowO
   const product = isErrand(last.pipeline) ? (await import("../../client/products.ts")).productOf(last) : undefined;
   await product?.bringHome?.(client, last);
   printRun(await client.snapshot(last), options, options.json ? undefined : await product?.printed?.(client, last));
+}
+
+export async function readTask(argument: string | undefined, file?: string): Promise<string> {
+  return paragraphs(
+    argument === "-" ? await readInput("task", MAX_TASK_BYTES) : argument,
+    file && (await readTaskFile(file)),
+  );
 }
 
 async function readTaskFile(file: string): Promise<string> {

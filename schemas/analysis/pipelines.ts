@@ -1,1 +1,1 @@
-export const ANALYSIS_ERRANDS = {} as const;
+export const ANALYSIS_ERRANDS = { analyze: ["equip", "explore", "examine", "debate", "synthesize"] } as const;
