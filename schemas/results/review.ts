@@ -2,6 +2,7 @@ import * as z from "zod";
 
 export const Severity = z.enum(["critical", "high", "medium", "low"]);
 export const FindingKind = z.enum(["code", "test", "docs", "design", "scope"]);
+export const FixEffort = z.enum(["small", "medium", "large"]);
 
 export const Objection = z.object({
   title: z.string().min(1).max(400).describe("The fault, in one line."),
@@ -16,6 +17,9 @@ export const Objection = z.object({
   line: z.int().min(0).max(10_000_000).optional(),
   upholds: z.string().max(20).optional().describe("The id of an earlier finding, if you raise it again."),
   outsideTask: z.boolean().optional().describe("It was there before this change. It is recorded, and not fixed now."),
+  effort: FixEffort.optional().describe(
+    "Only in an audit. To mend it takes: small, a few lines; medium, a few files; large, more.",
+  ),
 });
 export type Objection = z.infer<typeof Objection>;
 
