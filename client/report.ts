@@ -64,7 +64,7 @@ export async function reportOf(client: Client, state: RunState): Promise<string>
     ...Object.entries(errandWording(state)?.rows(state) ?? {}).map(([label, lines]) =>
       section(label, lines.length > 0 && fenced(lines.join("\n"))),
     ),
-    section("Checks", (state.environment || !product) && (await checksOf(client, state))),
+    section("Checks", (state.checks.length > 0 || state.baseline || !product) && (await checksOf(client, state))),
     section("The guard", guard && fenced(guardText(guard))),
     section("Findings", await findingsOf(client, state)),
     section("Set-up and check commands", environmentOf(state.environment)),

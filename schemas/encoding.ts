@@ -11,6 +11,8 @@ const UTF8_SEQUENCE_OR_BYTE =
   /[\xc2-\xdf][\x80-\xbf]|\xe0[\xa0-\xbf][\x80-\xbf]|[\xe1-\xec\xee\xef][\x80-\xbf]{2}|\xed[\x80-\x9f][\x80-\xbf]|\xf0[\x90-\xbf][\x80-\xbf]{2}|[\xf1-\xf3][\x80-\xbf]{3}|\xf4[\x80-\x8f][\x80-\xbf]{2}|[\x80-\xff]/g;
 /** A byte that is not UTF-8 is held as a lone surrogate, which no real text has. */
 const STRAY_BYTE = /([\udc80-\udcff])/u;
+/** What Cyrillic, Greek, East Asian, Central European, DOS and Mac text looks like when read as Windows-1252. */
+const NOT_WESTERN = /[\x81\x8d\x8f\x90\x9d]|(?!(.)\1{3})[¡-ÿ]{4}|‚[¡-ÿ]|ƒ.ƒ|[a-z][‚ƒˆŽŠŒŸ]|[a-z][³¹¿„”‡]+[a-z]/;
 const STRAY_OFFSET = 0xdc00;
 
 /** Reads text however it was saved, so that encoding it again gives the same bytes. Returns null for binary data. */
@@ -29,6 +31,14 @@ export function readableText(bytes: Buffer): string | null {
   const text = decodeText(bytes)?.text.replace(/\r\n?/g, "\n");
   const stray = (char: string): string => fromWindowsByte(char.charCodeAt(0) - STRAY_OFFSET);
   return text?.replace(new RegExp(STRAY_BYTE, "gu"), stray).toWellFormed() ?? null;
+}
+
+/** The first line that shows a file to be in an old code page other than Windows-1252, which no mark would tell. */
+export function foreignLineIn(bytes: Buffer): number | undefined {
+  const decoded = decodeText(bytes);
+  if (decoded?.encoding !== "Windows-1252") return undefined;
+  const lines = decoded.text.split(/\r\n?|\n/).map((line) => line.replace(/(^|\s)#\s.*/, ""));
+  return lines.findIndex((line) => NOT_WESTERN.test(line)) + 1 || undefined;
 }
 
 function utf16(bytes: Buffer, order: "le" | "be", markLength: number): DecodedText | null {

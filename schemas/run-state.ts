@@ -76,6 +76,8 @@ export const Settings = z.object({
   pr: PullSettings.optional(),
   /** The id of the daemon that started it. */
   daemon: z.string().optional(),
+  /** Paths that only code writes. An agent's changes to them are dropped. */
+  reserved: z.array(z.string()).optional(),
   /** The batch that started it, and whose budget it spends. */
   parent: z.object({ id: z.string(), attempt: z.number() }).optional(),
   /** The large model does the work of the medium one. */

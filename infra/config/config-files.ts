@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { readableText } from "../../schemas/encoding.ts";
+import { foreignLineIn, readableText } from "../../schemas/encoding.ts";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
 import { HomeConfig } from "../../schemas/home-config.ts";
 import { ProjectConfig } from "../../schemas/project-config.ts";
@@ -38,6 +38,11 @@ export function readTextFile(path: string, maxBytes: number): string {
     throw new Refusal(`Cannot read ${path}: ${messageOf(error)}.`);
   }
   const text = readableText(bytes);
-  if (text === null) throw new Refusal(`${path} is not a text file. Save it as UTF-8.`);
+  if (text === null) throw new Refusal(`${path} is not a text file: it has NUL bytes. Save it as UTF-8.`);
+  const foreign = foreignLineIn(bytes);
+  if (foreign)
+    throw new Refusal(
+      `${path}:${foreign}: its encoding is an old code page that cannot be told from others. Save it as UTF-8.`,
+    );
   return text;
 }

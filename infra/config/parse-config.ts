@@ -12,7 +12,8 @@ const COMMAND_KEYS = [
 type Path = PropertyKey[];
 
 /** Parses a YAML file, or refuses it with the line of each mistake and, for an unknown key, the nearest valid one. */
-export function parseConfig<T>(text: string, file: string, schema: z.ZodType<T>): T {
+export function parseConfig<T>(saved: string, file: string, schema: z.ZodType<T>): T {
+  const text = asMeant(saved);
   if (isTooDeep(text)) throw new Refusal(`${file} is nested more than ${MAX_DEPTH} deep.`);
   const lines = new LineCounter();
   const document = parseDocument(text, { lineCounter: lines, prettyErrors: false, merge: true });
@@ -24,7 +25,7 @@ export function parseConfig<T>(text: string, file: string, schema: z.ZodType<T>)
   if (parsed.success) return parsed.data;
   const mistakes = parsed.error.issues.flatMap((issue) => {
     if (issue.code !== "unrecognized_keys") {
-      return `${at(offsetOf(document, issue.path))}: ${issue.path.join(".") || "the file"}: ${issue.message}.`;
+      return `${at(offsetOf(document, issue.path))}: ${issue.path.join(".") || "the file"}: ${issue.message}.${isQuotedNumber(document, issue) ? " Write it without quotes." : ""}`;
     }
     const valid = keysAt(schema, issue.path);
     return issue.keys.map(
@@ -34,6 +35,20 @@ export function parseConfig<T>(text: string, file: string, schema: z.ZodType<T>)
     );
   });
   throw new Refusal(mistakes.join("\n"));
+}
+
+/** Without what copying from a page or a chat adds: a code fence, and no-break spaces in the layout. Lines keep their numbers. */
+function asMeant(text: string): string {
+  return text
+    .replace(/^(\s*)```\w*[ \t]*(\n.*\n)```\s*$/s, "$1$2")
+    .replace(/^[ \u00a0-]*(?:[\w"]+:[ \u00a0]+)?/gm, (start) => start.replaceAll("\u00a0", " "));
+}
+
+function isQuotedNumber(document: Document, issue: z.core.$ZodIssue): boolean {
+  const value = document.getIn(issue.path);
+  return (
+    issue.code === "invalid_type" && issue.expected === "number" && typeof value === "string" && /^[\d.]+$/.test(value)
+  );
 }
 
 /** A webhook's address is a secret, and a worker logs these mistakes. */

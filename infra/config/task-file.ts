@@ -2,7 +2,7 @@ import * as z from "zod";
 import type { Task } from "../../schemas/batch/task.ts";
 import { readTaskLines } from "../../schemas/batch/task-lines.ts";
 import { Refusal } from "../../schemas/failure.ts";
-import { oneLine, plural } from "../../schemas/text.ts";
+import { oneLine, plainText, plural } from "../../schemas/text.ts";
 import { parseConfig } from "./parse-config.ts";
 
 export const MAX_TASK_FILE_BYTES = 8 * 1024 * 1024;
@@ -39,7 +39,7 @@ export interface Backlog {
 
 /** The tasks of a list or a YAML file that are still to do. `file` is its name. One with no id has its place in the list. */
 export function parseTasks(text: string, file: string): Backlog {
-  const isYaml = YAML_NAME.test(file) || YAML_START.test(text.slice(0, 4000));
+  const isYaml = YAML_NAME.test(file) || YAML_START.test(text.slice(0, 4000).replaceAll("\u00a0", " "));
   const { tasks, done, notes } = isYaml ? fromYaml(text, file) : fromLines(text);
   if (tasks.length === 0)
     throw new Refusal(
@@ -70,7 +70,7 @@ function fromYaml(text: string, file: string): Backlog & { done: number } {
   for (const { id } of open) done.delete(id);
   const tasks = open.map(({ id, task, pipeline, dependsOn = [] }) => ({
     id,
-    task,
+    task: plainText(task),
     pipeline,
     dependsOn: dependsOn.filter((other) => !done.has(other)),
   }));

@@ -1,3 +1,5 @@
+import { plainText } from "../text.ts";
+
 export interface TaskLines {
   /** With the number of the line that each begins on. */
   tasks: { line: number; text: string }[];
@@ -20,7 +22,7 @@ const BULLET = /^(?:[-*+–—]\s+|[•◦▪‣●○·]\s*|\d{1,4}[.)]\s+|[-*+
 const OPEN_BOX = /^(?:\[\s*\](?!\S*\()|[☐□⬜]\uFE0F?)(?=\s|$|\p{Lu})\s*/u;
 const TICKED_BOX = /^(?:\[\s*[xX✓✔]\s*\](?!\()|[☑☒✓✔✅]\uFE0F?)\s*/u;
 const STRUCK_OUT = /^~~.*~~$/;
-const RULE = /^([-=*_])(\s*\1){2,}$/;
+const RULE = /^(([-=*_])(\s*\2){2,}|```\w*)$/;
 const HEADING = /^(#{1,6}(\s|$)|(\*\*|__)[^*_]+\3:?$)/;
 const TITLE =
   /^((my|our|the|open|project|product|team|sprint( \d+)?)\s+)*(backlog|to[- ]?dos?|tasks?|sprint \d+)(\s+list)?(\s+(for|of|[-–(\d]).*)?$/i;
@@ -52,12 +54,12 @@ export function readTaskLines(text: string): TaskLines {
 
 function linesOf(text: string): Line[] {
   const blanked = (found: string): string => found.replace(/[^\n]/g, "");
-  const visible = text
+  const visible = plainText(text)
     .replace(/^---[ \t]*\n(?:[\w-]+:.*\n(?:[ \t]+.*\n)*){1,50}---[ \t]*$/m, (found, at) =>
       at ? found : blanked(found),
     )
     .replace(/^[ \t]*<!--[^<]*?-->/gm, blanked)
-    .replace(/[\u200b\ufeff]|[^\P{Cc}\n\t]/gu, "")
+    .replace(/[\u200b\ufeff]/g, "")
     .replace(/[^\S\n\t]/g, " ");
   return visible.split("\n").map((whole, index) => {
     const start = whole.trimStart();

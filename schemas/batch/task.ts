@@ -1,3 +1,4 @@
+import { Check } from "../project-config.ts";
 import * as z from "zod";
 import { IssueRef } from "../issue.ts";
 
@@ -8,6 +9,8 @@ export const Task = z.object({
   dependsOn: z.array(z.string()).default([]),
   /** Default: the batch's choice. */
   pipeline: z.string().optional(),
+  /** Its run has to pass these too. They follow the batch's own, which have to be configured. */
+  checks: z.array(Check).optional(),
   labels: z.array(z.string()).optional(),
   /** Its run claims this issue, and keeps it up to date. */
   issue: IssueRef.optional(),

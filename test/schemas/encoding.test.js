@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decodeText, readableText } from "../../schemas/encoding.ts";
+import { decodeText, foreignLineIn, readableText } from "../../schemas/encoding.ts";
 
 const TEXT = "Café “1” €\r\nend";
 
@@ -33,4 +33,22 @@ test("whatever is read as text is written back to the same bytes", () => {
     expect(decoded.encode(decoded.text)).toEqual(bytes);
   });
   fc.assert(property, { seed: 1, numRuns: 1000 });
+});
+
+test.each([
+  ["Windows-1251", "c8f1eff0e0e2e8f2fc"],
+  ["Shift JIS", "8f4390b382b782e9"],
+  ["GBK", "d0deb8b4b4edcef3"],
+  ["code page 850", "63616682206d656e75"],
+  ["Mac Roman", "6361668e206d656e75"],
+  ["Windows-1250", "62b3b964"],
+])("%s is not taken for Windows-1252, unless it is in a comment", (_, hex) => {
+  const fileOf = (start) => Buffer.concat([Buffer.from(start), Buffer.from(hex, "hex")]);
+  expect([foreignLineIn(fileOf("One\r\n")), foreignLineIn(fileOf("One # "))]).toEqual([2, undefined]);
+});
+
+test("Western text is taken as Windows-1252", () => {
+  const text =
+    "Gr\xf6\xdfe, a\xe7\xe3o, \x93na\xefve\x94 \x96 it\x92s 5 m\xb3, \xbfqu\xe9? \xab\xa0\xe9t\xe9\xa0\xbb \x84so\x93 \xb7\xb7\xb7\xb7 \x8akoda";
+  expect(foreignLineIn(Buffer.from(text, "latin1"))).toBeUndefined();
 });
