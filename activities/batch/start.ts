@@ -28,7 +28,8 @@ export async function startTask(step: Step, outset: Outset): Promise<string> {
   const { list, index, earlier, base, pool, priority, pr } = outset;
   const {
     task,
-    checks, labels = [],
+    checks,
+    labels = [],
     issue,
     pipeline = outset.pipeline,
   } = ((await bus.blobs.getJson(list)) as Task[])[index] as Task;
@@ -41,7 +42,14 @@ export async function startTask(step: Step, outset: Outset): Promise<string> {
   const background = await backgroundOf(step, outset);
   const state = firstState({
     ...{ id, title, pool, pipeline, base, issue, repository: stemmed(run) },
-    settings: { ...run.settings, ...sharedBy(run), pr, ticket: undefined, ...(checks && { checks: [...(run.settings.checks ?? []), ...checks] }), labels: [...run.settings.labels, ...labels] },
+    settings: {
+      ...run.settings,
+      ...sharedBy(run),
+      pr,
+      ticket: undefined,
+      ...(checks && { checks: [...(run.settings.checks ?? []), ...checks] }),
+      labels: [...run.settings.labels, ...labels],
+    },
     papers: { background: background ? await bus.blobs.putJson(id, background) : undefined },
     guidance: await saidTo(step),
     ...(priority !== USUAL_PRIORITY && { priority }),

@@ -1,6 +1,6 @@
-import { Check } from "../project-config.ts";
 import * as z from "zod";
 import { IssueRef } from "../issue.ts";
+import { Check } from "../project-config.ts";
 
 /** One task of a batch. Its text is all that its run is told to do. */
 export const Task = z.object({
