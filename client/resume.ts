@@ -6,6 +6,8 @@ import { Refusal } from "../schemas/failure.ts";
 import { isErrand } from "../schemas/pipeline-rules.ts";
 import { resumed, revised, withOwnCommits } from "../schemas/resuming.ts";
 import { hasStopped, type RunState } from "../schemas/run-state.ts";
+import { firstDocumentOf } from "../schemas/spec/feedback.ts";
+import { partToRevise, revisedSpec, withOwnSpec } from "../schemas/spec/revising.ts";
 import type { Client } from "./client.ts";
 import { bringHome } from "./commits.ts";
 import { follow } from "./follow.ts";
@@ -25,11 +27,12 @@ export async function reviseRun(
   client: Client,
   state: RunState,
   text: string,
-  limits: RunLimits,
+  limits: RunLimits & { on?: string },
   cwd: string,
 ): Promise<RunState> {
   const wish = await maskFor(state)(checkedWords(text, "request"));
-  if (state.pullRequest || isErrand(state.pipeline))
+  const part = partToRevise(state, wish, limits.on);
+  if (!part && (state.pullRequest || isErrand(state.pipeline)))
     throw new Refusal(
       `${state.id} cannot be revised. Comment on its pull request if that is open, or start a new run.`,
     );
@@ -37,6 +40,12 @@ export async function reviseRun(
     throw new Refusal(`${state.id} is still ${state.status}. To steer it: waggle say ${state.id} "TEXT"`);
   const settings = withLimits(state.settings, limits, cwd);
   const taken = await takeIn(client, state);
+  if (part) {
+    client.say(
+      `This is taken as feedback on the ${part}, so all from the ${firstDocumentOf(part)} on is written again.`,
+    );
+    return client.begin(resumed(revisedSpec(taken, part, wish), settings));
+  }
   const isBuilt =
     state.revision !== null || state.stages.some(({ name, status }) => name === "implement" && status === "done");
   if (!isBuilt) await guide(client, state, wish);
@@ -77,5 +86,5 @@ async function takeIn(client: Client, state: RunState): Promise<RunState> {
   if (!own) return state;
   const { paths, ...committed } = own;
   client.say(`Your commits, up to ${own.head.slice(0, 7)}, are taken in.`);
-  return withOwnCommits(state, committed, paths);
+  return withOwnSpec(withOwnCommits(state, committed, paths), paths);
 }

@@ -115,7 +115,7 @@ export class Checkout {
 
   /** Shares the commits that a person has put on a run's branch since it was delivered, and returns the new head. */
   async takeIn(
-    { id, base, head, delivered }: RunState,
+    { id, base, head, delivered }: Pick<RunState, "id" | "base" | "head" | "delivered">,
     bundles: BundleStore,
   ): Promise<(Committed & { paths: string[] }) | undefined> {
     const tip = await this.#tipOf(delivered?.branch ?? branchName(id));

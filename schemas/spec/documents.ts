@@ -23,6 +23,10 @@ export function fileOf(document: DocumentName): string {
   return `${document}.md`;
 }
 
+export function documentsBefore(document: DocumentName): DocumentName[] {
+  return DOCUMENTS.slice(0, DOCUMENTS.indexOf(document));
+}
+
 export function documentsAfter(document: DocumentName): DocumentName[] {
   return DOCUMENTS.slice(DOCUMENTS.indexOf(document) + 1);
 }

@@ -1,0 +1,79 @@
+import { meanOf, obstaclesTo } from "./consensus.ts";
+import { DIMENSIONS, type Dimension, type DocumentName, GATES, type Gate } from "./documents.ts";
+import type { Concern, Opinion } from "./results/opinion.ts";
+import type { Discussion, Spec, Voice } from "./state.ts";
+
+export const PASS_AT = 80;
+const REVISE_AT = 60;
+const MOST_OBJECTIONS = 12;
+
+export type Scores = Record<Dimension, number>;
+
+/** Rounded down, so that a score which is shown as 80 has passed. */
+export function readinessOf(scores: Scores): number {
+  return Math.floor(meanOf(DIMENSIONS.map((dimension) => scores[dimension])));
+}
+
+export function outcomeOf(scores: Scores): "pass" | "revise" | "rewrite" {
+  const readiness = readinessOf(scores);
+  return readiness >= PASS_AT ? "pass" : readiness >= REVISE_AT ? "revise" : "rewrite";
+}
+
+/** What comes of the critics' opinions. A gap in traceability is a missing requirement that code has found. */
+export function weigh(
+  gate: Gate,
+  opinions: (Opinion & Voice)[],
+  { edition, traceability, gaps }: Pick<Spec, "edition" | "traceability" | "gaps">,
+): Discussion {
+  const scores = gate === "final" ? scoresOf(opinions, traceability) : undefined;
+  const outcome = scores ? outcomeOf(scores) : "pass";
+  const obstacles = [...gaps.map(({ text }) => text), ...obstaclesTo(opinions)];
+  const low = scores && outcome !== "pass" ? [`Readiness is ${readinessOf(scores)}, under ${PASS_AT}.`] : [];
+  const all = [...low, ...obstacles];
+  const more = all.length > MOST_OBJECTIONS ? [`And ${all.length - MOST_OBJECTIONS} more.`] : [];
+  const concerns = opinions.flatMap((opinion) => opinion.concerns);
+  const flagged = outcome === "rewrite" ? [...GATES[gate]] : flaggedAt(gate, concerns, gaps);
+  return {
+    ...{ gate, edition, scores, hasConsensus: obstacles.length === 0 },
+    voices: opinions.map(({ view, rating, ref }) => ({ view, rating, ref })),
+    objections: [...all.slice(0, MOST_OBJECTIONS), ...more],
+    flagged: all.length ? flagged : [],
+  };
+}
+
+/** The final discussion of the spec as it stands, if there has been one. */
+export function verdictOn({ discussions, edition, due }: Spec): (Discussion & { scores: Scores }) | undefined {
+  const last = discussions.at(-1);
+  const isCurrent = last?.edition === edition && Object.keys(due).length === 0;
+  return isCurrent && last.scores ? { ...last, scores: last.scores } : undefined;
+}
+
+export function isReady(spec: Spec): boolean {
+  return verdictOn(spec)?.objections.length === 0;
+}
+
+/** The document that has to answer a concern, among those that the critic read. */
+export function addresseeOf({ type, document }: Concern, gate: Gate): DocumentName {
+  const read: readonly DocumentName[] = GATES[gate];
+  if (read.includes(document)) return document;
+  const isEarlier = document === "research" && type !== "missing-requirement";
+  return (isEarlier ? read[0] : read.find((each) => each === "requirements")) ?? "research";
+}
+
+function scoresOf(opinions: Opinion[], traceability: number): Scores {
+  const mean = (name: Exclude<Dimension, "traceability">): number =>
+    Math.round(meanOf(opinions.map((each) => each[name])));
+  return { completeness: mean("completeness"), consistency: mean("consistency"), traceability, depth: mean("depth") };
+}
+
+/** Every document after a flagged one is written again too, so suggestions flag one only if nothing else does. */
+function flaggedAt(gate: Gate, concerns: Concern[], gaps: Spec["gaps"]): DocumentName[] {
+  const read: readonly DocumentName[] = GATES[gate];
+  const documentsOf = (some: Concern[]): DocumentName[] => some.map((concern) => addresseeOf(concern, gate));
+  const grave = [
+    ...gaps.map(({ document }) => document),
+    ...documentsOf(concerns.filter(({ type }) => type !== "suggestion")),
+  ];
+  const named = [grave, documentsOf(concerns)].find((some) => some.length > 0) ?? read;
+  return read.filter((document) => named.includes(document));
+}

@@ -1,0 +1,33 @@
+import { Refusal } from "../failure.ts";
+import type { RunState } from "../run-state.ts";
+import { type Part, partOf } from "./feedback.ts";
+import { SPEC_ERRANDS } from "./pipelines.ts";
+import { withEdits, withFeedback } from "./progress.ts";
+
+/** What the feedback is about, or undefined if the run writes no spec. */
+export function partToRevise({ id, pipeline, batch }: RunState, text: string, on?: string): Part | undefined {
+  if (!Object.hasOwn(SPEC_ERRANDS, pipeline)) {
+    if (on !== undefined) throw new Refusal(`--on names a part of a spec, and ${id} writes none.`);
+    return undefined;
+  }
+  if (batch) throw new Refusal(`${id} has begun to build its stories, so its spec cannot be revised. Start a new run.`);
+  return partOf(text, on);
+}
+
+export function revisedSpec(state: RunState, part: Part, text: string): RunState {
+  return scoredAgain({ ...state, ...withFeedback(state, part, text) });
+}
+
+/** A person's commits have been taken in. If they touch a spec that nothing is built on yet, it is scored again. */
+export function withOwnSpec(state: RunState, paths: string[]): RunState {
+  const spec = state.spec && withEdits(state.spec, paths);
+  if (spec === state.spec) return state;
+  return state.batch ? { ...state, spec } : scoredAgain({ ...state, spec });
+}
+
+function scoredAgain(state: RunState): RunState {
+  const stages = state.stages.map((stage) =>
+    stage.name === "readiness" ? { name: stage.name, status: "pending" as const } : stage,
+  );
+  return { ...state, stages };
+}
