@@ -35,5 +35,5 @@ export async function writeOut(client: Client, state: RunState, { path, was }: O
 }
 
 function digestOf(path: string): string | undefined {
-  return statSync(path, { throwIfNoEntry: false })?.isFile() ? sha256Of(readFileSync(path)) : undefined;
+  return existsSync(path) && statSync(path).isFile() ? sha256Of(readFileSync(path)) : undefined;
 }

@@ -14,7 +14,9 @@ const DETAIL_CHARS = 3000;
 
 /** The report's sections on what the team decided. */
 export async function decisionsOf({ bus }: Client, state: RunState): Promise<string> {
-  const { diagnosis, design, plan } = state.papers;
+  const { diagnosis, design } = state.papers;
+  // A run that ends at its plan leads the report with it.
+  const plan = state.pipeline === "plan" ? undefined : state.papers.plan;
   const load = async <T>(ref: string): Promise<T> => (await bus.blobs.getJson(ref)) as T;
   const chosen = design && (await load<Design>(design.ref)).options[design.choice];
   return paragraphs(

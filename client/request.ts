@@ -15,6 +15,8 @@ import type { TieRequest } from "./ties.ts";
 export interface RunRequest extends Wish, TieRequest {
   /** A folder in the repository. */
   cwd: string;
+  /** It needs no key. */
+  asksNoModel?: boolean;
 }
 
 export interface PlannedRun extends NewRun {
@@ -44,7 +46,7 @@ export async function planRun(home: Home, request: RunRequest, say = (_: string)
       ? await (await import("./ties.ts")).tiesOf({ home, checkout, origin, say }, request)
       : { wish: request, ties: {} };
   const planned = newRun({ ...wish, model }, origin, ties);
-  assertUsableHere(home, planned.state);
+  if (!request.asksNoModel) assertUsableHere(home, planned.state);
   const isOnHead = request.base === undefined || request.base === "HEAD";
   return { ...planned, hasUncommittedChanges: isOnHead ? checkout.hasUncommittedChanges() : Promise.resolve(false) };
 }

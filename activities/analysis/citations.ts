@@ -8,6 +8,8 @@ const IN_PROSE = /(?<![\p{L}\p{N}_./:@\\-])([\p{L}\p{N}_./@-]{1,400}):(\d{1,9})(
 /** By these a made-up file is told from a host with a port, or a setting with its value. */
 const SOURCE_ENDINGS =
   /^\.([cm]?[jt]sx?|py|go|rs|java|kt|rb|php|cs|[ch](pp)?|swift|sh|sql|json|ya?ml|toml|md|txt|html|css)$/;
+/** Only the start of a quote is compared, up to where something is left out of it or masked. */
+const GAP = /\n|…|\.\.\.|\[secret[^\]]*\]/;
 const UNVERIFIED = " (not verified)";
 
 type Files = Pick<Tree, "paths" | "has" | "read">;
@@ -51,7 +53,7 @@ export class Citations {
     const failed = (fault: string): Checked => ({ file, line, note, verified: false, fault });
     if (!path) return failed("the commit has no such file");
     const lines = await this.#linesOf(path);
-    const words = squeezed(quote.trim().split(/\n|…|\.\.\./, 1)[0] ?? "");
+    const words = squeezed(quote.split(GAP).find((part) => part.trim()) ?? "");
     const quoting = words ? lines.flatMap((text, index) => (squeezed(text).includes(words) ? index + 1 : [])) : [line];
     const [nearest] = quoting.sort((a, b) => Math.abs(a - line) - Math.abs(b - line));
     if (nearest === undefined) return failed("no line of that file has the quoted words");

@@ -5,13 +5,11 @@ import type { Analysis, Move } from "../../schemas/analysis/state.ts";
 /** What was decided on the way, and by whom, in order. */
 export function trailOf(analysis: Analysis, standpoints: Standpoint[]): string[] {
   const { depth, isFocused, perspectives, rounds, move } = analysis;
-  const joinedIn = (perspective: string): number => rounds.findIndex(({ views }) => perspective in views);
-  const first = perspectives.filter((perspective) => joinedIn(perspective) < 1);
+  const first = perspectives.filter((perspective) => !rounds.some(({ joined }) => joined?.includes(perspective)));
   const isCapped = depth === "deep" && rounds.length > DEPTHS.deep.rounds;
   return [
     `The perspectives were ${isFocused ? "named with --focus" : "chosen from the topic"}: ${first.join(", ")}.`,
-    ...rounds.flatMap(({ move }, round) => {
-      const joined = perspectives.filter((perspective) => joinedIn(perspective) === round);
+    ...rounds.flatMap(({ move, joined = [] }, round) => {
       const lines = [
         moveText(move),
         ...joined.map((perspective) => `The ${perspective} perspective joined.`),

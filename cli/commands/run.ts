@@ -7,6 +7,7 @@ import { readTextFile } from "../../infra/config/config-files.ts";
 import { MAX_TASK_BYTES } from "../../infra/config/new-run.ts";
 import type { RunLimits } from "../../infra/config/run-settings.ts";
 import { homeOf } from "../../infra/system/home.ts";
+import { Refusal } from "../../schemas/failure.ts";
 import { isErrand } from "../../schemas/pipeline-rules.ts";
 import { REPLAY_PREFIX } from "../../schemas/provider.ts";
 import { MAX_ANSWER_CHARS } from "../../schemas/question.ts";
@@ -24,14 +25,23 @@ export interface FollowOptions extends JsonOption {
   toTheEnd?: boolean;
 }
 
-type RunOptions = Omit<RunRequest, "task" | "cwd"> & FollowOptions & { file?: string };
+type RunOptions = Omit<RunRequest, "task" | "cwd"> & FollowOptions & { file?: string; plan?: string };
 
 export async function run(argument: string | undefined, options: RunOptions): Promise<void> {
-  const task = await readTask(argument, options.file);
-  const planned = await planRun(homeOf(process.env), { ...attended(options), task, cwd: process.cwd() }, say);
+  const planned = await plannedRun(argument, options);
   const [model] = [planned.state.settings.models.medium].flat();
   if (model?.startsWith(REPLAY_PREFIX)) await loadRecording(model.slice(REPLAY_PREFIX.length));
   await withClient(async (client) => conclude(client, await begin(client, planned), options), { startsWork: true });
+}
+
+async function plannedRun(argument: string | undefined, { plan: path, ...options }: RunOptions): Promise<PlannedRun> {
+  if (path === "-" && [argument, options.file].includes("-"))
+    throw new Refusal("Standard input can give the task or the plan, and not both. Put one in a file.");
+  const home = homeOf(process.env);
+  const request = { ...attended(options), task: await readTask(argument, options.file), cwd: process.cwd() };
+  if (path === undefined) return planRun(home, request, say);
+  const plan = path === "-" ? { path: "standard input", text: await readInput("plan", MAX_TASK_BYTES) } : { path };
+  return (await import("../../client/plan/build-from.ts")).planFromPlan(home, { ...request, plan }, say);
 }
 
 export function wait(prefix: string | undefined, options: JsonOption): Promise<void> {

@@ -1,10 +1,10 @@
 import { basename } from "node:path";
 import { CONCLUSIONS_FILE, type Conclusions } from "../../schemas/analysis/conclusions.ts";
 import type { RunState } from "../../schemas/run-state.ts";
+import { inline } from "../../schemas/spec/markup.ts";
 import type { Client } from "../client.ts";
 import { writeOut } from "../out-files.ts";
 import type { Product } from "../products.ts";
-import { inline } from "./prose.ts";
 import { analysisText } from "./report.ts";
 
 export const ANALYSIS_PRODUCTS: Record<string, Product> = { analyze: { text, printed, files, bringHome } };

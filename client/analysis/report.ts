@@ -5,9 +5,10 @@ import type {
   Observation,
   Standpoint,
 } from "../../schemas/analysis/conclusions.ts";
+import { code } from "../../schemas/code-span.ts";
 import { section } from "../../schemas/markdown.ts";
+import { inline, list, prose } from "../../schemas/spec/markup.ts";
 import { paragraphs, plural } from "../../schemas/text.ts";
-import { code, inline, prose } from "./prose.ts";
 
 /** The answer first, then what limits it, and the workings last. Headings start at the second level. */
 export function analysisText(analysis: Conclusions): string {
@@ -123,10 +124,6 @@ function item(number: number, ...parts: string[]): string {
 
 function indented(width: number, text: string): string {
   return text.replace(/\n(?!\n)/g, `\n${" ".repeat(width)}`);
-}
-
-function list(items: string[]): string {
-  return items.map((text) => `- ${inline(text)}`).join("\n");
 }
 
 function capitalised(word: string): string {

@@ -17,7 +17,7 @@ export const Move = z.object({
 export type Move = z.infer<typeof Move>;
 
 /** `views` has what each analyst handed in. One that failed has none, and takes no part in later rounds. */
-export const Round = z.object({ move: Move, views: ByPerspective });
+export const Round = z.object({ move: Move, views: ByPerspective, joined: z.array(PerspectiveName).optional() });
 export type Round = z.infer<typeof Round>;
 
 export const Analysis = z.object({

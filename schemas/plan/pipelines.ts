@@ -1,1 +1,1 @@
-export const PLAN_ERRANDS = {} as const;
+export const PLAN_ERRANDS = { plan: ["admit", "equip", "plan", "file"] } as const;

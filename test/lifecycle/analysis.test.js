@@ -45,7 +45,6 @@ test("an analysis goes on past failed agents and a broken set-up, and shows no f
   const out = join(world.folder(), "new");
   const flags = ["--focus", "performance,security,concept", "--goals", "--out", out];
   const report = await world.text(["analyze", "Is the cache sound?", ...flags]);
-  if (process.env.SHOW) console.log(report, world.requests.at(-3).text, await world.text(["report"]));
 
   const [opening, afterReading, sentBack, round] = requestsOf(world, "analyst-performance");
   expect(opening.text).toMatch(/Is the cache sound\?.*2\. Be safe.*Notes of explorer-performance/s);

@@ -58,7 +58,11 @@ async function holdRound(run: Run, move: Move): Promise<void> {
   assertAnyHeard(heard);
   advance(
     run,
-    { perspectives: [...perspectives, ...joining], rounds: [...rounds, { move, views: heard.refs }], move: undefined },
+    {
+      perspectives: [...perspectives, ...joining],
+      rounds: [...rounds, { move, views: heard.refs, joined: joining }],
+      move: undefined,
+    },
     [...explored.gaps, ...heard.gaps],
   );
 }

@@ -2,7 +2,8 @@ import { RunFailure } from "../../schemas/failure.ts";
 import type { Finding } from "../../schemas/finding.ts";
 import { findingLine } from "../../schemas/finding-rules.ts";
 import { planText } from "../../schemas/papers.ts";
-import { inOrder, rooted } from "../../schemas/plan-rules.ts";
+import { delivers } from "../../schemas/pipeline-rules.ts";
+import { outlineOf } from "../../schemas/plan/outline.ts";
 import type { HandedIn } from "../../schemas/role-results.ts";
 import { bullets, paragraphs } from "../../schemas/text.ts";
 import { again, consult } from "../assignments.ts";
@@ -37,14 +38,10 @@ export async function plan(run: Run): Promise<void> {
 /** Returns what a person wants changed, if anything. */
 async function approval(run: Run, { result }: Draft): Promise<string | undefined> {
   if (!run.person.mustApprove("plan")) return undefined;
-  const { reviewers } = run.state;
   const text = paragraphs(
     planText(result),
     bullets("Its critics note:", openIn(run, TOPICS.plan).map(findingLine)),
-    `Stages to come: ${stagesToCome(run).join(", ")}.`,
-    run.statusOf("review") === "pending" &&
-      `Reviewers: ${[...reviewers, "any that the changed paths call in"].join(", ")}.`,
-    "Build this plan?",
+    whatFollows(run),
   );
   const answer = await run.person.ask({ kind: "approval", text, options: ["approve", "answer", "reject"] });
   if (answer.text.trim()) run.person.note(`On the plan: ${answer.text}`);
@@ -53,19 +50,26 @@ async function approval(run: Run, { result }: Draft): Promise<string | undefined
   return undefined;
 }
 
+function whatFollows(run: Run): string {
+  const { reviewers, planning } = run.state;
+  if (!delivers(run.state))
+    return `Approve this plan? Nothing is built${planning?.isFiling ? ", and each component is filed as an issue" : ""}.`;
+  return paragraphs(
+    `Stages to come: ${stagesToCome(run).join(", ")}.`,
+    run.statusOf("review") === "pending" &&
+      `Reviewers: ${[...reviewers, "any that the changed paths call in"].join(", ")}.`,
+    "Build this plan?",
+  );
+}
+
 function adopt(run: Run, { ref, result }: Draft): void {
   const { papers, plans, plan: earlier, unplanned, repository } = run.state;
-  const parts = inOrder(result.components).map(({ steps, files, ...component }) => ({
-    ...component,
-    files: files.map((file) => rooted(repository.dir, file)),
-    progress: "pending" as const,
-  }));
   amend(run, openIn(run, TOPICS.plan), { status: "deferred", note: "Passed on to the implementers as advice." });
   claimAll(run, designFindings(run), true, "The work was planned and built again.");
   run.update({
     papers: { ...papers, plan: ref },
     plans: plans + 1,
-    plan: { parts, changesDocs: Boolean(result.documentation?.length) },
+    plan: outlineOf(result, repository.dir),
     build: null,
     unplanned: [...new Set([...unplanned, ...(earlier?.parts.flatMap(({ files }) => files) ?? [])])],
   });

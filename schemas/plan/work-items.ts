@@ -1,0 +1,44 @@
+import { inOrder } from "../plan-rules.ts";
+import type { Plan } from "../results/plan.ts";
+import type { Story } from "../spec/stories.ts";
+import { bullets, clipMiddle, paragraphs, titleOf } from "../text.ts";
+import { componentBody } from "./write-plan.ts";
+
+const TASK_CHARS = 10_000;
+
+/** What becomes one issue. In a list, each follows those that it depends on. */
+export interface WorkItem {
+  id: string;
+  /** Whatever has the same is the same issue, whichever run files it. */
+  identity: string[];
+  title: string;
+  body: string;
+  dependsOn: string[];
+}
+
+export function itemsOfPlan(task: string, { components, summary, criteria }: Plan): WorkItem[] {
+  return inOrder(components).map(({ id, title, dependsOn, ...component }) => ({
+    ...{ id, identity: [task, id], title: title.trim() || id, dependsOn },
+    body: paragraphs(
+      `Build this component, ${id}, and no other, of the plan for: ${titleOf(task)}`,
+      componentBody({ ...component, dependsOn: [] }),
+      summary && `The approach of the whole plan:\n${summary}`,
+      bullets("The acceptance criteria of the whole plan:", criteria),
+      task !== titleOf(task) && `The whole task:\n${clipMiddle(task, TASK_CHARS)}`,
+    ),
+  }));
+}
+
+export function itemsOfStories(stories: Story[]): WorkItem[] {
+  const ordered = inOrder(stories.map((story) => ({ ...story, files: [] })));
+  return ordered.map(({ id, title, epic, text, isMvp, size, dependsOn, folder }) => ({
+    ...{ id, identity: [folder, id, title], title: `${id}: ${title}`, dependsOn },
+    body: paragraphs(
+      text,
+      bullets(
+        `Story ${id} of the spec in ${folder}/:`,
+        [epic, size && `Size: ${size}`, `MVP: ${isMvp ? "yes" : "no"}`].flatMap((fact) => fact || []),
+      ),
+    ),
+  }));
+}
