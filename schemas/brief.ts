@@ -5,6 +5,7 @@ import { CheckResult } from "./check-result.ts";
 import { CREATE_BRIEFS } from "./create/briefs.ts";
 import { Environment } from "./environment.ts";
 import type { Finding } from "./finding.ts";
+import { SeenPage } from "./page.ts";
 import { REVIEW_BRIEFS } from "./review/briefs.ts";
 import { SPEC_BRIEFS } from "./spec/briefs.ts";
 
@@ -42,7 +43,7 @@ export const Brief = z.discriminatedUnion("kind", [
     isRepeat: z.boolean(),
     checks: z.string(),
     findings,
-    screenshots: z.array(z.object({ check: z.string(), name: z.string() })).optional(),
+    screenshots: z.array(SeenPage).optional(),
   }),
   kind("fix", { findings, isOnPullRequest: z.boolean().optional() }),
   kind("simplify", {}),

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { removeFolder } from "../../infra/system/files.ts";
 import { startOf } from "../../infra/system/processes.ts";
 import { backlog, byTaskId, requestsFor, runOf, SCRIPTS, statusesOf } from "../support/batches.js";
@@ -13,6 +13,7 @@ import { useTracking } from "../support/tracking.js";
 import { useWorld } from "../support/world.js";
 
 const world = useWorld();
+const tracking = useTracking(world);
 const resolved = submit({ resolutions: [] });
 const ownFile = ({ run }) => write(`${run.split("-")[0]}.txt`, "Here.\n");
 const turnsOf = (id) => requestsFor(world, id).map(({ turn }) => turn);
@@ -48,14 +49,14 @@ test("a worker that is killed and loses its disk repeats no journaled call, in a
 
 test("one budget is for all tasks, and a resume pays for nothing twice, across a history that starts afresh", async () => {
   const repo = world.given(PLAIN, ownFile);
-  const names = "abcdefghijkl".split("");
+  const names = "abcdefghijklmnop".split("");
   const failed = await world.json(["batch", backlog(world, ...names), "--max-calls", "9", "--parallel", "3"], 1);
   expect([failed.reason.code, failed.usage.calls, world.requests.length]).toEqual(["budget", 9, 9]);
   expect(failed.reason.message).toMatch(`waggle resume ${failed.id} --max-calls 18`);
   expect(repo.changed(failed).length).toBeGreaterThanOrEqual(3);
 
-  const run = await world.json(["resume", failed.id, "--max-calls", "24"]);
-  expect([run.verified, run.children.length, run.usage.calls, world.requests.length]).toEqual([true, 12, 24, 24]);
+  const run = await world.json(["resume", failed.id, "--max-calls", "32"]);
+  expect([run.verified, run.children.length, run.usage.calls, world.requests.length]).toEqual([true, 16, 32, 32]);
   expect(repo.changed(run)).toEqual(names.map((name) => `${name}.txt`));
   const { temporal } = await world.json(["up"]);
   const { events } = await withWorkflow(temporal.address, `${run.id}.2`, (handle) => handle.fetchHistory());
@@ -166,35 +167,31 @@ test("a provider that refuses every task stops the batch early, and a resume doe
 });
 
 test("the whole of a batch that touches a high-risk path is reviewed", async () => {
-  world.given(PLAIN, write("auth/login.txt", "Here.\n"));
+  world.given(PLAIN, write("auth/login.js", "Here.\n"));
   const run = await world.json(["batch", backlog(world, "Login"), "--yes"]);
   expect(run.stages.map(({ name }) => name)).toEqual(["intake", "batch", "review", "deliver"]);
   expect(requestsOf(world, "security-reviewer").map((request) => request.run)).toEqual([run.children[0], run.id]);
   await world.text(["verify", run.branch]);
 });
 
-describe("with a tracker", () => {
-  const tracking = useTracking(world);
-
-  test("each issue gets a pull request that holds its own work and what that needs", async () => {
-    const hosted = await tracking.given({ ...PLAIN, "double.js": BROKEN["double.js"] });
-    world.script({ implementer: byTaskId({ one: MEND, two: ownFile, three: ownFile }) });
-    for (const [title, body] of [
-      ["One", ""],
-      ["Two", ""],
-      ["Three", "Depends on #1."],
-    ])
-      await hosted.openIssue({ title, body });
-    const flags = ["--issues", "3,1,2", "--pr", "--pipeline", "fast", "--parallel", "1"];
-    const run = await world.json(["batch", ...flags]);
-    expect([run.pullRequest, world.repo.changed(run)]).toEqual([null, ["double.js", "three.txt", "two.txt"]]);
-    const held = {};
-    for (const child of await Promise.all(run.children.map((id) => world.json(["status", id])))) {
-      expect([child.status, child.pullRequest.state]).toEqual(["running", "open"]);
-      held[child.issue.key.split("#")[1]] = tracking
-        .git(hosted, "diff", "--name-only", "trunk", child.branch)
-        .split("\n");
-    }
-    expect(held).toEqual({ 1: ["double.js"], 2: ["two.txt"], 3: ["double.js", "three.txt"] });
-  });
+test("each issue gets a pull request that holds its own work and what that needs", async () => {
+  const hosted = await tracking.given({ ...PLAIN, "double.js": BROKEN["double.js"] });
+  world.script({ implementer: byTaskId({ one: MEND, two: ownFile, three: ownFile }) });
+  for (const [title, body] of [
+    ["One", ""],
+    ["Two", ""],
+    ["Three", "Depends on #1."],
+  ])
+    await hosted.openIssue({ title, body });
+  const flags = ["--issues", "3,1,2", "--pr", "--pipeline", "fast", "--parallel", "1"];
+  const run = await world.json(["batch", ...flags]);
+  expect([run.pullRequest, world.repo.changed(run)]).toEqual([null, ["double.js", "three.txt", "two.txt"]]);
+  const held = {};
+  for (const child of await Promise.all(run.children.map((id) => world.json(["status", id])))) {
+    expect([child.status, child.pullRequest.state]).toEqual(["running", "open"]);
+    held[child.issue.key.split("#")[1]] = tracking
+      .git(hosted, "diff", "--name-only", "trunk", child.branch)
+      .split("\n");
+  }
+  expect(held).toEqual({ 1: ["double.js"], 2: ["two.txt"], 3: ["double.js", "three.txt"] });
 });

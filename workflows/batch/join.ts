@@ -77,16 +77,16 @@ async function merge(run: Run, index: number): Promise<Committed & { untouched: 
 /** Unlike the batch's own base, a later commit has the tests that its tasks have brought, which no fixer may weaken. */
 async function checksAgainst(run: Run, base: string): Promise<CheckResult[]> {
   const { checks: latest, allowedRemovals } = run.state;
-  const { onto, head, task } = candidateOf(run);
-  const context = { ...run.context, repository: stemmed(run.context), head };
-  const onBase = latest[0]?.commit === onto ? latest : (await run.steps.checkBase({ ...context, base: onto })).checks;
+  const { head, task } = candidateOf(run);
+  const context = { ...run.context, repository: stemmed(run.context), base, head };
+  const onBase = latest[0]?.commit === base ? latest : (await run.steps.checkBase(context)).checks;
   const options = {
     of: `with ${taskAt(run, task).id}`,
     isPart: true,
     isQuiet: true,
     mayBeExcused: allowedRemovals.length > 0,
   };
-  return withAllowances(run, (await run.steps.checkHead({ ...context, base }, onBase, options)).checks);
+  return withAllowances(run, (await run.steps.checkHead(context, onBase, options)).checks);
 }
 
 /** The checks also pass if a fixer has undone the task, or has taken away its tests. */
