@@ -22,10 +22,8 @@ export async function prepare(step: Step): Promise<{ environment: Environment; i
   if (environment.checks.length === 0) await step.notice("No checks were found, so the result will NOT be verified.");
   if (chosen.isGuess) return chosen;
 
-  const setup = step.setupFor(environment.setup);
   try {
-    if (site.sandbox.relocates) await ensureSetup(site, setup, run.base);
-    else await (await openSetUp(site, setup, run.base, run.base)).close();
+    await trySetup(step, environment);
     return chosen;
   } catch (error) {
     if (!(error instanceof SetupFailure)) throw error;
@@ -33,6 +31,13 @@ export async function prepare(step: Step): Promise<{ environment: Environment; i
     if (environment.source !== "configured") return { environment, isGuess: true };
     throw failedSetup(error);
   }
+}
+
+/** Throws `SetupFailure` unless set-up works on the base. */
+export async function trySetup(step: Step, environment: Environment): Promise<void> {
+  const [site, setup, { base }] = [await step.site(), step.setupFor(environment.setup), step.run];
+  if (site.sandbox.relocates) await ensureSetup(site, setup, base);
+  else await (await openSetUp(site, setup, base, base)).close();
 }
 
 export function failedSetup({ message, output }: SetupFailure): RunFailure {

@@ -40,14 +40,24 @@ export async function planFollowing(home: Home, request: FollowRequest): Promise
   return { ...planned, state: { ...planned.state, pullRequest } };
 }
 
-async function findPull(clone: Clone, typed: string): Promise<{ pull: Pull; destination: Destination }> {
+/** The pull request that a user has typed, and the repository that it is in. */
+export async function openPullNamed(
+  clone: Clone,
+  typed: string,
+  verb: string,
+): Promise<{ pull: Pull; to: Destination }> {
   const named = parseReference(typed, clone.trackers.surroundings);
   if (!("number" in named)) throw new Refusal("Name the pull request by its number or its address.");
   const [to, forge] = [await clone.destination([]), await clone.trackers.forge()];
   if (named.repo && named.repo.toLowerCase() !== to.repo.toLowerCase())
     throw new Refusal(`This is a clone of ${to.repo}. Go to one of ${named.repo}, or set GH_REPO.`);
   const pull = await forge.pull(to.repo, named.number);
-  if (pull.state !== "open") throw new Refusal(`${pull.url} is ${pull.state}, so there is nothing to follow.`);
+  if (pull.state !== "open") throw new Refusal(`${pull.url} is ${pull.state}, so there is nothing to ${verb}.`);
+  return { pull, to };
+}
+
+async function findPull(clone: Clone, typed: string): Promise<{ pull: Pull; destination: Destination }> {
+  const [{ pull, to }, forge] = [await openPullNamed(clone, typed, "follow"), await clone.trackers.forge()];
   if (!pull.head.repo) throw new Refusal(`The fork that ${pull.url} came from is gone.`);
   const head = await forge.repository(pull.head.repo);
   if (!head.mayPush && !(pull.maintainersMayPush && (await forge.repository(to.repo)).mayPush))

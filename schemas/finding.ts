@@ -1,11 +1,13 @@
 import * as z from "zod";
-import { FindingKind, Severity } from "./results/review.ts";
+import { FindingKind, FixEffort, Severity } from "./results/review.ts";
 
 export const Finding = z.object({
   id: z.string(),
   title: z.string(),
   severity: Severity,
   kind: FindingKind,
+  /** What an audit expects its fix to take. */
+  effort: FixEffort.optional(),
   file: z.string().optional(),
   line: z.number().optional(),
   status: z.enum(["open", "fixed", "rebutted", "deferred"]),

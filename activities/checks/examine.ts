@@ -69,7 +69,7 @@ export function compared(examiner: Examiner, checks: CheckResult[], onBase: Chec
   return Promise.all(checks.map((check) => compare(examiner, check, onBase)));
 }
 
-async function surveyOf(examiner: Examiner, { touched, isPublic }: Diff, risk: Risk): Promise<Survey> {
+export async function surveyOf(examiner: Examiner, { touched, isPublic }: Diff, risk: Risk): Promise<Survey> {
   return {
     risk,
     riskyPaths: risk.tier === "critical" || risk.tier === "high" ? risk.paths : [],

@@ -21,11 +21,10 @@ export function shortfallOf(commit: string, latest: Testimony, all: Testimony[],
   );
   const required = requiredChecks(latest, risks, demands);
   const { base = latest.change.base } = demands;
-  const people = lackOfPeople(
-    commit,
-    all.filter(({ change }) => (demands.base ?? change.base) === change.base),
-    risks,
-  );
+  // Whoever starts a review picks its base, so one of the last commit alone must not pass for one of the change.
+  const counts = ({ run, change }: Testimony): boolean =>
+    change.base === base || (demands.base === undefined && run.pipeline !== "review");
+  const people = lackOfPeople(commit, all.filter(counts), risks);
   const faults: [Fault["cause"], string | undefined][] = [
     [
       "short",

@@ -52,7 +52,10 @@ export function judgeEvidence(
     };
   const own = ofRuns.filter(({ statement }) => isAbout(statement, commit, tree));
   const sorted = own.toSorted((a, b) => Date.parse(a.testimony.at) - Date.parse(b.testimony.at));
-  const latest = sorted.findLast(({ testimony }) => testimony.change.base === demands.base) ?? sorted.at(-1);
+  // A review that only reads counts for its reviewers and its findings, and stands in for no check.
+  const checked = sorted.filter(({ testimony: { run, checks } }) => run.pipeline !== "review" || checks.length > 0);
+  const latest =
+    checked.findLast(({ testimony }) => testimony.change.base === demands.base) ?? checked.at(-1) ?? sorted.at(-1);
   if (!latest || opened.some(({ status }) => status === "altered"))
     return { verified: false, ...whyNone(commit, opened, ofRuns) };
 

@@ -17,6 +17,13 @@ export interface PullDraft {
   body: string;
 }
 
+export interface ReviewDraft {
+  commit: string;
+  body: string;
+  /** `position` counts the lines below the first hunk's header in the diff of that file. */
+  comments: { body: string; place?: { path: string; position: number } }[];
+}
+
 /** What Waggle needs of the host of pull requests, on the same terms as a `Tracker`. Repositories are `owner/name`. */
 export interface Forge {
   repository(repo: string): Promise<Hosted>;
@@ -38,6 +45,8 @@ export interface Forge {
   feedback(repo: string, number: number): Promise<{ remarks: Remark[]; verdicts: Verdict[] }>;
   /** Answers in the remark's thread, or else in the conversation. Returns the answer's id, as a remark would have it. */
   reply(repo: string, number: number, to: Pick<Remark, "thread">, marker: string, text: string): Promise<string>;
+  /** Posts one review for a marker, and returns its address. A comment that cannot be placed goes into its body. */
+  review(repo: string, number: number, marker: string, draft: ReviewDraft): Promise<string>;
   /** Returns whether the forge took the request. */
   requestReview(repo: string, number: number, login: string): Promise<boolean>;
   /** Resolves the threads in which only bots spoke, besides the answers that are `ours`. Returns how many. */

@@ -1,1 +1,4 @@
-export const REVIEW_ERRANDS = {} as const;
+/** No run has them all: see `stagesOf`. */
+export const REVIEW_ERRANDS = {
+  review: ["review", "audit", "post", "intake", "mend", "remedy", "verdict", "deliver"],
+} as const;

@@ -15,6 +15,7 @@ export const TOPICS = {
   plan: "plan",
   change: "change",
   validation: "validation",
+  audit: "audit",
   docs: "docs",
   guard: "guard",
   ci: "ci",

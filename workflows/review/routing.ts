@@ -77,13 +77,14 @@ async function fix(
   { round, commit }: ReviewProgress,
   findings: Finding[],
 ): Promise<void> {
+  const since = run.state.review?.since?.commit;
   const { hasChanged, result } = await write<"resolutions">(run, line, {
     role: "fixer",
     agent: `fixer-${name === TOPICS.change ? "" : `${name}-`}${round}`,
     part: line.part,
     key: `${commit}`,
     mayThaw: findings.some(({ kind }) => kind === "test"),
-    brief: { kind: "fix", findings: idsOf(findings) },
+    brief: { ...(since ? { kind: "mend", since } : { kind: "fix" }), findings: idsOf(findings) },
   });
   for (const finding of findings) {
     const resolution = result.resolutions.find((each) => each.finding.trim().toUpperCase() === finding.id);

@@ -1,11 +1,14 @@
 import { mainLine } from "../build/lines.ts";
+import { readChange } from "../review/change.ts";
 import { owedReviews } from "../review/guard.ts";
 import { TOPICS } from "../review/ledger.ts";
+import { rolesOf } from "../review/roles.ts";
 import { progressOf, reviewersOf, reviewUntilSettled, setProgress } from "../review/rounds.ts";
 import type { Run, StageOutcome } from "../run.ts";
 import { passChecks } from "./verify.ts";
 
 export async function review(run: Run): Promise<StageOutcome> {
+  if (run.state.review && !run.state.review.verdict) return readChange(run).then(() => undefined);
   if (rolesOf(run).length === 0) return { skipped: "Every reviewer was dropped." };
   if (owedReviews(run).length && progressOf(run, TOPICS.change).commit === run.state.head)
     setProgress(run, TOPICS.change, { commit: null });
@@ -17,13 +20,4 @@ export async function review(run: Run): Promise<StageOutcome> {
     read: reviewersOf(run, () => rolesOf(run)),
   });
   return undefined;
-}
-
-/** The pipeline's reviewers, those that the changed paths call in, and those that the policy demands. */
-function rolesOf({ state, pipeline }: Run): string[] {
-  const calledIn = pipeline.callsReviewers === false ? [] : (state.survey?.reviewers ?? []);
-  const demanded = state.survey?.risk?.reviewers ?? [];
-  return [
-    ...new Set([...state.reviewers, ...calledIn.filter((role) => !state.settings.skip.includes(role)), ...demanded]),
-  ];
 }

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import type { CiResult, Deployment, Pull, Remark } from "../../../schemas/pull-request.ts";
-import type { Forge, Hosted, PullDraft } from "../forge.ts";
+import type { Forge, Hosted, PullDraft, ReviewDraft } from "../forge.ts";
 import type { Line } from "../line.ts";
 import { alertsOf } from "./alerts.ts";
 import { Api, repoPath } from "./api.ts";
@@ -13,6 +13,7 @@ import { fitted } from "./marker.ts";
 import { People } from "./people.ts";
 import { mergePull, openPull, readPull } from "./pulls.ts";
 import { unless } from "./rejection.ts";
+import { putReview } from "./reviews.ts";
 import { inlineId, resolveBotThreads } from "./threads.ts";
 
 const Repository = z.object({
@@ -89,6 +90,10 @@ export class GitHubForge implements Forge {
     const topic = this.#topic(repo, number);
     const inThread = to.thread && (await putReply(topic, to.thread, marker, text));
     return inThread ? inlineId(inThread) : String(await putComment(topic, marker, text));
+  }
+
+  review(repo: string, number: number, marker: string, draft: ReviewDraft): Promise<string> {
+    return putReview(this.#topic(repo, number), marker, draft);
   }
 
   async requestReview(repo: string, number: number, login: string): Promise<boolean> {

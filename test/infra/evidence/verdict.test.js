@@ -25,6 +25,8 @@ const CRITICAL = (demands) => ({ policy: { tiers: { critical: { paths: ["db"], .
 const READ = { reviews: [{ role: "db-reviewer", agent: "db-reviewer", commit }] };
 const approval = (step, on = commit) => ({ approvals: [{ step, commit: on, by: "person", at: minute(0) }] });
 const later = (more) => ({ at: minute(5), run: { id: "check", attempt: 1, pipeline: "check", waggle: "1" }, ...more });
+const review = (more) => later({ run: { id: "r", attempt: 1, pipeline: "review", waggle: "1" }, checks: [], ...more });
+const BLOCKER = { id: "F1", title: "Wrong", severity: "high", status: "open", kind: "code" };
 
 function signed({ subject = commitSubject(commit, tree), key = OURS, secrets = "passed", ...more } = {}) {
   const predicate = {
@@ -35,10 +37,11 @@ function signed({ subject = commitSubject(commit, tree), key = OURS, secrets = "
     ...more,
   };
   predicate.policy = { secrets: digestsOf(predicate.policy.scan), ...predicate.policy };
-  predicate.checks = [
-    ...predicate.checks,
-    { ...PASSED, name: "secrets", builtIn: true, required: false, status: secrets },
-  ];
+  if (predicate.run.pipeline !== "review")
+    predicate.checks = [
+      ...predicate.checks,
+      { ...PASSED, name: "secrets", builtIn: true, required: false, status: secrets },
+    ];
   return seal({ _type: STATEMENT_TYPE, subject: [subject], predicateType: RUN_PREDICATE, predicate }, key.privateKey)
     .line;
 }
@@ -55,6 +58,16 @@ test.each([
   ["a stranger's line beside ours", [{}, { key: THEIRS }], {}, null],
   ["no line", [], {}, "missing"],
   ["a build's statement alone", [{ run: { id: "b", attempt: 1, pipeline: "build", waggle: "1" } }], {}, "missing"],
+  ["a review alone", [review()], {}, "short"],
+  ["a later review of a checked commit", [{}, review()], { checks: [TEST], base }, null],
+  ["a review that the tier demands", [{}, review(READ)], CRITICAL({ reviewers: ["db-reviewer"], approvals: [] }), null],
+  [
+    "such a review of a part of the change",
+    [{}, review({ ...READ, change: { base: other, dir: "", paths: [] } })],
+    CRITICAL({ reviewers: ["db-reviewer"], approvals: [] }),
+    "short",
+  ],
+  ["a review that blocks", [{}, review({ findings: [BLOCKER] })], {}, "failed"],
   ["a stranger's key", [{ key: THEIRS }], {}, "unknown-key"],
   ["another commit with the same tree", [{ subject: commitSubject(other, tree) }], {}, "other-commit"],
   ["another tree", [{ subject: commitSubject(commit, other) }], {}, "other-commit"],

@@ -132,6 +132,13 @@ export class FakeRepo {
     return { id, comments: rows.map((row) => row.id) };
   }
 
+  /** Oldest first, each with its inline comments. */
+  reviews(number) {
+    const commentsOf = ({ id }) => this.#rows("comments").filter(({ review_id }) => review_id === id);
+    const rows = this.#rows("reviews").filter(({ pull_number }) => pull_number === number);
+    return rows.map((row) => ({ state: row.state, commit: row.commit_id, body: row.body, comments: commentsOf(row) }));
+  }
+
   dismiss(reviewId) {
     this.#hub.tables.reviews.update(reviewId, { state: "DISMISSED" });
   }
