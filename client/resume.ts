@@ -36,13 +36,15 @@ export async function reviseRun(
     throw new Refusal(
       `${state.id} cannot be revised. Comment on its pull request if that is open, or start a new run.`,
     );
+  if (part && state.question?.kind === "approval" && state.question.options.includes("answer"))
+    return keepGoing(client, state, limits, limits.on ? `${part}: ${wish}` : wish);
   if (!hasStopped(state))
     throw new Refusal(`${state.id} is still ${state.status}. To steer it: waggle say ${state.id} "TEXT"`);
   const settings = withLimits(state.settings, limits, cwd);
   const taken = await takeIn(client, state);
   if (part) {
     client.say(
-      `This is taken as feedback on the ${part}, so all from the ${firstDocumentOf(part)} on is written again.`,
+      `Feedback on the ${part}: the ${firstDocumentOf(part)} and all that builds on it will be written again.`,
     );
     return client.begin(resumed(revisedSpec(taken, part, wish), settings));
   }
@@ -59,19 +61,20 @@ export async function settled(client: Client, state: RunState): Promise<RunState
   return follow(client, state.id, { onEvent() {}, until: hasStopped });
 }
 
-async function keepGoing(client: Client, state: RunState, limits: RunLimits): Promise<RunState> {
+/** `text` answers the open question. */
+async function keepGoing(client: Client, state: RunState, limits: RunLimits, text = ""): Promise<RunState> {
   const { id, status, question } = state;
   if (limits.model ?? limits.budget ?? limits.maxCalls ?? limits.tolerateBase) {
     throw new Refusal(
       `${id} is still ${status}, so its settings cannot change. Pause or cancel it first, and then resume.`,
     );
   }
-  if (!limits.yes || !question || question.kind === "clarification" || question.isAboutChange)
-    return client.begin(state);
+  const isApproved = limits.yes && question?.kind !== "clarification" && !question?.isAboutChange;
+  if (!question || !(text || isApproved)) return client.begin(state);
   await client.order({
     type: "answer",
     state,
-    answer: { question: question.id, choice: "approve", text: "", yes: true },
+    answer: { question: question.id, choice: text ? "answer" : "approve", text, yes: limits.yes },
   });
   return (await client.bus.runs.get(id)) ?? state;
 }

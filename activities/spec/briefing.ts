@@ -1,5 +1,6 @@
 import type { BriefOf } from "../../schemas/brief.ts";
 import { DOCUMENTS, type DocumentName, GATES, type Gate, type View } from "../../schemas/spec/documents.ts";
+import { unescaped } from "../../schemas/spec/markup.ts";
 import { addresseeOf } from "../../schemas/spec/readiness.ts";
 import type { Concern } from "../../schemas/spec/results/opinion.ts";
 import type { Cause } from "../../schemas/spec/state.ts";
@@ -68,16 +69,14 @@ export const SPEC_BRIEFING: Wording<"spec-writing" | "spec-discussion"> = {
     );
   },
 
-  async "spec-discussion"({ folder, files, voices, gate, view }, { step, assignment }) {
+  async "spec-discussion"({ folder, files, voices, gate, view, isRepeat }, { step, assignment }) {
     const shelf = await Shelf.open(step, folder, assignment.from);
     const documents = await Promise.all(GATES[gate].map((name) => shelf.pages(files[name])));
-    const [earlier] = await readOpinions(
-      step,
-      voices.filter((voice) => voice.view === view),
-    );
+    const [earlier] = await readOpinions(step, voices);
     return paragraphs(
       ...documents.flatMap((pages) => pages.slice(0, READERS_OF_RECORDS.includes(view) ? undefined : 1).map(pageText)),
       GATE_TEXTS[gate],
+      isRepeat && `This is a second reading, after changes. You gave the last version a ${earlier?.rating}.`,
       bullets(
         "You raised these last time. Raise again only those that still stand:",
         earlier?.concerns.filter(isGrave).map(concernLine),
@@ -103,8 +102,9 @@ async function concernsText(
   return bullets("The critics last said this. Act on what bears on your document and is within the task:", lines);
 }
 
+/** A writer would copy Markdown's escapes into its result. */
 function pageText(page: Page): string {
-  const text = (page.text.trim() ? page.text : page.rendered).replaceAll("</document", "<\\/document");
+  const text = unescaped(page.text.trim() ? page.text : page.rendered).replaceAll("</document", "<\\/document");
   return `<document file="${page.name}"${isEdited(page) ? ' edited="by hand"' : ""}>\n${text.trim()}\n</document>`;
 }
 

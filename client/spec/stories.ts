@@ -5,7 +5,8 @@ import { Refusal } from "../../schemas/failure.ts";
 import { DOCUMENTS, fileOf, INDEX_FILE, RECORDS_FOLDER } from "../../schemas/spec/documents.ts";
 import { hasStories, parseStories, type Story } from "../../schemas/spec/stories.ts";
 
-export { type Story, tasksOfStories } from "../../schemas/spec/stories.ts";
+export type { Story } from "../../schemas/spec/stories.ts";
+export { tasksOfStories } from "../../schemas/spec/story-tasks.ts";
 
 const MAX_BYTES = 4 * 1024 * 1024;
 const OWN_FILES = [INDEX_FILE, ...DOCUMENTS.map(fileOf)].map((name) => name.toLowerCase());

@@ -18,5 +18,6 @@ export const SPEC_BRIEFS = [
     /** The position of a person's request in the guidance. */
     feedback: z.number().optional(),
   }),
-  briefKind("spec-discussion", { ...material, gate: GateName, view: Voice.shape.view }),
+  /** Of the voices, a critic has only its own. */
+  briefKind("spec-discussion", { ...material, gate: GateName, view: Voice.shape.view, isRepeat: z.boolean() }),
 ] as const;

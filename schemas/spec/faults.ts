@@ -1,6 +1,7 @@
 import { taskFaults } from "../batch/rules.ts";
 import { ID } from "./documents.ts";
 import type { Architecture } from "./results/architecture.ts";
+import type { Requirements } from "./results/product.ts";
 import type { Contents } from "./results.ts";
 import { isSameName, matrixOf } from "./traceability.ts";
 
@@ -18,6 +19,7 @@ export function specFaults(contents: Contents): string[] {
     });
   const faults = [
     ...requirements.flatMap((each) => unknown(each.id, each.goals)),
+    ...(contents.requirements ? priorityFaults(contents.requirements) : []),
     ...components.flatMap((each) => unknown(each.id, each.requirements)),
     ...(contents.architecture ? nameFaults(contents.architecture) : []),
     ...stories.flatMap((each) => unknown(each.id, [...each.requirements, ...each.components, ...each.dependsOn])),
@@ -35,27 +37,22 @@ export function specFaults(contents: Contents): string[] {
   ].slice(0, MOST_FAULTS);
 }
 
+/** Components and stories have to cite a requirement of each kind. */
+function priorityFaults({ functional, nonFunctional }: Requirements): string[] {
+  const isAllDropped = [functional, nonFunctional].some((some) => some.every(({ priority }) => priority === "wont"));
+  return isAllDropped ? ["At least one functional and one non-functional requirement have to be built."] : [];
+}
+
 function nameFaults({ components, externals, interfaces, qualities }: Architecture): string[] {
-  const own = components.map(({ name }) => name);
-  const all = [...own, ...externals.map(({ name }) => name)];
-  const missing = (names: string[], among: string[]): string[] =>
-    [...new Set(names)]
-      .filter((name) => !among.some((each) => isSameName(each, name)))
-      .map((name) => `"${name}" is none of these: ${among.join(", ")}.`);
+  const names = [...components, ...externals].map(({ name }) => name);
+  const positionOf = (name: string): number => names.findIndex((each) => isSameName(each, name));
+  const cited = new Set([
+    ...components.flatMap(({ uses }) => uses.map(({ name }) => name)),
+    ...interfaces.map(({ component }) => component),
+    ...qualities.flatMap((quality) => quality.components),
+  ]);
   return [
-    ...all.flatMap((name, index) =>
-      all.findIndex((each) => isSameName(each, name)) < index ? `Two parts are called "${name}".` : [],
-    ),
-    ...missing(
-      [
-        ...components.flatMap(({ uses }) => uses.map(({ name }) => name)),
-        ...interfaces.map(({ component }) => component),
-      ],
-      all,
-    ),
-    ...missing(
-      qualities.flatMap((quality) => quality.components),
-      own,
-    ),
+    ...names.flatMap((name, index) => (positionOf(name) < index ? `Two parts are called "${name}".` : [])),
+    ...[...cited].flatMap((name) => (positionOf(name) < 0 ? `"${name}" is none of these: ${names.join(", ")}.` : [])),
   ];
 }

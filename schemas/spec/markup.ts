@@ -1,24 +1,17 @@
 import { escaped } from "../markdown.ts";
 import { paragraphs, plainText } from "../text.ts";
 
-/** One with a bar in it would end a table's cell. */
-const CODE_SPAN = /((?<!`)`[^`|]+`(?!`))/;
+const CODE_SPAN = /((?<!`)`[^`]+`(?!`))/;
+const ESCAPE_OR_CODE = /\\([!-/:-@[-`{-~])|^(`{3,}).*?^\2$|`[^`\n]+`/gms;
 
 /** Anybody's words as one line of Markdown. They may have code spans, and no other markup. */
 export function inline(text: string): string {
-  const parts = plainText(text).replace(/\s+/g, " ").trim().split(CODE_SPAN);
-  return parts
-    .map((part, index) =>
-      index % 2 ? part : escaped(part).replace(/(?<![^\W_])_|_(?![^\W_])|~(?=~)|&(?=#?\w+;)/g, "\\$&"),
-    )
-    .join("")
-    .replace(/^[-+=]|(?<=^\d+)[.)](?= |$)|(?<= )#+$/g, "\\$&");
+  return withSpans(text, (span) => span);
 }
 
-/** The words that `inline` was given. */
+/** The words that `inline` was given. Code stays as it is. */
 export function unescaped(markdown: string): string {
-  const parts = markdown.split(/((?<![`\\])`[^`|]+`(?!`))/);
-  return parts.map((part, index) => (index % 2 ? part : part.replace(/\\([!-/:-@[-`{-~])/g, "$1"))).join("");
+  return markdown.replace(ESCAPE_OR_CODE, (found, character) => character ?? found);
 }
 
 /** Each line of the text is a paragraph. */
@@ -38,7 +31,24 @@ export function facts(values: Record<string, string | undefined>): string {
 }
 
 /** Empty if there is no row. `cell` makes Markdown of a value. */
-export function table(heads: string[], rows: string[][], cell = inline): string {
+export function table(heads: string[], rows: string[][], cell = inCell): string {
   const lines = [heads, heads.map(() => "---"), ...rows.map((row) => row.map((value) => cell(value)))];
   return rows.length ? lines.map((cells) => `| ${cells.join(" | ")} |`).join("\n") : "";
+}
+
+/** A bar ends a cell even within a code span. */
+function inCell(text: string): string {
+  return withSpans(text, (span) => (span.includes("|") ? literal(span.slice(1, -1)) : span));
+}
+
+function withSpans(text: string, code: (span: string) => string): string {
+  const parts = plainText(text).replace(/\s+/g, " ").trim().split(CODE_SPAN);
+  return parts
+    .map((part, index) => (index % 2 ? code(part) : literal(part)))
+    .join("")
+    .replace(/^[-+=]|(?<=^\d+)[.)](?= |$)|(?<= )#+$/g, "\\$&");
+}
+
+function literal(text: string): string {
+  return escaped(text).replace(/(?<![^\W_])_|_(?![^\W_])|~|&(?=#?\w+;)/g, "\\$&");
 }

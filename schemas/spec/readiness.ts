@@ -32,7 +32,7 @@ export function weigh(
   const all = [...low, ...obstacles];
   const more = all.length > MOST_OBJECTIONS ? [`And ${all.length - MOST_OBJECTIONS} more.`] : [];
   const concerns = opinions.flatMap((opinion) => opinion.concerns);
-  const flagged = outcome === "rewrite" ? [...GATES[gate]] : flaggedAt(gate, concerns, gaps);
+  const flagged = outcome === "rewrite" ? [...GATES[gate]] : flaggedAt(gate, concerns, gaps, outcome === "revise");
   return {
     ...{ gate, edition, scores, hasConsensus: obstacles.length === 0 },
     voices: opinions.map(({ view, rating, ref }) => ({ view, rating, ref })),
@@ -66,14 +66,16 @@ function scoresOf(opinions: Opinion[], traceability: number): Scores {
   return { completeness: mean("completeness"), consistency: mean("consistency"), traceability, depth: mean("depth") };
 }
 
-/** Every document after a flagged one is written again too, so suggestions flag one only if nothing else does. */
-function flaggedAt(gate: Gate, concerns: Concern[], gaps: Spec["gaps"]): DocumentName[] {
+/**
+ * Every document after a flagged one is written again too, so only the gravest concerns flag one. If the score is
+ * too low, defects count among those.
+ */
+function flaggedAt(gate: Gate, concerns: Concern[], gaps: Spec["gaps"], isLow: boolean): DocumentName[] {
   const read: readonly DocumentName[] = GATES[gate];
-  const documentsOf = (some: Concern[]): DocumentName[] => some.map((concern) => addresseeOf(concern, gate));
-  const grave = [
-    ...gaps.map(({ document }) => document),
-    ...documentsOf(concerns.filter(({ type }) => type !== "suggestion")),
-  ];
-  const named = [grave, documentsOf(concerns)].find((some) => some.length > 0) ?? read;
+  const having = (...types: Concern["type"][]): DocumentName[] =>
+    concerns.flatMap((concern) => (types.includes(concern.type) ? addresseeOf(concern, gate) : []));
+  const blocking = [...gaps.map(({ document }) => document), ...having("missing-requirement", "high-risk")];
+  const ranks = [[...blocking, ...(isLow ? having("defect") : [])], having("defect"), having("suggestion")];
+  const named = ranks.find((some) => some.length > 0) ?? read;
   return read.filter((document) => named.includes(document));
 }

@@ -4,13 +4,20 @@ import { type Part, partOf } from "./feedback.ts";
 import { SPEC_ERRANDS } from "./pipelines.ts";
 import { withEdits, withFeedback } from "./progress.ts";
 
+/** Each adds its agents to the run's state, which has to fit one message. */
+const MOST_DISCUSSIONS = 40;
+
 /** What the feedback is about, or undefined if the run writes no spec. */
-export function partToRevise({ id, pipeline, batch }: RunState, text: string, on?: string): Part | undefined {
+export function partToRevise({ id, pipeline, batch, spec }: RunState, text: string, on?: string): Part | undefined {
   if (!Object.hasOwn(SPEC_ERRANDS, pipeline)) {
     if (on !== undefined) throw new Refusal(`--on names a part of a spec, and ${id} writes none.`);
     return undefined;
   }
   if (batch) throw new Refusal(`${id} has begun to build its stories, so its spec cannot be revised. Start a new run.`);
+  if ((spec?.discussions.length ?? 0) >= MOST_DISCUSSIONS)
+    throw new Refusal(
+      `${id} has had ${MOST_DISCUSSIONS} discussions, the most for one run. Merge it, and start a new spec.`,
+    );
   return partOf(text, on);
 }
 

@@ -1,9 +1,8 @@
 import { taskFaults } from "../batch/rules.ts";
-import type { Task } from "../batch/task.ts";
 import { Refusal } from "../failure.ts";
-import { oneLine, paragraphs, plainText } from "../text.ts";
-import { fileOf } from "./documents.ts";
+import { oneLine } from "../text.ts";
 import { unescaped } from "./markup.ts";
+import { type Section, sectionsOf } from "./sections.ts";
 
 /** A story as `epics.md` has it now. */
 export interface Story {
@@ -22,36 +21,31 @@ export interface Story {
   at: string;
 }
 
-interface Section {
-  level: number;
-  heading: string;
-  line: number;
-  body: { text: string; line: number; isCode: boolean }[];
-}
-
-const HEADING = /^ {0,3}(#{1,6})\s*(?=[^\s#])(.*)$/;
-const STORY = /^[*_]*(?:story\s+)?(S\d+\.\d+[a-z]?)\b[*_\s:.)–—-]*(.*)$/i;
-const EPIC = /^[*_]*(?:epic\s+E?|E)\d+\b/i;
+const STORY = /^[*_]*(?:story\s+)?(S\d+\.\d+[a-z]?)(?!\w|\.\d)[*_]*\s*(?:[:.)–—-][*_]*)?\s*(.*)$/i;
+const EPIC = /^[*_]*(?:epic|E\d+)\b/i;
 const FIELD = /^\s*(?:[-*+•]\s+)?[*_]*(MVP|Size|Depends on)[*_\s]*:[*_\s]*(.*)$/i;
 const MOST_FAULTS = 10;
 
 export function hasStories(markdown: string): boolean {
-  return sectionsOf(markdown).some(({ heading }) => STORY.test(heading));
+  return sectionsOf(markdown).sections.some(({ heading }) => STORY.test(heading));
 }
 
 /** Refuses, with each fault's line, what could be read in two ways or cannot be built. */
 export function parseStories(markdown: string, file: string, folder: string): Story[] {
   const [stories, faults]: [Story[], string[]] = [[], []];
   const fault = (line: number, text: string): void => void faults.push(`${file}:${line}: ${text}`);
+  const { sections, openFence } = sectionsOf(markdown);
+  if (openFence) fault(openFence, "This code block is never closed.");
   let epic: Section | undefined;
-  for (const section of sectionsOf(markdown)) {
+  for (const section of withinStories(sections)) {
     const { heading, level, line, body } = section;
     const [, id, title = ""] = heading.match(STORY) ?? [];
     const place = { epic: unescaped(epic?.heading ?? ""), folder, at: `${file}:${line}` };
     if (id) stories.push({ id: idOf(id), title: unescaped(title), ...place, ...fieldsOf(section, fault) });
     else if (EPIC.test(heading)) epic = section;
-    else if (epic && level <= epic.level && !body.some(({ text }) => FIELD.test(text))) epic = undefined;
-    else if (epic) fault(line, `"${oneLine(heading, 60)}" has no id. Head a story like this: ### S1.4: Title`);
+    else if ((epic && level > epic.level) || body.some(({ text }) => FIELD.test(text)))
+      fault(line, `"${oneLine(heading, 60)}" has no id. Head a story like this: ### S1.4: Title`);
+    else epic = undefined;
     if (id && !title) fault(line, `${id} has no title.`);
   }
   faults.push(...linkFaults(stories, file));
@@ -59,38 +53,16 @@ export function parseStories(markdown: string, file: string, folder: string): St
   return stories;
 }
 
-export function tasksOfStories(stories: Story[], { mvpOnly }: { mvpOnly: boolean }): Task[] {
-  const chosen = stories.filter(({ isMvp }) => isMvp || !mvpOnly);
-  if (chosen.length === 0)
-    throw new Refusal(`No story is in the MVP. Write "MVP: yes" under some in ${fileOf("epics")}.`);
-  for (const { id, dependsOn, at } of chosen) {
-    const left = dependsOn.find((other) => !chosen.some((story) => story.id === other));
-    if (left) throw new Refusal(`${at}: ${id} is in the MVP, and depends on ${left}, which is not. Change either.`);
+/** A heading below a story's own is part of the story. */
+function withinStories(sections: Section[]): Section[] {
+  const folded: Section[] = [];
+  for (const section of sections) {
+    const [last, { level, heading, line, body }] = [folded.at(-1), section];
+    const isWithin = last && STORY.test(last.heading) && level > last.level && !STORY.test(heading);
+    if (isWithin) last.body = [...last.body, { text: `${"#".repeat(level)} ${heading}`, line, isCode: false }, ...body];
+    else folded.push(section);
   }
-  return chosen.map(({ id, title, text, dependsOn, folder }) => {
-    const source =
-      `This is story ${id} of the spec in ${folder}/ (from the repository's root). Where that is at hand, ` +
-      `${fileOf("requirements")} and ${fileOf("architecture")} explain the ids above: follow them. ` +
-      "Build this story with its tests, and no other.";
-    return { id, dependsOn, task: paragraphs(title, text, source) };
-  });
-}
-
-/** What is commented out is not there. A heading below a story's own is part of the story. */
-function sectionsOf(markdown: string): Section[] {
-  const visible = plainText(markdown).replace(/^ {0,3}<!--.*?-->/gms, (comment) => comment.replace(/[^\n]/g, ""));
-  const sections: Section[] = [];
-  let fence: string | undefined;
-  for (const [index, text] of visible.split("\n").entries()) {
-    const marks = text.match(/^\s*(`{3,}(?!.*`)|~{3,})/)?.[1];
-    if (marks) fence = fence ? (marks.startsWith(fence) ? undefined : fence) : marks;
-    const [, hashes = "", words = ""] = (!fence && text.match(HEADING)) || [];
-    const [last, heading] = [sections.at(-1), words.replace(/\s#+\s*$/, "").trim()];
-    const isWithin = last && STORY.test(last.heading) && hashes.length > last.level && !STORY.test(heading);
-    if (hashes && !isWithin) sections.push({ level: hashes.length, heading, line: index + 1, body: [] });
-    else last?.body.push({ text: text.trimEnd(), line: index + 1, isCode: Boolean(fence) });
-  }
-  return sections;
+  return folded;
 }
 
 function fieldsOf(
@@ -109,10 +81,10 @@ function fieldsOf(
   const { value: mvp, line: mvpLine } = fields.get("mvp") ?? { value: "", line: start };
   if (!/^(yes|no|true|false|y|n)$/i.test(mvp))
     fault(mvpLine, `Write "MVP: yes" or "MVP: no" for ${oneLine(heading, 60)}`);
-  const { value: needs, line: needsLine } = fields.get("depends on") ?? { value: "", line: start };
+  const { value: needs, line: needsLine } = fields.get("depends on") ?? { value: "none", line: start };
   const dependsOn = /^(none|nothing|n\/a|[-–—])$/i.test(needs) ? [] : needs.split(/[\s,;&]+|\band\b/).filter(Boolean);
   const odd = dependsOn.find((id) => !/^S\d+\.\d+[a-z]?$/i.test(id));
-  if (odd) fault(needsLine, `"${oneLine(odd, 40)}" is no story's id. Write "Depends on: S1.1, S2.3" or "none".`);
+  if (odd || !needs) fault(needsLine, 'Write ids on this line, as in "Depends on: S1.1, S2.3", or "none".');
   const text = rest
     .join("\n")
     .replace(/\n{3,}/g, "\n\n")

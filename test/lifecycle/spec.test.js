@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
-import { refusal } from "../support/script.js";
+import { PLAIN } from "../support/projects.js";
+import { byTurn, refusal, write } from "../support/script.js";
 import { concern, contents, editByHand, IDEA, specTeam, turnsIn } from "../support/spec.js";
-import { inOrder, requestsOf, result, stagesOf } from "../support/team.js";
+import { inOrder, requestsOf, result, stagesOf, triage } from "../support/team.js";
 import { useWorld } from "../support/world.js";
 
 const world = useWorld();
@@ -71,4 +72,24 @@ test("--yes never passes a spec that its critics do not, and an earlier spec sta
   world.requests.length = 0;
   expect(await world.refused(["revise", run.id, "More", "--on", "colour"])).toMatch(/--on takes a document/);
   expect(await world.refused(["spec", " "])).toMatch(/The idea is empty/);
+});
+
+test("the lifecycle builds the MVP once it is approved, as a person has edited it", async () => {
+  const repo = world.given(PLAIN);
+  const implementer = byTurn(({ text }) => write(`${text.match(/This is story (S[\d.]+\d)/)[1]}.txt`, "Built.\n"));
+  world.script(specTeam(undefined, { triager: triage("simple"), implementer }));
+  const waiting = await world.json(["run", IDEA, "--pipeline", "lifecycle"], 3);
+  expect(waiting.question.text).toMatch(/is ready.*S1\.1 Keep bookings\n- S1\.2 Book a room\n\n/s);
+  expect(waiting.children).toEqual([]);
+
+  const own = editByHand(repo, waiting, {
+    "docs/spec/epics.md": (text) => text.replace("Book a room is tested", "It works by keyboard"),
+  });
+  await world.text(["approve", waiting.id]);
+  const run = await world.json(["wait", waiting.id]);
+  expect([run.verified, run.branch, run.children.length]).toEqual([true, waiting.branch, 2]);
+  expect(repo.changed(run).filter((path) => !path.startsWith("docs/spec/"))).toEqual(["S1.1.txt", "S1.2.txt"]);
+  expect(repo.git("merge-base", own, run.head)).toBe(own);
+  expect(requestsOf(world, "implementer").at(-1).text).toMatch(/S1\.1\.txt.*It works by keyboard/s);
+  expect(run.spec).toMatchObject({ ready: false, readiness: null });
 });

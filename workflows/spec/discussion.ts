@@ -45,10 +45,12 @@ async function discuss(run: Run, gate: Gate): Promise<Discussion> {
 async function hear(run: Run, gate: Gate, view: View): Promise<Opinion & Voice> {
   const spec = specOf(run.state);
   const { folder, edition, discussions } = spec;
-  const voices = discussions.at(-1)?.voices.filter((voice) => voice.view === view) ?? [];
+  const last = discussions.at(-1);
+  const voices = last?.voices.filter((voice) => voice.view === view) ?? [];
+  const files = refsOf(spec, "files", GATES[gate]);
   const { result, ref } = await consult<"spec-opinion">(run, {
     ...{ role: "spec-critic", agent: `critic-${view}-${discussions.length + 1}`, key: `${gate}/${edition}` },
-    brief: { kind: "spec-discussion", folder, gate, view, voices, files: refsOf(spec, "files", GATES[gate]) },
+    brief: { kind: "spec-discussion", folder, gate, view, voices, files, isRepeat: last?.gate === gate },
   });
   return { ...result, view, ref };
 }

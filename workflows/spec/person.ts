@@ -1,4 +1,4 @@
-import { DOCUMENTS, GATES, type Gate, INDEX_FILE } from "../../schemas/spec/documents.ts";
+import { type DocumentName, documentsAfter, GATES, type Gate, INDEX_FILE } from "../../schemas/spec/documents.ts";
 import { firstDocumentOf, type Part, partOf } from "../../schemas/spec/feedback.ts";
 import { specOf, withEdits, withFeedback } from "../../schemas/spec/progress.ts";
 import { paragraphs } from "../../schemas/text.ts";
@@ -16,7 +16,7 @@ export async function askAbout(run: Run, text: string, question: string, gate: G
     options,
   });
   await takeInEdits(run);
-  if (answer.choice === "answer") run.update(withFeedback(run.state, partAt(gate, answer.text), answer.text));
+  if (answer.choice === "answer") run.update(withFeedback(run.state, partAt(run, gate, answer.text), answer.text));
   else if (answer.text.trim()) run.person.note(`On the spec: ${answer.text}`);
   return answer.choice === "approve";
 }
@@ -38,9 +38,10 @@ async function takeInEdits(run: Run): Promise<void> {
   await publish(run, { spec, subject: "docs: note the edits to the spec" });
 }
 
-/** An answer has to change something that the critics have read, or they would be of the same mind. */
-function partAt(gate: Gate, text: string): Part {
+/** An answer is about what was flagged, unless it names something else that the critics have read. */
+function partAt({ state }: Run, gate: Gate, text: string): Part {
   const part = partOf(text);
-  const isRead = DOCUMENTS.indexOf(firstDocumentOf(part)) <= DOCUMENTS.indexOf(GATES[gate].at(-1) ?? "epics");
-  return isRead || gate === "final" ? part : gate;
+  const last = GATES[gate].at(-1) as DocumentName;
+  const isNamed = part !== "spec" && !documentsAfter(last).includes(firstDocumentOf(part));
+  return isNamed ? part : (specOf(state).discussions.at(-1)?.flagged[0] ?? part);
 }

@@ -42,11 +42,12 @@ function architectureText(architecture: Architecture, decisions: string): string
 
 function componentsText(architecture: Architecture): string {
   const traced = matrixOf({ architecture }).components;
-  const entries = architecture.components.map(({ name, responsibility, technology, uses }, index) =>
+  const entries = architecture.components.map(({ name, kind, responsibility, technology, uses }, index) =>
     paragraphs(
       `### ${ID.component(index + 1)}: ${inline(name)}`,
       prose(responsibility),
       facts({
+        Kind: kind,
         "Built with": technology,
         Uses: uses.map((used) => `${used.name} (${used.purpose})`).join(", "),
         Requirements: traced[index]?.requirements.join(", "),

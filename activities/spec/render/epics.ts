@@ -25,7 +25,7 @@ export function epicsText(epics: Epics): string {
   });
   return paragraphs(
     "# Epics",
-    prose(epics.summary),
+    withNoFields(prose(epics.summary)),
     table(["Epic", "Stories", "In the MVP", "Builds on"], rows),
     LEGEND,
     ...numbered.map(({ id, title, outcome, own }) =>
@@ -55,7 +55,11 @@ function storyText({
       Requirements: requirements.join(", "),
       Components: components.join(", "),
     }),
-    // A criterion such as "Size: 5 MB at most" must not be read as one of the lines above.
-    text.replace(/(?<=^(?:[-•] )?(?:MVP|Size|Depends on) ?):/gim, "\\:"),
+    withNoFields(text),
   );
+}
+
+/** A criterion such as "Size: 5 MB at most" must not be read as a line that schedules a story. */
+function withNoFields(markdown: string): string {
+  return markdown.replace(/(?<=^(?:[-•] )?(?:MVP|Size|Depends on) ?):/gim, "\\:");
 }
