@@ -13,6 +13,7 @@ const QUESTION_CHARS = 8000;
 /** A run's way to a person. Its agents may have several questions, which are put one at a time. */
 export class Questions {
   #answer: Answer | undefined;
+  #passedBack: string | undefined;
   #isAsking = false;
 
   constructor(private readonly run: Run) {
@@ -100,8 +101,10 @@ export class Questions {
   }
 
   /** Shows the question of one of a batch's runs as the batch's own, or none, unless that is asking itself. */
-  passOn(question: Question | null): void {
+  passOn(seen: Question | null): void {
     const { run } = this;
+    // It may have been answered since it was seen.
+    const question = seen?.id === this.#passedBack ? null : seen;
     if (this.#isAsking || question?.id === run.state.question?.id) return;
     const status = question ? "waiting" : "running";
     run.update({ status, question }, { type: "run", status, text: question?.text });
@@ -115,6 +118,7 @@ export class Questions {
   async #take(answer: Answer): Promise<void> {
     const { of } = this.run.state.question ?? {};
     if (of) await this.run.steps.answerTask(this.run.context, of.run, { ...answer, question: of.question });
+    if (of) this.#passedBack = answer.question;
     else this.#answer = answer;
     const { settings, question } = this.run.state;
     const isOpen = question?.id === answer.question;

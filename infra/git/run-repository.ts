@@ -113,8 +113,9 @@ export class RunRepository {
     return this.git.text(["rev-parse", `${commit}^{tree}`]);
   }
 
-  messageOf(commit: string): Promise<string> {
-    return this.git.text(["log", "-1", "--format=format:%B", commit]).then((message) => `${message.trimEnd()}\n`);
+  async messageOf(commit: string): Promise<string> {
+    await this.bring(commit);
+    return `${(await this.git.text(["log", "-1", "--format=format:%B", commit])).trimEnd()}\n`;
   }
 
   /**

@@ -70,11 +70,11 @@ async function work(run: Run, shift: Shift): Promise<void> {
     const isStopping = isPausing || Boolean(shift.halt);
     if (!isStopping && !shift.merging) mergeNext(run, shift);
     const due = isStopping || standstill || batchOf(run).unheralded !== undefined ? [] : dueTasks(batchOf(run));
-    await together(due.map((index) => startTask(run, index)));
+    const willWake = await together(due.map((index) => startTask(run, index)));
     if (moving + due.length === 0 && !shift.merging && !shift.hasNews)
       return throwAny([shift.halt, standstill, pauseOf(run)]);
-    const hasFailedToStart = due.some((index) => taskAt(run, index).status !== "running");
-    if (!hasFailedToStart) await condition(() => shift.hasNews || run.state.isPausing !== isPausing, LONGEST_WAIT);
+    if (willWake.every(Boolean))
+      await condition(() => shift.hasNews || run.state.isPausing !== isPausing, LONGEST_WAIT);
   }
 }
 

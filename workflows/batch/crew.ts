@@ -16,11 +16,14 @@ export interface Outlook {
   standstill?: Reason;
 }
 
-/** Gives a task a run, or has the one that it has go on. A run that has begun is always noted, so that a cancel finds it. */
-export async function startTask(run: Run, index: number): Promise<void> {
+/**
+ * Gives a task a run, or has the one that it has go on. That is always noted, so that a cancel finds it. Returns
+ * whether the run is new, and so is sure to wake the batch.
+ */
+export async function startTask(run: Run, index: number): Promise<boolean> {
+  const { runs, isRetry } = taskAt(run, index);
+  const [last] = isRetry ? [] : runs.slice(-1);
   const start = async (): Promise<void> => {
-    const { runs, isRetry } = taskAt(run, index);
-    const [last] = isRetry ? [] : runs.slice(-1);
     const id = last ? await run.steps.resumeTask(run.context, last) : await startRun(run, index);
     run.update({ children: [...new Set([...(run.state.children ?? []), id])] });
     updateTasks(run, [index], {
@@ -33,6 +36,7 @@ export async function startTask(run: Run, index: number): Promise<void> {
   const failure = await CancellationScope.nonCancellable(() => failureOf(start()));
   if (failure && isHalt(failure)) throwAny([failure]);
   if (failure) setBack(run, index, "failed", failure.message, false);
+  return !last && !failure;
 }
 
 /** Notes which running tasks have ended, and passes on the first question of any other. */
