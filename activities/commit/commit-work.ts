@@ -5,6 +5,7 @@ import type { Assignment, Dossier } from "../../schemas/brief.ts";
 import { lostJournal } from "../../schemas/failure.ts";
 import type { JournalEntry } from "../../schemas/journal-entry.ts";
 import { closingNothing } from "../../schemas/markdown.ts";
+import { covers } from "../../schemas/plan-rules.ts";
 import { Implementation } from "../../schemas/results/work.ts";
 import { isFixture, isTestCode } from "../../schemas/source-paths.ts";
 import { oneLine, titleOf } from "../../schemas/text.ts";
@@ -53,7 +54,12 @@ export async function commitWork(step: Step, assignment: Assignment, options: Co
   const leftOut = changes.filter((change) => authorship.isByProduct(change));
   const frozen = changes.filter(({ path }) => options.frozen.includes(path));
   const isDeclared = Boolean(result?.removedTests?.length);
-  const tree = await repository.treeWithout(history.latestFiles, [...leftOut, ...(isDeclared ? [] : frozen)]);
+  const reserved = changes.filter(({ path }) => isReserved(step, path));
+  const tree = await repository.treeWithout(history.latestFiles, [
+    ...leftOut,
+    ...reserved,
+    ...(isDeclared ? [] : frozen),
+  ]);
   const message = await messageFor(step, assignment, options, results, result !== undefined);
   const { head, work } = await repository.commit(await withoutSecrets(step, tree, from), onto, message);
 
@@ -75,6 +81,10 @@ export async function commitWork(step: Step, assignment: Assignment, options: Co
         .map(async ({ test, reason }) => oneLine(await scannerOf(step).mask(`${test}: ${reason}`), 400)),
     ),
   };
+}
+
+function isReserved({ run }: Step, path: string): boolean {
+  return run.settings.reserved?.some((each) => covers(each, path)) ?? false;
 }
 
 /** The results of the rounds that go into this commit. */

@@ -1,1 +1,6 @@
-export const CREATE_STEPS = {};
+import { beginFeatures } from "./begin.ts";
+import { draftProject } from "./draft.ts";
+import { ensureReadme, featureChecks, markFeatures } from "./records.ts";
+import { publishProject } from "./remote.ts";
+
+export const CREATE_STEPS = { draftProject, beginFeatures, featureChecks, markFeatures, ensureReadme, publishProject };

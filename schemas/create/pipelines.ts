@@ -1,1 +1,1 @@
-export const CREATE_ERRANDS = {} as const;
+export const CREATE_ERRANDS = { create: ["initialize", "features", "seal", "deliver"] } as const;

@@ -1,1 +1,4 @@
-export const CREATE_STAGES = {};
+import { features, seal } from "./features.ts";
+import { initialize } from "./initialize.ts";
+
+export const CREATE_STAGES = { initialize, features, seal };
