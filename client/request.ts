@@ -6,7 +6,7 @@ import { externalStack } from "../infra/stack/stack.ts";
 import type { Home } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { DEFAULT_POOL } from "../schemas/names.ts";
-import { isMechanical } from "../schemas/pipeline-rules.ts";
+import { isErrand, isMechanical } from "../schemas/pipeline-rules.ts";
 import { routeOf } from "../schemas/pool.ts";
 import { assertAllUsable } from "../schemas/provider.ts";
 import type { RunState } from "../schemas/run-state.ts";
@@ -40,6 +40,8 @@ export async function planRun(home: Home, request: RunRequest, say = (_: string)
     throw new Refusal(`The pipeline "${pipeline}" has a command of its own. See: waggle ${pipeline} --help`);
   if (pipeline && isMechanical(pipeline))
     throw new Refusal(`"${pipeline}" is no pipeline for a task. See: waggle --help`);
+  if (request.pr && pipeline && isErrand(pipeline))
+    throw new Refusal(`The pipeline "${pipeline}" opens no pull request. Leave --pr out.`);
   const isTied = request.issue !== undefined || request.pr || request.ticket || request.filesIssues;
   const { wish, ties } =
     isTied || origin.project.tracker?.fileDeferred

@@ -30,7 +30,7 @@ export function sectionsOf(markdown: string): { sections: Section[]; openFence?:
   const sections: Section[] = [{ level: 0, heading: "", number: 1, lines: [] }];
   let fence: { marks: string; number: number } | undefined;
   let isComment = false;
-  const texts = plainText(markdown).split("\n");
+  const texts = plainText(markdown).replaceAll("\u00a0", " ").split("\n");
   const lastClosing = texts.findLastIndex((text) => text.includes("-->"));
   for (const [index, whole] of texts.entries()) {
     const number = index + 1;

@@ -118,6 +118,7 @@ test.each([
   [["run", "--plan", "empty.md"], /empty\.md is empty/],
   [["run", "--plan", "bad.md"], /bad\.md:3: "a" depends on the unknown id "b"/],
   [["run", "--plan", "notes.txt", "--pipeline", "analyze"], /builds no plan/],
+  [["run", FEATURE, "--pipeline", "plan", "--pr"], /opens no pull request/],
   [["run", "-", "--plan", "-"], /not both/],
 ])("%j is refused", async (args, cause) => {
   const bad = "## Component a\nFiles: a.js\nDepends on: b\nWrite it.";

@@ -131,6 +131,10 @@ test.each([
   expect(read(text)).toBeUndefined();
 });
 
+test("a no-break space is a space", () => {
+  expect(read(PLAN.replaceAll(" ", "\u00a0"))).toEqual(read(PLAN));
+});
+
 test("a plan may have 100 components", () => {
   const withCount = (length) =>
     Array.from({ length }, (_, n) => `## Component c${n}\nFiles: ${n}.js\nGo on.`).join("\n");
