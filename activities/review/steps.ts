@@ -1,5 +1,5 @@
 import { storeFixes } from "./fixes.ts";
 import { postReview } from "./post.ts";
-import { prepareReading, surveyChange } from "./prepare.ts";
+import { surveyChange } from "./survey.ts";
 
-export const REVIEW_STEPS = { prepareReading, surveyChange, postReview, storeFixes };
+export const REVIEW_STEPS = { surveyChange, postReview, storeFixes };

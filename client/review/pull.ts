@@ -26,7 +26,8 @@ export async function pullSubject(home: Home, checkout: Checkout, typed: string)
   const isCheckedOut = shared !== undefined && !(await checkout.git.isAncestor(shared, tip));
   return {
     ...subject,
-    pull: { site, repo, number: pull.number, url: pull.url, isFromFork: pull.head.repo !== repo },
+    pull: { site, repo, number: pull.number, url: pull.url },
+    isFromFork: pull.head.repo !== repo,
     task: await reviewTask(checkout, subject, paragraphs(pull.title, pull.body)),
     rules: isCheckedOut ? await readCommittedRules(home, checkout.git, tip, checkout.dir) : undefined,
     remote: fetchUrl,

@@ -34,7 +34,7 @@ export async function planReview(home: Home, request: ReviewRequest): Promise<Pl
   const reviewers = reviewersOf(request);
   const checkout = await Checkout.find(cwd, home.env);
   if (fix) await checkout.assertRoomForBranch();
-  const { task, rules, remote, ...subject } = await (pr !== undefined
+  const { task, rules, remote, isFromFork, ...subject } = await (pr !== undefined
     ? pullSubject(home, checkout, pr)
     : all
       ? treeSubject(checkout, ref)
@@ -58,9 +58,10 @@ export async function planReview(home: Home, request: ReviewRequest): Promise<Pl
   assertRunnable("standard", planned.state.settings, planned.charter);
   assertUsableHere(home, planned.state);
   const review = Assessment.parse({ ...subject, fix });
+  const stages = stagesOf(request, isFromFork);
   return {
     ...planned,
-    state: { ...planned.state, head, work, pinned: head, stages: stagesOf(request), reviewers, review },
+    state: { ...planned.state, head, work, pinned: head, stages, reviewers, review },
     hasUncommittedChanges: Promise.resolve(isDirty),
     async store(blobs, state) {
       if (since) await shareCommit(checkout.git, head, start, bundlesOf(blobs, state));

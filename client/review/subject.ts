@@ -15,6 +15,7 @@ export interface Subject extends Pick<Assessment, "commit" | "name" | "since" | 
   rules?: Pick<Sources, "project" | "charter">;
   /** Where else the base can be fetched from. */
   remote?: string;
+  isFromFork?: boolean;
 }
 
 export async function treeSubject(checkout: Checkout, ref: string | undefined): Promise<Subject> {

@@ -1,4 +1,4 @@
 /** No run has them all: see `stagesOf`. */
 export const REVIEW_ERRANDS = {
-  review: ["review", "audit", "post", "intake", "mend", "remedy", "verdict", "deliver"],
+  review: ["equip", "review", "audit", "post", "intake", "mend", "remedy", "verdict", "deliver"],
 } as const;

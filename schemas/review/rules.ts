@@ -16,12 +16,20 @@ export const AUDITORS: Record<string, string> = {
 
 const EFFORTS: Finding["effort"][] = ["small", "medium", "large"];
 
-export function stagesOf({ all, fix, post }: { all?: boolean; fix?: boolean; post?: boolean }): Stage[] {
+/** A fork's set-up would have the network and set-up's secrets, and reading can do without it. */
+export function stagesOf(
+  { all, fix, post }: Partial<Record<"all" | "fix" | "post", boolean>>,
+  isFork = false,
+): Stage[] {
   const isWanted: Partial<Record<StageName, boolean>> = {
-    ...{ review: !all, audit: all, post, verdict: true },
+    ...{ equip: true, review: !all, audit: all, post, verdict: true },
     ...{ intake: fix, mend: fix && !all, remedy: fix && all, deliver: fix },
   };
-  return REVIEW_ERRANDS.review.filter((name) => isWanted[name]).map((name) => ({ name, status: "pending" }));
+  const stageOf = (name: StageName): Stage =>
+    name === "equip" && isFork
+      ? { name, status: "skipped", reason: "The change comes from a fork, so it is read without set-up." }
+      : { name, status: "pending" };
+  return REVIEW_ERRANDS.review.filter((name) => isWanted[name]).map(stageOf);
 }
 
 /** A grave finding that was set aside, as one that is older than the change, does not block and is no approval either. */

@@ -10,9 +10,7 @@ export const Assessment = z.object({
   name: z.string(),
   /** Where its change begins, and the branch that it is meant for. An audit has none. */
   since: z.object({ commit: z.string(), name: z.string() }).nullable(),
-  pull: z
-    .object({ site: z.string(), repo: z.string(), number: z.number(), url: z.string(), isFromFork: z.boolean() })
-    .optional(),
+  pull: z.object({ site: z.string(), repo: z.string(), number: z.number(), url: z.string() }).optional(),
   fix: z.boolean(),
   /** On `commit`. There is none until every reviewer has finished. */
   verdict: ReviewVerdict.optional(),

@@ -54,7 +54,7 @@ test("a set-up that fails does not stop a review, and a ui reviewer's scores cou
   };
   givenBranch(world, reviewers, { files: { "page.html": "<p>Hi</p>\n" }, base: checked("true", { setup: "exit 9" }) });
   const { code, out, err } = await world.waggle(["review", "work", "--with", "ui-reviewer"]);
-  expect(err).toContain("without the dependencies, because set-up failed");
+  expect(err).toContain("Set-up failed, so the agents work with no dependency");
   expect([code, out]).toEqual([1, expect.stringContaining("The interface is below the mark")]);
   expect(requestsOf(world, "reviewer")[1].news).toContain("<p>Hi</p>");
 });

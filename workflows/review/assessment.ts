@@ -16,12 +16,6 @@ export function updateAssessment(run: Run, change: Partial<Assessment>): void {
   run.update({ review: { ...assessmentOf(run), ...change } });
 }
 
-/** A stranger's set-up would have the network and set-up's secrets, and reading can do without it. */
-export async function setUpReading(run: Run): Promise<void> {
-  if (run.state.environment) return;
-  run.update({ environment: await run.steps.prepareReading(run.context, !assessmentOf(run).pull?.isFromFork) });
-}
-
 /** The ledger after these reports. The new findings get their ids in the order of their rank. */
 export function enteredByRank({ state }: Run, topic: string, reports: HandedIn<"findings">[]): Finding[] {
   const known = state.findings.length;

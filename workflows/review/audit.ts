@@ -9,7 +9,7 @@ import { buildTasks, concludeBatch } from "../batch/build-tasks.ts";
 import { together } from "../failure.ts";
 import type { Run } from "../run.ts";
 import { checksOn } from "../stages/verify.ts";
-import { assessmentOf, endReading, enteredByRank, setUpReading, updateAssessment } from "./assessment.ts";
+import { assessmentOf, endReading, enteredByRank, updateAssessment } from "./assessment.ts";
 import { passGuard } from "./guard.ts";
 import { amend, idsOf, openIn, setFindings, TOPICS } from "./ledger.ts";
 import { progressOf, setProgress } from "./rounds.ts";
@@ -17,7 +17,6 @@ import { progressOf, setProgress } from "./rounds.ts";
 const DECLINED = "A person chose not to have it fixed.";
 
 export async function audit(run: Run): Promise<void> {
-  await setUpReading(run);
   await auditHead(run);
   endReading(run);
 }

@@ -1,6 +1,6 @@
 import { mainLine } from "../build/lines.ts";
 import type { Run } from "../run.ts";
-import { assessmentOf, endReading, enteredByRank, setUpReading, updateAssessment } from "./assessment.ts";
+import { assessmentOf, endReading, enteredByRank, updateAssessment } from "./assessment.ts";
 import { passGuard } from "./guard.ts";
 import { withInterfaceGate } from "./interface-gate.ts";
 import { openIn, setFindings, TOPICS } from "./ledger.ts";
@@ -9,7 +9,6 @@ import { reviewersOf, reviewUntilSettled, setProgress, type Topic } from "./roun
 
 /** Has the reviewers read someone's change, once. */
 export async function readChange(run: Run): Promise<void> {
-  await setUpReading(run);
   if (!run.state.survey) run.update({ survey: await run.steps.surveyChange(run.context) });
   run.update({ reviewers: rolesOf(run) });
   const topic = topicOf(run);

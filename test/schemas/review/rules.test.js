@@ -40,6 +40,6 @@ test.each([
   [{ post: true, fix: true }, "review post intake mend verdict deliver"],
   [{ all: true }, "audit verdict"],
   [{ all: true, fix: true }, "audit intake remedy verdict deliver"],
-])("%j has the stages %s", (flags, names) => {
-  expect(stagesOf(flags).map(({ name }) => name)).toEqual(names.split(" "));
+])("%j is set up, and then has the stages %s", (flags, names) => {
+  expect(stagesOf(flags).map(({ name }) => name)).toEqual(["equip", ...names.split(" ")]);
 });
