@@ -2,6 +2,7 @@ import { basename, join } from "node:path";
 import { PROJECT_FILE, readHomeConfig, readTextFile } from "../../infra/config/config-files.ts";
 import { type NewRun, newRun, type Origin, type Wish } from "../../infra/config/new-run.ts";
 import { parseConfig } from "../../infra/config/parse-config.ts";
+import { ROLES_FOLDER } from "../../infra/config/roles.ts";
 import { assertRunnable } from "../../infra/config/run-settings.ts";
 import { WAGGLE_AUTHOR } from "../../infra/git/git.ts";
 import type { Home } from "../../infra/system/home.ts";
@@ -80,7 +81,7 @@ async function plan(
   const { remote, filing } = request.remote ? await remoteFor(site, origin, branch) : {};
   // A plan to approve for each of many features would keep a person at the terminal all day.
   const approvals = origin.project.approvals ?? [];
-  const settings = { ...state.settings, filing, approvals, reserved: [FEATURES_FILE] };
+  const settings = { ...state.settings, filing, approvals, reserved: [FEATURES_FILE, ROLES_FOLDER] };
   const creation = Creation.parse({ ...known, branch, remote, options: { parallel, pipeline } });
   return { ...texts, state: { ...state, settings, creation } };
 }

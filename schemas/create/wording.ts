@@ -10,7 +10,7 @@ export const CREATE_WORDING: Record<string, ErrandWording> = {
       isVerified(checks, head) ? "Done and verified." : "Done, but NOT VERIFIED: a failure was tolerated.",
     rows: ({ creation }) => ({
       Features: creation?.features.length ? [passingLine(creation)] : [],
-      Tags: Object.keys(creation?.tags ?? {}),
+      Tags: [Object.keys(creation?.tags ?? {}).join(", ")].filter(Boolean),
     }),
     next({ id, status, reason }) {
       if (reason?.code === "budget") return undefined;

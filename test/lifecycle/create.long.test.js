@@ -17,7 +17,7 @@ import {
 import { scored } from "../support/frontend.js";
 import { manifest } from "../support/projects.js";
 import { atOnce, bash, byTurn, held, submit, write } from "../support/script.js";
-import { inOrder, requestsOf, rolesIn, testOf } from "../support/team.js";
+import { finding, findings, inOrder, requestsOf, resolving, rolesIn, testOf } from "../support/team.js";
 import { useTracking } from "../support/tracking.js";
 import { checkNamed, useWorld } from "../support/world.js";
 
@@ -60,7 +60,22 @@ test("a feature gets three tries and is set aside; the rest is delivered, and a 
   expect(requestsOf(world, "implementer").map(wordOf)).toEqual(["wasp", "nest"]);
   expect(marks(repo)).toEqual([true, true, true, true]);
   expect([fileIn(repo, "notes.txt"), tagsOf(repo).length]).toEqual(["Mine.\n", 4]);
-});
+}, 300_000);
+
+test("a feature that was set aside gets another go in the same run, and the last tag follows the review", async () => {
+  const repo = givenFolder(world);
+  scriptTeam(world, [feature("bee")], { implementer: () => submit() });
+  const { id } = await create(1, "spec.md", ...FAST);
+  expect([marks(repo), tagsOf(repo)]).toEqual([[false], []]);
+  scriptTeam(world, [], {
+    implementer: () => atOnce(write("words/bee", "known\n"), submit()),
+    reviewer: inOrder(findings(finding("It lacks a licence")), findings()),
+    fixer: resolving("fixed", write("LICENSE", "Free.\n")),
+  });
+  const run = await create(0, "spec.md");
+  expect(run).toMatchObject({ id, verified: true, head: repo.git("rev-parse", "milestone-100") });
+  expect([marks(repo), fileIn(repo, "LICENSE")]).toEqual([[true], "Free.\n"]);
+}, 300_000);
 
 test("the platform is asked for, checks that cannot fail go back, and set-up really runs", async () => {
   const repo = givenFolder(world, {});
@@ -176,19 +191,17 @@ test("with --remote each feature has one issue, and is pushed and closed as it p
   const hosted = await tracking.github.createRepo({ name: "words" });
   repo.git("init", "-q", "-b", "trunk");
   repo.git("remote", "add", "origin", hosted.cloneUrl);
-  const states = async () => {
-    const headers = { authorization: `Bearer ${world.env.GH_TOKEN}` };
-    const issues = await (
-      await fetch(`${tracking.github.url}/repos/${hosted.name}/issues?state=all`, { headers })
-    ).json();
-    return issues.map(({ title, state }) => `${title} ${state}`).sort();
-  };
+  const states = () =>
+    hosted
+      .issues()
+      .map(({ title, state }) => `${title} ${state}`)
+      .sort();
   const gate = held();
   scriptTeam(world, [feature("bee"), feature("hive", { dependsOn: [1] })], { implementer: except("hive", gate.reply) });
   await create(0, "spec.md", "--remote", "--detach", ...FAST);
   await gate.asked;
   expect(marksIn(tracking.git(hosted, "show", "trunk:features.json"))).toEqual([true, false]);
-  expect(await states()).toEqual(["Know bee closed", "Know hive open"]);
+  expect(states()).toEqual(["Know bee closed", "Know hive open"]);
   gate.release(atOnce(write("words/hive", "known\n"), submit()));
   const run = await create(0, "--remote");
   expect(tracking.git(hosted, "rev-parse", "trunk", "milestone-100")).toBe(`${run.head}\n${run.head}`);
@@ -196,5 +209,5 @@ test("with --remote each feature has one issue, and is pushed and closed as it p
   const head = repo.commit({ "notes.txt": "Mine.\n" });
   await create(0, "--remote");
   expect(hosted.tip("trunk")).toBe(head);
-  expect(await states()).toEqual(["Know bee closed", "Know hive closed"]);
+  expect(states()).toEqual(["Know bee closed", "Know hive closed"]);
 });

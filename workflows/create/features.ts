@@ -5,6 +5,7 @@ import { LAST_MILESTONE, milestonesAt } from "../../schemas/create/rules.ts";
 import { passingLine } from "../../schemas/create/wording.ts";
 import type { Environment } from "../../schemas/environment.ts";
 import { RunFailure } from "../../schemas/failure.ts";
+import type { Stage } from "../../schemas/pipeline.ts";
 import type { Check } from "../../schemas/project-config.ts";
 import { buildTasks } from "../batch/build-tasks.ts";
 import { mainLine } from "../build/lines.ts";
@@ -30,6 +31,13 @@ export async function features(run: Run): Promise<void> {
   if (run.state.head === run.state.base) return;
   await passGuard(run);
   gainReview(run);
+  putSealLast(run);
+}
+
+/** A review that a run gains is placed just before delivery. */
+function putSealLast(run: Run): void {
+  const rankOf = ({ name }: Stage): number => ["seal", "deliver"].indexOf(name);
+  run.update({ stages: [...run.state.stages].sort((a, b) => rankOf(a) - rankOf(b)) });
 }
 
 /** It follows any review that the whole project has gained, so that the last tag is on the last commit. */

@@ -41,6 +41,8 @@ async function scaffold(run: Run): Promise<void> {
     const failed = blocking(checks);
     if (failed.length === 0 && (await canFail(run, checks))) return adopt(run, draft, checks);
     if (repairs === run.state.settings.limits.repairs) throw notWorking(failed, repairs);
+    // A workspace whose set-up fails falls back on the base's, and this base has nothing to set up.
+    if (failed.some(({ name }) => name === "setup")) run.update({ environment: { ...draft.environment, setup: null } });
     ({ ref } = await initializer(run, { kind: "rescaffold", failed }));
   }
 }
