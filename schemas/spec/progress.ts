@@ -11,6 +11,10 @@ export function specOf({ spec }: Pick<RunState, "spec">): Spec {
   return spec ?? { folder: "", edition: 0, hasEdits: false, traceability: 0, ...nothing };
 }
 
+export function hasDue({ due }: Spec): boolean {
+  return Object.keys(due).length > 0;
+}
+
 export function withDue(spec: Spec, documents: DocumentName[], cause: Cause): Spec {
   const entries = documents.map((document) => [document, [...new Set([...(spec.due[document] ?? []), cause])]]);
   return { ...spec, due: { ...spec.due, ...Object.fromEntries(entries) } };

@@ -1,5 +1,6 @@
 import { meanOf, obstaclesTo } from "./consensus.ts";
 import { DIMENSIONS, type Dimension, type DocumentName, GATES, type Gate } from "./documents.ts";
+import { hasDue } from "./progress.ts";
 import type { Concern, Opinion } from "./results/opinion.ts";
 import type { Discussion, Spec, Voice } from "./state.ts";
 
@@ -42,9 +43,9 @@ export function weigh(
 }
 
 /** The final discussion of the spec as it stands, if there has been one. */
-export function verdictOn({ discussions, edition, due }: Spec): (Discussion & { scores: Scores }) | undefined {
-  const last = discussions.at(-1);
-  const isCurrent = last?.edition === edition && Object.keys(due).length === 0;
+export function verdictOn(spec: Spec): (Discussion & { scores: Scores }) | undefined {
+  const last = spec.discussions.at(-1);
+  const isCurrent = last?.edition === spec.edition && !hasDue(spec);
   return isCurrent && last.scores ? { ...last, scores: last.scores } : undefined;
 }
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { until } from "../support/processes.js";
 import { manifest, PLAIN } from "../support/projects.js";
-import { atOnce, byTurn, held, write } from "../support/script.js";
+import { atOnce, byTurn, held, refusal, write } from "../support/script.js";
 import { concern, contents, editByHand, IDEA, specTeam, turnsIn } from "../support/spec.js";
 import { inOrder, requestsOf, result, testOf, triage } from "../support/team.js";
 import { useWorld } from "../support/world.js";
@@ -28,6 +28,16 @@ test("a worker that is killed in a discussion costs only the reply in flight", a
   const run = await world.json(["wait", id]);
   expect([run.spec.ready, world.requests.length, requestsOf(world, "critic-risk-2").length]).toEqual([true, 21, 2]);
   expect(world.repo.git("rev-list", "--count", `${run.base}..${run.branch}`)).toBe("8");
+});
+
+test("a budget that ends in a discussion has no critic paid twice, in a folder of the repository", async () => {
+  const repo = world.given({ "app/notes.txt": "No code yet.\n" });
+  world.script(specTeam());
+  const failed = await world.json(["-C", "app", "spec", IDEA, "--max-calls", "10"], 1);
+  expect([failed.reason.code, failed.spec.documents]).toEqual(["budget", ["research", "brief", "requirements"]]);
+  const run = await world.json(["resume", failed.id, "--max-calls", "30"]);
+  expect([run.spec.ready, world.requests.length]).toEqual([true, 20]);
+  expect(repo.changed(run)).toContain("app/docs/spec/epics.md");
 });
 
 test("a gap goes back at once, under 60 all is rewritten, and from 60 only what was flagged", async () => {
@@ -82,10 +92,12 @@ test("after hand edits a resume scores again, and has an added requirement taken
 
 test("at the sign-off, feedback is scored, broken stories are not built, and a rejection keeps the spec", async () => {
   const repo = world.given(PLAIN);
-  world.script(specTeam());
+  const epics = result(contents().epics);
+  world.script(specTeam(undefined, { "story-writer": inOrder(epics, refusal(400, "invalid_request_error"), epics) }));
   const first = await world.json(["run", IDEA, "--pipeline", "lifecycle"], 3);
   world.requests.length = 0;
-  const second = await reply(first, ["answer", "Split S1.2"], 3);
+  await reply(first, ["answer", "Split S1.2"], 1);
+  const second = await world.json(["resume", first.id], 3);
   expect(turnsIn(world)).toEqual(["story-writer-2", "critics-4"]);
   editByHand(repo, second, { "docs/spec/epics.md": (text) => text.replace("**MVP:** yes", "**MVP:** maybe") });
   const third = await reply(second, ["approve"], 3);

@@ -15,9 +15,9 @@ export async function askAbout(run: Run, text: string, question: string, gate: G
     text: paragraphs(text, whereToRead(run), question),
     options,
   });
-  await takeInEdits(run);
   if (answer.choice === "answer") run.update(withFeedback(run.state, partAt(run, gate, answer.text), answer.text));
   else if (answer.text.trim()) run.person.note(`On the spec: ${answer.text}`);
+  await takeInEdits(run);
   return answer.choice === "approve";
 }
 
