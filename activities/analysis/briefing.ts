@@ -8,7 +8,7 @@ import type { Step } from "../step.ts";
 import { citationsOf, standpointsAfter } from "./standpoints.ts";
 
 const LINE_CHARS = 200;
-const READ_ONLY = "The task above is the topic of an analysis. Nothing is to be changed.";
+const READ_ONLY = "The task above is the topic of an analysis. What you change in your workspace is thrown away.";
 
 const CONCERNS: Record<Perspective, string> = {
   architecture:
@@ -128,8 +128,8 @@ function observationText({
     detail,
     ...evidence.map(citationText),
     ...(experiment ? [`Ran: ${experiment}`] : []),
-    ...responses.flatMap(({ by, stance, reason, evidence }) => [
-      `${by} ${stance}s it: ${reason}`,
+    ...responses.flatMap(({ by, stance, reason, evidence, experiment }) => [
+      `${by} ${stance}s it: ${reason}${experiment ? ` Ran: ${experiment}` : ""}`,
       ...evidence.map(citationText),
     ]),
   ].join("\n");

@@ -35,7 +35,7 @@ interface Turn {
 export async function takeIn(standpoints: Standpoint[], turn: Turn, citations: Citations): Promise<void> {
   const { perspective, round, view } = turn;
   const own = standpointOf(standpoints, perspective);
-  for (const { observation: id, stance, reason, evidence } of view.responses ?? []) {
+  for (const { observation: id, stance, reason, evidence, experiment } of view.responses ?? []) {
     const observation = standpoints.flatMap(({ observations }) => observations).find((each) => each.id === id);
     if (!observation) continue;
     const meant = stance === "withdraw" && !own.observations.includes(observation) ? "dispute" : stance;
@@ -44,6 +44,7 @@ export async function takeIn(standpoints: Standpoint[], turn: Turn, citations: C
       by: perspective,
       stance: meant,
       reason,
+      experiment,
       evidence: await citations.all(evidence),
     });
     observation.status = statusOf(observation);
@@ -53,7 +54,7 @@ export async function takeIn(standpoints: Standpoint[], turn: Turn, citations: C
     const earlier = own.observations.find(({ title, status }) => title === claim.title && status !== "withdrawn");
     const id = `${perspective}-${own.observations.length + 1}`;
     if (earlier) Object.assign(earlier, checked);
-    else own.observations.push({ id, ...checked, status: "unchallenged", responses: [] });
+    else own.observations.push({ id, ...checked, status: "unchecked", responses: [] });
   }
   own.summary = view.summary;
   own.suggestions = [...new Set([...own.suggestions, ...(view.suggestions ?? [])])];
@@ -69,10 +70,15 @@ function standpointOf(standpoints: Standpoint[], perspective: Perspective): Stan
   return known ?? fresh;
 }
 
-/** Each analyst's last word counts, and an author cannot confirm its own. */
+/** Each analyst's last word counts, an author cannot confirm its own, and nobody can by agreeing alone. */
 function statusOf({ id, responses }: Observation): Observation["status"] {
   const last = [...new Map(responses.map((response) => [response.by, response])).values()];
   if (last.some(({ stance }) => stance === "withdraw")) return "withdrawn";
   if (last.some(({ stance }) => stance === "dispute")) return "disputed";
-  return last.some(({ by }) => !id.startsWith(by)) ? "confirmed" : "unchallenged";
+  return last.some(
+    ({ by, evidence, experiment }) =>
+      !id.startsWith(by) && (experiment?.trim() || evidence.some(({ verified }) => verified)),
+  )
+    ? "confirmed"
+    : "unchecked";
 }

@@ -2,6 +2,7 @@ import { readTask } from "../../infra/bus/blobs.ts";
 import type { Assignment, Brief, BriefOf, Dossier } from "../../schemas/brief.ts";
 import { bullets, paragraphs } from "../../schemas/text.ts";
 import { ANALYSIS_BRIEFING } from "../analysis/briefing.ts";
+import { BATCH_BRIEFING } from "../batch/briefing.ts";
 import { CREATE_BRIEFING } from "../create/briefing.ts";
 import { REVIEW_BRIEFING } from "../review/briefing.ts";
 import { SPEC_BRIEFING } from "../spec/briefing.ts";
@@ -29,6 +30,7 @@ const WORDING: Wording<Brief["kind"]> = {
   ...BUILDING,
   ...REVIEWING,
   ...PATROLLING,
+  ...BATCH_BRIEFING,
   ...ANALYSIS_BRIEFING,
   ...REVIEW_BRIEFING,
   ...SPEC_BRIEFING,

@@ -1,10 +1,8 @@
 import { paragraphs } from "../../schemas/text.ts";
-import { BATCH_BRIEFING } from "../batch/briefing.ts";
 import { readDocket } from "../patrol/gather.ts";
 import type { Wording } from "./briefing.ts";
 
-export const PATROLLING: Wording<"patrol" | "join"> = {
-  ...BATCH_BRIEFING,
+export const PATROLLING: Wording<"patrol"> = {
   async patrol({ docket }, { step }) {
     const entries = (await readDocket(step, docket)).fresh.map(
       ({ kind, severity, title, evidence }, index) =>

@@ -39,6 +39,14 @@ async function plannedRun(argument: string | undefined, { plan: path, ...options
     throw new Refusal("Standard input can give the task or the plan, and not both. Put one in a file.");
   const home = homeOf(process.env);
   const request = { ...attended(options), task: await readTask(argument, options.file), cwd: process.cwd() };
+  if (path === undefined && request.pipeline === "batch" && !request.issue && !request.ticket) {
+    const backlog = { name: options.file ?? "the task", text: request.task };
+    return (await import("../../client/batch/request.ts")).planBatch(
+      home,
+      { ...request, backlog, pipeline: undefined },
+      say,
+    );
+  }
   if (path === undefined) return planRun(home, request, say);
   const plan = path === "-" ? { path: "standard input", text: await readInput("plan", MAX_TASK_BYTES) } : { path };
   return (await import("../../client/plan/build-from.ts")).planFromPlan(home, { ...request, plan }, say);

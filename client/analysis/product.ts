@@ -1,11 +1,15 @@
 import { basename } from "node:path";
 import { CONCLUSIONS_FILE, type Conclusions } from "../../schemas/analysis/conclusions.ts";
+import { quoted } from "../../schemas/markdown.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import { inline } from "../../schemas/spec/markup.ts";
+import { clipMiddle, paragraphs } from "../../schemas/text.ts";
 import type { Client } from "../client.ts";
 import { writeOut } from "../out-files.ts";
 import type { Product } from "../products.ts";
 import { analysisText } from "./report.ts";
+
+const TOPIC_CHARS = 2000;
 
 export const ANALYSIS_PRODUCTS: Record<string, Product> = { analyze: { text, printed, files, bringHome } };
 
@@ -15,7 +19,13 @@ async function text(client: Client, state: RunState): Promise<string> {
 }
 
 async function printed(client: Client, state: RunState): Promise<string | undefined> {
-  return state.analysis?.outcome && `# ${inline(state.title)}\n\n${await text(client, state)}`;
+  const recorded = state.analysis?.outcome && (await recordOf(client, state));
+  if (!recorded) return undefined;
+  const isWhole = recorded.topic.trim() === state.title;
+  return paragraphs(
+    isWhole ? `# ${inline(state.title)}` : `# Analysis\n\n${quoted(clipMiddle(recorded.topic, TOPIC_CHARS))}`,
+    analysisText(recorded),
+  );
 }
 
 async function files(client: Client, state: RunState): Promise<Record<string, string>> {

@@ -26,7 +26,13 @@ export function analysisText(analysis: Conclusions): string {
       isFinal && (paragraphs(...conflicts.map(conflictText)) || "None was reported."),
     ),
     section("Open questions", isFinal && (list(openQuestions) || "None.")),
-    section("What each perspective found", paragraphs(...views.map((view) => viewText(view, isFinal)))),
+    section(
+      "What each perspective found",
+      paragraphs(
+        isFinal && "As the analysts handed it in. Where a conclusion differs, it has weighed more.",
+        ...views.map((view) => viewText(view, isFinal)),
+      ),
+    ),
     section("Trail of decisions", list(trail)),
   );
 }
@@ -103,7 +109,7 @@ function viewText({ perspective, summary, observations }: Standpoint, isBrief: b
 
 function observationLine({ title, confidence, status }: Observation): string {
   if (status === "withdrawn") return `Withdrawn: ${inline(title)}`;
-  return `${inline(title)} (${confidence} confidence${status === "unchallenged" ? "" : `, ${status}`})`;
+  return `${inline(title)} (${confidence} confidence${status === "unchecked" ? "" : `, ${status}`})`;
 }
 
 function evidenceText(evidence: Checked[]): string {

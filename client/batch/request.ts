@@ -14,6 +14,8 @@ const MOST_LISTED = 200;
 export interface BatchRequest extends Omit<RunRequest, "task" | "issue" | "ticket"> {
   /** A list or a YAML file: what it is called, and what it says. */
   backlog?: { name: string; text: string };
+  /** Tasks that have been read already, and where they are from. */
+  given?: { name: string; tasks: Task[] };
   /** As the user has typed them. */
   issues?: string[];
   parallel?: number;
@@ -21,8 +23,9 @@ export interface BatchRequest extends Omit<RunRequest, "task" | "issue" | "ticke
 
 /** Refuses all that can be refused before any task starts. `pipeline` is for the tasks that name none. */
 export async function planBatch(home: Home, request: BatchRequest, say: (text: string) => void): Promise<PlannedRun> {
-  const { cwd, backlog, issues = [], parallel, model = home.env.WAGGLE_MODEL || undefined } = request;
-  if (Boolean(backlog) === issues.length > 0) throw new Refusal("Give either a file of tasks, or --issues 1,2,3.");
+  const { cwd, backlog, given, issues = [], parallel, model = home.env.WAGGLE_MODEL || undefined } = request;
+  if (Boolean(backlog ?? given) === issues.length > 0)
+    throw new Refusal("Give either a file of tasks, or --issues 1,2,3.");
   const listed = backlog && parseTasks(backlog.text, backlog.name);
   for (const note of listed?.notes ?? []) say(note);
   const checkout = await Checkout.find(cwd, home.env);
@@ -31,12 +34,12 @@ export async function planBatch(home: Home, request: BatchRequest, say: (text: s
     checkout.assertRoomForBranch(),
   ]);
   const place = { home, checkout, origin, say };
-  const tasks = listed?.tasks ?? (await (await import("./issues.ts")).tasksOfIssues(place, issues));
+  const tasks = given?.tasks ?? listed?.tasks ?? (await (await import("./issues.ts")).tasksOfIssues(place, issues));
   const wish = {
     ...request,
     model,
     pipeline: "batch",
-    task: describe(tasks, backlog ? basename(backlog.name) : "issues"),
+    task: describe(tasks, basename((backlog ?? given)?.name ?? "issues")),
   };
   const ties = isTied(request, origin) ? (await (await import("../ties.ts")).tiesOf(place, wish)).ties : {};
   const { state, ...texts } = newRun(wish, origin, ties);

@@ -80,5 +80,5 @@ async function planStories(home: Home, request: RunRequest, stories: Story[], sa
     task: paragraphs(story.task, request.task),
   }));
   const { planBatch } = await import("../batch/request.ts");
-  return planBatch(home, { ...request, backlog: { name: "the spec's MVP", text: JSON.stringify({ tasks }) } }, say);
+  return planBatch(home, { ...request, given: { name: "the spec's MVP", tasks } }, say);
 }

@@ -13,12 +13,13 @@ type WithChecked<Cited> = Omit<Cited, "evidence"> & { evidence: Checked[] };
 
 export interface Observation extends WithChecked<Claim> {
   id: string;
-  status: "unchallenged" | "confirmed" | "disputed" | "withdrawn";
+  status: "unchecked" | "confirmed" | "disputed" | "withdrawn";
   responses: {
     round: number;
     by: Perspective;
     stance: "confirm" | "dispute" | "withdraw";
     reason: string;
+    experiment?: string;
     evidence: Checked[];
   }[];
 }

@@ -22,12 +22,16 @@ const Claim = z.object({
   detail: Text,
   confidence: Level,
   evidence: Evidence,
-  experiment: Text.optional().describe("What was run, and what it showed. Only if something was really run."),
+  experiment: Text.optional().describe(
+    "The command or input that was run, exactly enough to repeat it, and what it showed. Only if it was really run.",
+  ),
 });
 export type Claim = z.infer<typeof Claim>;
 
 export const View = z.object({
-  summary: Text.describe("Your answer to the question as it now stands, from your perspective, in 80 words at most."),
+  summary: Text.describe(
+    "Your answer to the question as it now stands, from your perspective, in 80 words at most. It has to stand alone.",
+  ),
   observations: z
     .array(Claim)
     .max(12)
@@ -39,6 +43,7 @@ export const View = z.object({
         stance: z.enum(["confirm", "dispute", "withdraw"]).describe("Only your own can be withdrawn."),
         reason: Text.describe("What you checked, and what it showed."),
         evidence: Evidence.optional(),
+        experiment: Text.optional().describe("What you ran in this round, and what it showed."),
       }),
     )
     .max(20)
