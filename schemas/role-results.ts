@@ -8,7 +8,6 @@ import { Critique, Plan } from "./results/plan.ts";
 import { Judgement, Review } from "./results/review.ts";
 import { Triage } from "./results/triage.ts";
 import { AcceptanceTests, Implementation, Resolutions, Summary } from "./results/work.ts";
-import { REVIEW_RESULTS } from "./review/results.ts";
 import { SPEC_RESULTS } from "./spec/results.ts";
 
 /** What a role's `result` may name. */
@@ -28,7 +27,6 @@ export const ROLE_RESULTS = {
   judgement: Judgement,
   verdicts: Verdicts,
   ...ANALYSIS_RESULTS,
-  ...REVIEW_RESULTS,
   ...SPEC_RESULTS,
   ...CREATE_RESULTS,
 };

@@ -8,7 +8,6 @@ import type { ResultKind, ResultOf } from "../../schemas/role-results.ts";
 import { ANALYSIS_VETS } from "../analysis/vets.ts";
 import type { Briefing } from "../briefing/briefing.ts";
 import { CREATE_VETS } from "../create/vets.ts";
-import { REVIEW_VETS } from "../review/vets.ts";
 import { SPEC_VETS } from "../spec/vets.ts";
 
 const SEARCH = { timeoutMs: 60_000, keepBytes: 8000 };
@@ -18,7 +17,7 @@ export type Vets = {
   [Kind in ResultKind]?: (result: ResultOf<Kind>, briefing: Briefing) => string[] | Promise<string[]>;
 };
 
-const VETS: Vets = { ...ANALYSIS_VETS, ...REVIEW_VETS, ...SPEC_VETS, ...CREATE_VETS };
+const VETS: Vets = { ...ANALYSIS_VETS, ...SPEC_VETS, ...CREATE_VETS };
 
 /** What code can tell is wrong with a result. The agent is told at once, while it still has its workspace. */
 export async function faultsOf(
