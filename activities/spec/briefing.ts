@@ -93,13 +93,17 @@ async function concernsText(
 ): Promise<string> {
   const isMeant = (concern: Concern): boolean => {
     const distance = DOCUMENTS.indexOf(document) - DOCUMENTS.indexOf(addresseeOf(concern, gate));
+    if (concern.type === "defect" && gate === "requirements") return distance === 0;
     return distance === 0 || (distance > 0 && (isGrave(concern) || (!files[document] && distance === 1)));
   };
   const lines = (await readOpinions(step, voices)).flatMap(({ view, rating, summary, concerns }) => [
     ...(files[document] ? [`${view}, rating ${rating} of 5: ${summary}`] : []),
     ...concerns.filter(isMeant).map(concernLine),
   ]);
-  return bullets("The critics last said this. Act on what bears on your document and is within the task:", lines);
+  return bullets(
+    "The critics last said this, each without the others. Act on what bears on your document and is within the task. Where one wants an earlier document changed, that document holds:",
+    lines,
+  );
 }
 
 /** A writer would copy Markdown's escapes into its result. */

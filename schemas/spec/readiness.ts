@@ -38,7 +38,7 @@ export function weigh(
     ...{ gate, edition, scores, hasConsensus: obstacles.length === 0 },
     voices: opinions.map(({ view, rating, ref }) => ({ view, rating, ref })),
     objections: [...all.slice(0, MOST_OBJECTIONS), ...more],
-    flagged: all.length ? flagged : [],
+    flagged: all.length ? flagged : defectiveAt(gate, concerns),
   };
 }
 
@@ -59,6 +59,13 @@ export function addresseeOf({ type, document }: Concern, gate: Gate): DocumentNa
   if (read.includes(document)) return document;
   const isEarlier = document === "research" && type !== "missing-requirement";
   return (isEarlier ? read[0] : read.find((each) => each === "requirements")) ?? "research";
+}
+
+/** A defect blocks nothing, but one that stays in the requirements would be built on, and nobody later can mend it. */
+function defectiveAt(gate: Gate, concerns: Concern[]): DocumentName[] {
+  if (gate !== "requirements") return [];
+  const named = concerns.flatMap((concern) => (concern.type === "defect" ? addresseeOf(concern, gate) : []));
+  return GATES[gate].filter((document) => named.includes(document));
 }
 
 function scoresOf(opinions: Opinion[], traceability: number): Scores {

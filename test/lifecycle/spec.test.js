@@ -56,9 +56,20 @@ test("a spec survives a failure, is delivered with its scores, and is revised wi
 test("--yes never passes a spec that its critics do not, and an earlier spec stays", async () => {
   const repo = world.given({ "docs/spec/brief.md": "Ours.\n", "waggle.yaml": "limits: { reviewRounds: 1 }\n" });
   const risky = { concerns: [concern("high-risk", "epics", "Nothing backs up the ledger")] };
-  world.script(specTeam((view, number) => (number > 2 && view === "risk" ? risky : {})));
+  const unclear = { concerns: [concern("defect", "requirements", "FR-1 has two meanings")] };
+  world.script(specTeam((view, number) => (view === "risk" && number > 1 ? (number > 2 ? risky : unclear) : {})));
   const run = await world.json(["spec", IDEA, "--yes"], 1);
-  expect(turnsIn(world).slice(-3)).toEqual(["critics-3", "story-writer-2", "critics-4"]);
+  expect(turnsIn(world).slice(-7)).toEqual([
+    "critics-2",
+    "requirements-writer-2",
+    "spec-architect",
+    "story-writer",
+    "critics-3",
+    "story-writer-2",
+    "critics-4",
+  ]);
+  expect(requestsOf(world, "requirements-writer-2")[0].text).toContain("FR-1 has two meanings");
+  expect(requestsOf(world, "spec-architect")[0].text).not.toContain("FR-1 has two meanings");
   expect(requestsOf(world, "story-writer-2")[0].text).toContain("Nothing backs up the ledger");
   expect(run.reason).toEqual({
     code: "review",

@@ -23,7 +23,7 @@ export async function passGate(run: Run, gate: Gate): Promise<void> {
   for (let revisions = 0; ; revisions++) {
     await writeUpTo(run, GATES[gate].at(-1) as DocumentName);
     const discussion = await discuss(run, gate);
-    if (discussion.objections.length === 0) return;
+    if (discussion.objections.length === 0) return mendDefects(run, discussion);
     if (revisions < most) sendBack(run, discussion);
     else if (await goesOnAnyway(run, discussion)) return;
   }
@@ -53,6 +53,11 @@ async function hear(run: Run, gate: Gate, view: View): Promise<Opinion & Voice> 
     brief: { kind: "spec-discussion", folder, gate, view, voices, files, isRepeat: last?.gate === gate },
   });
   return { ...result, view, ref };
+}
+
+/** There is consensus, so they are mended before the next document is written, and not discussed again. */
+function mendDefects(run: Run, discussion: Discussion): void {
+  if (discussion.flagged.length) sendBack(run, discussion);
 }
 
 function sendBack(run: Run, { flagged, scores }: Discussion): void {

@@ -76,6 +76,13 @@ test("just under 60 is a rewrite", () => {
 });
 
 test.each([
+  [
+    "consensus and a defect",
+    "requirements",
+    [concern("defect", "requirements"), concern("suggestion", "brief")],
+    90,
+    ["requirements"],
+  ],
   ["a pass", "final", [concern("defect", "brief")], 74, []],
   ["a low score", "final", [concern("defect", "architecture"), concern("suggestion", "brief")], 73, ["architecture"]],
   [
