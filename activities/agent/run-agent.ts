@@ -73,7 +73,9 @@ function isFinished({ round, submitted, pending }: History, assignment: Assignme
 }
 
 function toolsFor({ config, worker }: Step, { brief }: Assignment): Tool[] {
-  const isSearching = brief.kind === "research" && brief.angle === "web";
+  const isSearching =
+    (brief.kind === "research" && brief.angle === "web") ||
+    (brief.kind === "spec-writing" && brief.document === "research");
   return isSearching && config.webSearch ? [web(config.webSearch, worker.home.env)] : [];
 }
 

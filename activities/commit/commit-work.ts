@@ -117,7 +117,7 @@ async function messageFor(
   const { components = [] } = part && papers.plan ? await step.result(papers.plan, "plan") : {};
   const title = components.find(({ id }) => id === part)?.title || titleOf(await readTask(step.bus.blobs, step.run.id));
   const diagnosis = isImplementing && papers.diagnosis ? await step.result(papers.diagnosis, "diagnosis") : undefined;
-  const concern = isImplementing && since > 1 ? "rework" : role;
+  const concern = isImplementing && since > 1 ? "rework" : brief.kind === "join" ? brief.kind : role;
   const message = commitMessage(title, results, isFinished, { concern, rootCause: diagnosis?.rootCause });
   return scannerOf(step).mask(step.run.settings.pr ? closingNothing(message) : message);
 }

@@ -17,6 +17,7 @@ const SUBJECTS = new Map([
   ["fixer", "fix: address review findings"],
   ["simplifier", "refactor: remove what the change does not need"],
   ["docs-writer", "docs: describe the change"],
+  ["join", "fix: make the tasks work together"],
   ["rework", "fix: rework the change"],
 ]);
 

@@ -76,13 +76,6 @@ test("just under 60 is a rewrite", () => {
 });
 
 test.each([
-  [
-    "consensus and a defect",
-    "requirements",
-    [concern("defect", "requirements"), concern("suggestion", "brief")],
-    90,
-    ["requirements"],
-  ],
   ["a pass", "final", [concern("defect", "brief")], 74, []],
   ["a low score", "final", [concern("defect", "architecture"), concern("suggestion", "brief")], 73, ["architecture"]],
   [
@@ -137,4 +130,10 @@ test.each([
 ])("a result that cannot be used goes back with the cause (%#)", (change, cause) => {
   expect(specFaults(contents())).toEqual([]);
   expect(specFaults(changed(change)).join("\n")).toMatch(cause);
+});
+
+test("a defect in the requirements goes back even with consensus", () => {
+  const opinions = raising([concern("defect", "requirements"), concern("suggestion", "brief")]);
+  const discussion = weigh("requirements", opinions, { edition: 1, traceability: 100, gaps: [] });
+  expect(discussion).toMatchObject({ hasConsensus: true, objections: [], flagged: ["requirements"] });
 });
