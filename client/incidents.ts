@@ -5,7 +5,7 @@ import { join, relative, resolve } from "node:path";
 import { bundlesOf } from "../infra/bus/blobs.ts";
 import { incidentId } from "../infra/bus/incidents.ts";
 import { shareCommit } from "../infra/git/bundle.ts";
-import { maskSecrets } from "../infra/secrets/secrets.ts";
+import { SecretScanner } from "../infra/secrets/scanner.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { type Incident, type IncidentDraft, incidentView } from "../schemas/incident.ts";
 import { DEFAULT_SEVERITY, environmentOf, orderOf } from "../schemas/release-rules.ts";
@@ -53,9 +53,10 @@ export async function startIncident(client: Client, request: OpenRequest): Promi
   const { cwd, pool, severity = DEFAULT_SEVERITY, detail = "", reproduce } = request;
   if ([request.title, detail, reproduce ?? ""].some((text) => text.length > MAX_INCIDENT_CHARS))
     throw new Refusal(`An incident's texts may have ${MAX_INCIDENT_CHARS} characters each at most.`);
-  const title = oneLine(await maskSecrets(request.title), TITLE_CHARS);
-  if (!title) throw new Refusal('The title is empty. Say what has happened: waggle incident open "Checkout times out"');
   const here = await projectAt(client.home, cwd);
+  const { mask } = new SecretScanner(here.origin.project.secrets);
+  const title = oneLine(await mask(request.title), TITLE_CHARS);
+  if (!title) throw new Refusal('The title is empty. Say what has happened: waggle incident open "Checkout times out"');
   const config = here.origin.project.release;
   const live = config && (await client.bus.releases.get(whereOf(here)))?.live?.commit;
   const project = await projectAt(client.home, cwd, request.commit ?? live);
@@ -67,8 +68,8 @@ export async function startIncident(client: Client, request: OpenRequest): Promi
     ...{ key: `report/${randomUUID()}`, source: "person", title, severity, commit, files: {} },
     repo: orderOf(planned.state).repo,
     environment: config ? environmentOf(config) : null,
-    detail: plainText(await maskSecrets(detail)),
-    reproduce: reproduce?.trim() ? plainText(await maskSecrets(reproduce)) : null,
+    detail: plainText(await mask(detail)),
+    reproduce: reproduce?.trim() ? plainText(await mask(reproduce)) : null,
   };
   const state = await startWithNote(client, project, withOrder(planned, { draft }));
   return { id: incidentId(draft.repo, draft.key), state };

@@ -41,8 +41,7 @@ const GATE_TEXTS: Record<Gate, string> = {
     "so a requirement is missing here only if the task states it and the research has overlooked or contradicted it.",
   requirements:
     "The architecture and the stories come later, so do not ask for design. Judge whether they can be made from this.",
-  final:
-    "The spec is complete. Code checks that the ids link up. Judge whether a team could start to build tomorrow.",
+  final: "The spec is complete. Code checks that the ids link up. Judge whether a team could start to build tomorrow.",
 };
 
 /** The others have enough in the list of decisions. */
@@ -76,7 +75,9 @@ export const SPEC_BRIEFING: Wording<"spec-writing" | "spec-discussion"> = {
     return paragraphs(
       ...documents.flatMap((pages) => pages.slice(0, READERS_OF_RECORDS.includes(view) ? undefined : 1).map(pageText)),
       GATE_TEXTS[gate],
-      gate === "final" && !READERS_OF_RECORDS.includes(view) && "The decision records and the research are left to other critics.",
+      gate === "final" &&
+        !READERS_OF_RECORDS.includes(view) &&
+        "The decision records and the research are left to other critics.",
       isRepeat && `This is a second reading, after changes. You gave the last version a ${earlier?.rating}.`,
       bullets(
         "You raised these last time. Leave out any that the documents now settle:",

@@ -193,7 +193,8 @@ test("a long monitor keeps its history short, and a breach in it rolls back", as
 
 test("an incident outlives its run, falls due, gets its issue later, and closes only with a real test", async () => {
   const checks = [{ name: "test", run: "node --test", timeout: "20s" }];
-  const config = JSON.stringify({ setup: "true", checks, incidents: { deadlines: { critical: "0s" } } });
+  const secrets = { rules: [{ name: "till code", pattern: "TILL[0-9]{10}" }] };
+  const config = JSON.stringify({ setup: "true", checks, secrets, incidents: { deadlines: { critical: "0s" } } });
   const repo = world.given({ "waggle.yaml": config, ...priced("v1", true) });
   expect(await world.refused(["incident", "open", " "])).toMatch(/title is empty/);
   const { id, run } = await world.json([
@@ -203,7 +204,7 @@ test("an incident outlives its run, falls due, gets its issue later, and closes 
     "--severity",
     "critical",
     "--reproduce",
-    "make it",
+    "make it with TILL4471902835",
   ]);
   expect(await world.text(["incident", "list", "--overdue"], 1)).toMatch(
     new RegExp(`TITLE\n${id} +OVERDUE +critical.*\n$`),
@@ -213,6 +214,7 @@ test("an incident outlives its run, falls due, gets its issue later, and closes 
   onTestFinished(() => void delete world.env.GH_REPO);
   for (const _ of [1, 2]) await world.text(["incident", "file", id]);
   expect(hosted.issues()).toHaveLength(1);
+  expect(await world.text(["incident", "list", "--json"])).toMatch(/make it with (?!TILL)/);
 
   const { collectRuns } = await import("../../infra/bus/retention.ts");
   await collectRuns((await tracking.client()).bus, { runAge: "1s", runSize: "1GB" }, Date.now() + 5 * 86_400_000);
