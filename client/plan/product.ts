@@ -1,6 +1,6 @@
 import { readTask } from "../../infra/bus/blobs.ts";
 import type { Finding } from "../../schemas/finding.ts";
-import { planDocument, planSections } from "../../schemas/plan/write-plan.ts";
+import { NOTES, planDocument, planSections } from "../../schemas/plan/write-plan.ts";
 import type { Plan } from "../../schemas/results/plan.ts";
 import type { ResultOf } from "../../schemas/role-results.ts";
 import type { RunState } from "../../schemas/run-state.ts";
@@ -46,5 +46,5 @@ async function notesOf({ bus }: Client, { findings, guidance }: RunState): Promi
     return paragraphs(title, last && stored?.findings[last.index]?.detail);
   };
   const advice = await Promise.all(findings.filter(({ status }) => status === "deferred").map(adviceOf));
-  return { "Advice from its critics": advice, "Said while it was planned": guidance };
+  return { [NOTES.advice]: advice, [NOTES.guidance]: guidance };
 }

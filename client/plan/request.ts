@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { resolve } from "node:path";
+import { basename, resolve } from "node:path";
 import type { Home } from "../../infra/system/home.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import type { Stage } from "../../schemas/pipeline.ts";
@@ -47,7 +47,8 @@ async function planFiling(home: Home, request: PlanRequest, path: string, say: S
     throw new Refusal(
       `${path} has no stories and no components. To have it planned first: waggle plan --file ${path} --file-issues`,
     );
-  const items = "stories" in source ? itemsOfStories(source.stories) : itemsOfPlan(source.task || path, source.plan);
+  const items =
+    "stories" in source ? itemsOfStories(source.stories) : itemsOfPlan(source.task || basename(path), source.plan);
   const wish = { ...request, task: `File ${path} as issues`, pipeline: "plan", filesIssues: true, asksNoModel: true };
   const planned = await planRun(home, wish, say);
   const onlyFiling = ({ name }: Stage): boolean => name === "file";

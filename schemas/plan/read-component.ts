@@ -5,6 +5,8 @@ const NAMED =
   /^component\s+(?:(`+)(?!`)(.+?)(?<!`)\1(?!`)|([^\s:]+?)(?=[:.]?(?:\s|$)|:))(?:[:.]|\s+[–—-](?=\s))?\s*(.*)$/is;
 const FIELD = /^[*_]{0,2}(files?|depends on|specialist|contested|steps)[*_]{0,2} ?:[*_]{0,2}(?![\w*])(.*)$/is;
 const NAME = /(?<!`)(`+)(?!`)(.+?)(?<!`)\1(?!`)|(?<![^\s,])\([^()]*\)(?![^\s,.])|[^\s,;`]+/gs;
+const PATH = /[\w*][./]|[./][\w*]/;
+const STARTS_WITH_PATH = /^(\w+: )?(`|\S*[./]\w)/;
 const FILLER = /^(and|none|nothing|n\/a|\(.*\)\.?|[-*+•–—.:])$/is;
 
 /** A component with the lines that it was read from. */
@@ -25,16 +27,20 @@ export function listsFiles(section: Section): boolean {
 /** Whatever is no field is a step, so nothing that a person has added is lost. */
 export function readComponent(section: Section): Placed {
   const entries = entriesIn(section);
-  const valuesOf = (name: string): string[] =>
-    entries.flatMap((entry) => (fieldOf(entry)?.name === name ? namesIn(fieldOf(entry)?.value ?? "") : []));
+  const textsOf = (name: string): string[] =>
+    entries.flatMap((entry) => (fieldOf(entry)?.name === name ? (fieldOf(entry)?.value ?? "") : []));
+  const valuesOf = (name: string): string[] => textsOf(name).flatMap(namesIn);
+  const files = textsOf("files").flatMap((value) => value.split("\n").flatMap(filesIn));
+  const dependsOn = textsOf("depends on").flatMap((value) => namesIn(value.replace(/^ *components? (?=\S)/i, "")));
   const [specialist] = valuesOf("specialist");
   const isContested = /^(yes|true)\b/i.test(valuesOf("contested")[0] ?? "");
   const steps = entries.flatMap((entry) => {
     const field = fieldOf(entry);
+    if (field?.name === "files") return field.value.split("\n").filter(saysMore).map(withoutMarker);
     return field ? (field.name === "steps" && field.value.trim()) || [] : entry.text;
   });
   const component = {
-    ...{ ...namesOf(section.heading), files: valuesOf("files"), steps, dependsOn: valuesOf("depends on") },
+    ...{ ...namesOf(section.heading.replace(/^component: +(?=\S)/i, "")), files, steps, dependsOn },
     ...(specialist && { specialist }),
     ...(isContested && { contested: true }),
   };
@@ -60,7 +66,8 @@ function entriesIn({ lines }: Section): Entry[] {
   let open: Entry | undefined;
   for (const entry of entriesOf(lines, (text) => FIELD.test(text))) {
     const field = fieldOf(entry);
-    if (open && !field && !entry.isNumbered && namesIn(entry.text).length === 1) open.text += `\n${entry.text}`;
+    const isListed = namesIn(entry.text).length === 1 || STARTS_WITH_PATH.test(entry.text);
+    if (open && !field && !entry.isNumbered && isListed) open.text += `\n${entry.text}`;
     else {
       entries.push(entry);
       open = field?.name === "files" && !field.value.trim() ? entry : undefined;
@@ -72,6 +79,23 @@ function entriesIn({ lines }: Section): Entry[] {
 export function fieldOf({ text, isNumbered }: Entry): { name: string; value: string } | undefined {
   const [, name, value = ""] = (!isNumbered && text.match(FIELD)) || [];
   return name ? { name: name.toLowerCase().replace(/^file$/, "files"), value } : undefined;
+}
+
+/** A line under "Files:" that is no mere list is a step as well, and only its paths are files. */
+function saysMore(line: string): boolean {
+  const items = withoutMarker(line)
+    .replace(/(`+).+?\1(?!`)/g, "a.b")
+    .split(/[,;]| and /);
+  return items.map(namesIn).some((words) => words.length > 1 && !words.every((word) => PATH.test(word)));
+}
+
+function filesIn(line: string): string[] {
+  const names = namesIn(withoutMarker(line));
+  return saysMore(line) ? names.filter((name) => PATH.test(name) || line.includes(`\`${name}\``)) : names;
+}
+
+function withoutMarker(line: string): string {
+  return line.replace(/^\s*(?:(?:[-*+•]|\d+[.)])\s+)?/, "").trimEnd();
 }
 
 /** A name with a space in it is in backticks. A remark in brackets is no name. */

@@ -4,6 +4,7 @@ import { Plan } from "../results/plan.ts";
 import { paragraphs, titleOf } from "../text.ts";
 import { fieldOf, isNamedComponent, listsFiles, type Placed, readComponent } from "./read-component.ts";
 import { blockOf, entriesOf, type Section, sectionsOf } from "./sections.ts";
+import { NOTES } from "./write-plan.ts";
 
 export const MOST_COMPONENTS = 100;
 const MOST_FAULTS = 10;
@@ -47,8 +48,8 @@ export function readPlan(
 }
 
 /**
- * Once one heading names a component, so does any of its level that lists files or is under "Components": as a mere
- * note, nobody would build it. A heading below a component's is part of that.
+ * Once one heading names a component, so does any of its level that lists files or is under "Components", and a later,
+ * higher one that lists files: as a mere note, nobody would build it. A heading below a component's is part of that.
  */
 function sorted(sections: Section[]): { parts: Section[]; others: Section[] } {
   const [parts, others]: [Section[], Section[]] = [[], []];
@@ -59,7 +60,8 @@ function sorted(sections: Section[]): { parts: Section[]; others: Section[] } {
   for (const section of sections) {
     if (level && section.level < level) parent = section;
     const isBeside = section.level === level && (listsFiles(section) || COMPONENTS.test(parent?.heading ?? ""));
-    const isPart = isNamed(section) || isBeside;
+    const isAbove = parts.length > 0 && section === parent && !isList(section) && listsFiles(section);
+    const isPart = isNamed(section) || isBeside || isAbove;
     if (open && !isPart && section.level > open.level) open.lines.push(...headed(section));
     else {
       open = isPart ? { ...section, lines: [...section.lines] } : undefined;
@@ -67,6 +69,10 @@ function sorted(sections: Section[]): { parts: Section[]; others: Section[] } {
     }
   }
   return { parts, others };
+}
+
+function isList({ heading }: Section): boolean {
+  return Object.values(LISTS).some((name) => name.test(heading)) || Object.values(NOTES).includes(heading);
 }
 
 function headed({ heading, number, lines }: Section): Section["lines"] {

@@ -2,6 +2,7 @@ import { plainText } from "../text.ts";
 
 const HEADING = /^(#{1,6})[ \t]+(.*)$/s;
 const FENCE = /^(`{3,}(?!.*`)|~{3,})/;
+const RULE = /^ ?([-*_])(?: ?\1){2,200} *$/;
 const MARKER = /^ ?(?:[-*+•]|\d{1,9}[.)])(?:[ \t]+|$)/;
 
 export interface Line {
@@ -61,6 +62,7 @@ export function blockOf(lines: Line[]): string {
 export function entriesOf(lines: Line[], standsAlone = (_: string): boolean => false): Entry[] {
   const entries: (Entry & { indent: RegExp; isAlone: boolean })[] = [];
   for (const [index, { text, number, isCode }] of lines.entries()) {
+    if (!isCode && RULE.test(text)) continue;
     const last = entries.at(-1);
     const [marker = ""] = (!isCode && text.match(MARKER)) || [];
     const isNumbered = /\d/.test(marker);

@@ -1,7 +1,7 @@
 import { inOrder } from "../plan-rules.ts";
 import type { Plan } from "../results/plan.ts";
 import type { Story } from "../spec/stories.ts";
-import { bullets, clipMiddle, paragraphs, titleOf } from "../text.ts";
+import { bullets, clipMiddle, paragraphs, plainText, titleOf } from "../text.ts";
 import { componentBody } from "./write-plan.ts";
 
 const TASK_CHARS = 10_000;
@@ -18,7 +18,7 @@ export interface WorkItem {
 
 export function itemsOfPlan(task: string, { components, summary, criteria }: Plan): WorkItem[] {
   return inOrder(components).map(({ id, title, dependsOn, ...component }) => ({
-    ...{ id, identity: [task, id], title: title.trim() || id, dependsOn },
+    ...{ id, identity: identityOf(task, id, title), title: title.trim() || id, dependsOn },
     body: paragraphs(
       `Build this component, ${id}, and no other, of the plan for: ${titleOf(task)}`,
       componentBody({ ...component, dependsOn: [] }),
@@ -27,6 +27,11 @@ export function itemsOfPlan(task: string, { components, summary, criteria }: Pla
       task !== titleOf(task) && `The whole task:\n${clipMiddle(task, TASK_CHARS)}`,
     ),
   }));
+}
+
+/** White space changes as a file is saved. A mere number tells nothing apart, as many plans are headed "Plan". */
+function identityOf(task: string, id: string, title: string): string[] {
+  return [task, id, ...(/^\d+$/.test(id) ? [title] : [])].map((text) => plainText(text).replace(/\s+/g, " ").trim());
 }
 
 export function itemsOfStories(stories: Story[]): WorkItem[] {

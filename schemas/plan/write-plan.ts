@@ -3,6 +3,8 @@ import { section } from "../markdown.ts";
 import type { Component, Plan } from "../results/plan.ts";
 import { paragraphs, plainText, titleOf } from "../text.ts";
 
+export const NOTES = { advice: "Advice from its critics", guidance: "Said while it was planned" };
+
 const HINT = "<!-- Edit anything, and then build it: waggle run --plan THIS-FILE -->";
 /** A line that the reader would take for a heading, a fence, a comment or a quotation. */
 const STRUCTURE = /^(#|```|~~~|<!--|>)/m;

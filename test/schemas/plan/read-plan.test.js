@@ -108,6 +108,24 @@ Excel.
 });
 
 test.each([
+  ["- Files: a.js\n  - Parse the rows\n  - Test it\n- Log it", ["a.js"], ["Parse the rows", "Test it", "Log it"]],
+  ["Files: `a.js` - the parser, `Makefile` too", ["a.js", "Makefile"], ["`a.js` - the parser, `Makefile` too"]],
+  ["**Files:**\n- Create: `a.js`\n- b.js\n\n1. Write it", ["a.js", "b.js"], ["Create: `a.js`", "Write it"]],
+  ["Files: a.js test/, Makefile and src (new)\nWrite it", ["a.js", "test/", "Makefile", "src"], ["Write it"]],
+  ["Files: a.js\n\n---\n\n1. Write it\n\n* * *\n", ["a.js"], ["Write it"]],
+])("files and steps are told apart: %j", (body, files, steps) => {
+  expect(read(`## Component a\n${body}`).plan.components).toMatchObject([{ files, steps }]);
+});
+
+test("a component is one under a higher heading too, or with the colon first", () => {
+  const more = "### Component: docs\nFiles: a.md\nDepends on: Component cli\nSay it\n## Logging\nFiles: log.js\nLog it";
+  expect(read(`${PLAN}${more}\n## Risks\n- Files: may be large`).plan.components.slice(2)).toMatchObject([
+    { id: "docs", dependsOn: ["cli"] },
+    { id: "logging", files: ["log.js"], steps: ["Log it"] },
+  ]);
+});
+
+test.each([
   ["Depends on: `parser`", "Depends on: `parsr`", /^plan\.md:14: "cli" depends on the unknown id "parsr"/],
   ["`parse.js`", "`parse.js`\n- Depends on: cli", /^plan\.md:8: .*cycle/],
   ["Component `cli`", "Component `parser`", /^plan\.md:11: Two components have the id "parser"/],
