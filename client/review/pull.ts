@@ -21,15 +21,17 @@ export async function pullSubject(home: Home, checkout: Checkout, typed: string)
   const commit = await fetchHead(clone, pull, to);
   const since = { commit: await forkPoint(checkout, commit, tip), name: pull.base.branch };
   const subject = { commit, name: `${repo}#${pull.number}`, since };
-  // A change must not choose its own reviewers, as it would where CI has checked it out.
-  const shared = await checkout.git.maybe(["merge-base", "HEAD", commit]);
-  const isCheckedOut = shared !== undefined && !(await checkout.git.isAncestor(shared, tip));
+  const isFromFork = pull.head.repo !== repo;
+  // A change must not choose its own reviewers, as it would where CI has checked it out. A shallow clone of its merge
+  // shares no commit with it, and neither need what a stranger had pushed before.
+  const shared = isFromFork ? "HEAD" : await checkout.git.maybe(["merge-base", "HEAD", commit]);
+  const mayBeCheckedOut = shared === undefined || !(await checkout.git.isAncestor(shared, tip));
   return {
     ...subject,
     pull: { site, repo, number: pull.number, url: pull.url },
-    isFromFork: pull.head.repo !== repo,
+    isFromFork,
     task: await reviewTask(checkout, subject, paragraphs(pull.title, pull.body)),
-    rules: isCheckedOut ? await readCommittedRules(home, checkout.git, tip, checkout.dir) : undefined,
+    rules: mayBeCheckedOut ? await readCommittedRules(home, checkout.git, tip, checkout.dir) : undefined,
     remote: fetchUrl,
   };
 }

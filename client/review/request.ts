@@ -41,6 +41,7 @@ export async function planReview(home: Home, request: ReviewRequest): Promise<Pl
       : branchSubject(checkout, ref, base));
   const { commit: head, since } = subject;
   const start = since?.commit ?? head;
+  await assertWhole(checkout, start, head);
   const work = await workOf(checkout.git, start, head);
   const isOnHead = pr === undefined && (ref ?? "HEAD") === "HEAD";
   const isDirty = isOnHead && (await checkout.hasUncommittedChanges());
@@ -51,7 +52,8 @@ export async function planReview(home: Home, request: ReviewRequest): Promise<Pl
     throw new Refusal(`There is nothing to review: ${subject.name} has no change that ${since.name} lacks. ${advice}`);
   }
 
-  const origin = { ...(await originOf(home, checkout, checkout.pin(start), cwd)), ...rules };
+  const place = (await hasFolder(checkout, [start, head])) ? checkout : await Checkout.find(checkout.path, home.env);
+  const origin = { ...(await originOf(home, place, place.pin(start), cwd)), ...rules };
   const repository = { ...origin.repository, remote };
   const id = freshId(titleOf(task));
   const planned = newRun({ ...request, model, task, pipeline: "review" }, { ...origin, repository }, { id });
@@ -68,6 +70,19 @@ export async function planReview(home: Home, request: ReviewRequest): Promise<Pl
       return state;
     },
   };
+}
+
+/** A shallow clone can have the merge base, and still lack the start of a line that was merged since. */
+async function assertWhole({ git }: Checkout, start: string, head: string): Promise<void> {
+  const firsts = await git.text(["rev-list", "--max-parents=0", `${start}..${head}`, "--"]);
+  for (const commit of firsts.split("\n").filter(Boolean))
+    if (/^tree \w+\nparent /.test(await git.text(["cat-file", "commit", commit])))
+      throw new Refusal("This clone is too shallow to hold the whole change. Fetch the rest: git fetch --unshallow");
+}
+
+/** A change that adds or removes the folder that the person is in is reviewed from the root. */
+async function hasFolder({ git, dir }: Checkout, commits: string[]): Promise<boolean> {
+  return !dir || (await Promise.all(commits.map((commit) => git.resolve(`${commit}:${dir}/`)))).every(Boolean);
 }
 
 function assertCoherent({ ref, base, pr, all, post }: ReviewRequest): void {

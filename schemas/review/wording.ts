@@ -1,6 +1,6 @@
 import { isVerified } from "../check-rules.ts";
 import type { Finding } from "../finding.ts";
-import { findingLine, SEVERITIES } from "../finding-rules.ts";
+import { findingLine, isBlocking, SEVERITIES } from "../finding-rules.ts";
 import type { RunState } from "../run-state.ts";
 import { listSome, oneLine } from "../text.ts";
 import type { ErrandWording } from "../wording.ts";
@@ -89,7 +89,8 @@ function subjectOf({ name, commit, since }: Assessment): string {
 /** To resume a review that only reads would give the same verdict. */
 function next({ id, review, status, reason, findings }: RunState): string[] | undefined {
   if (!review || (status !== "done" && reason?.code !== "review")) return undefined;
-  if (review.fix) return status === "done" || review.since ? undefined : [`waggle report ${id}`];
+  const isDeclined = findings.filter(isBlocking).every((finding) => review.declined.includes(finding.id));
+  if (review.fix) return status === "done" || review.since || !isDeclined ? undefined : [`waggle report ${id}`];
   const { pull, since, commit } = review;
   const short = (each: string): string => each.slice(0, 12);
   const what = pull ? `--pr ${pull.number}` : `${short(commit)} ${since ? `--base ${short(since.commit)}` : "--all"}`;

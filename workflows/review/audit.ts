@@ -13,6 +13,7 @@ import { assessmentOf, endReading, enteredByRank, updateAssessment } from "./ass
 import { passGuard } from "./guard.ts";
 import { amend, idsOf, openIn, setFindings, TOPICS } from "./ledger.ts";
 import { progressOf, setProgress } from "./rounds.ts";
+import { verdict } from "./verdict.ts";
 
 const DECLINED = "A person chose not to have it fixed.";
 
@@ -23,19 +24,24 @@ export async function audit(run: Run): Promise<void> {
 
 /** Builds the approved findings as a batch and audits again, until none is open or the rounds are spent. */
 export async function remedy(run: Run): Promise<void> {
+  // A person's own commits may have left nothing to build.
+  if (!assessmentOf(run).fixing) await auditNews(run);
   while (assessmentOf(run).fixing || (await beginBatch(run))) {
     await buildTasks(run);
     noteOutcomes(run);
-    if (run.state.head !== progressOf(run, TOPICS.audit).commit) await auditAgain(run);
+    await auditNews(run);
     updateAssessment(run, { fixing: undefined });
   }
-  if (run.state.batch) await concludeBatch(run);
+  if (run.state.batch && dueIn(run).length > 0) await concludeBatch(run);
   for (const finding of openIn(run, TOPICS.audit).filter((each) => !isBlocking(each)))
     amend(run, [finding], { status: "deferred", note: finding.note ?? "The rounds of the audit were spent." });
+  // A stage that is done is not entered again, and a resume is to grant more rounds.
+  await verdict(run);
 }
 
 /** The guard comes first, as what it has mended must be audited too. */
-async function auditAgain(run: Run): Promise<void> {
+async function auditNews(run: Run): Promise<void> {
+  if (run.state.head === progressOf(run, TOPICS.audit).commit) return;
   run.update(await checksOn(run, run.state.head));
   await passGuard(run);
   await auditHead(run);
@@ -70,11 +76,15 @@ async function beginBatch(run: Run): Promise<boolean> {
   const { batches } = assessmentOf(run);
   if (batches.filter((each) => each === attempt).length >= settings.limits.reviewRounds) return false;
   await haveChosen(run);
-  const due = ranked(openIn(run, TOPICS.audit).filter(({ id }) => assessmentOf(run).approved.includes(id)));
+  const due = dueIn(run);
   if (due.length === 0) return false;
   run.update({ batch: await run.steps.storeFixes(run.context, due, batches.length + 1) });
   updateAssessment(run, { fixing: idsOf(due), batches: [...batches, attempt] });
   return true;
+}
+
+function dueIn(run: Run): Finding[] {
+  return ranked(openIn(run, TOPICS.audit).filter(({ id }) => assessmentOf(run).approved.includes(id)));
 }
 
 /** A person decides on each finding once. */
