@@ -75,7 +75,9 @@ function raisedAgain(known: Finding, fresh: Finding): Finding {
     !known.sources.some((source) => source.ref === ref && source.index === index);
   const sources = [...known.sources, ...fresh.sources.filter(isNew)].slice(-MOST_SOURCES);
   const isSettled = known.status === "deferred" && known.note !== OUTSIDE && !isWorse && known.topic === fresh.topic;
-  if (fresh.status === "deferred" || isSettled) return { ...known, sources };
+  // Every fault is older than its fix. A reviewer who upholds one and says so has still not found it fixed.
+  const isSetAside = fresh.status === "deferred" && known.claim?.outcome !== "fixed";
+  if (isSetAside || isSettled) return { ...known, sources };
   const severity = isWorse ? fresh.severity : known.severity;
   const note =
     known.claim &&

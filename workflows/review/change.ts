@@ -1,6 +1,4 @@
 import { isBlocking, isSame } from "../../schemas/finding-rules.ts";
-import type { Objection } from "../../schemas/results/review.ts";
-import type { HandedIn } from "../../schemas/role-results.ts";
 import { mainLine } from "../build/lines.ts";
 import { attestEnd } from "../evidence.ts";
 import type { Run } from "../run.ts";
@@ -36,23 +34,13 @@ export async function mend(run: Run): Promise<void> {
 
 /** Until a fixer has changed something, as when it only rebuts, there is nothing of this run's to check. */
 function topicOf(run: Run): Topic {
-  const read = reviewersOf(run, () => rolesOf(run));
   return {
     name: TOPICS.change,
     line: mainLine(run),
     mostMendings: run.state.settings.limits.reviewRounds,
     check: async () => (run.state.head === run.state.base ? undefined : passGuard(run)),
-    read: async (topic) => (await read(topic)).map((report) => withUnfixedInScope(run, report)),
+    read: reviewersOf(run, () => rolesOf(run)),
   };
-}
-
-/** Every fault is older than its fix. A reviewer who upholds one and says so has still not found it fixed. */
-function withUnfixedInScope(run: Run, report: HandedIn<"findings">): HandedIn<"findings"> {
-  const claimed = openIn(run, TOPICS.change).filter(({ claim }) => claim?.outcome === "fixed");
-  const isUnfixed = (objection: Objection): boolean =>
-    claimed.some((known) => known.id === objection.upholds?.trim() || isSame(known, objection));
-  const findings = report.result.findings.map((each) => (isUnfixed(each) ? { ...each, outsideTask: false } : each));
-  return { ...report, result: { ...report.result, findings } };
 }
 
 /** The run's own change is the fixes. So the person's commits are never rewritten, nor held against a fixer. */
