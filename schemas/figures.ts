@@ -16,6 +16,11 @@ export function sum(values: number[]): number {
   return values.reduce((total, value) => total + value, 0);
 }
 
+/** Of scores, of which there is always one. */
+export function meanOf(scores: number[]): number {
+  return sum(scores) / scores.length;
+}
+
 export function formatShare(rate: number | null): string {
   return rate === null ? "unknown" : `${Number((rate * 100).toFixed(1))}%`;
 }

@@ -1,6 +1,7 @@
+import { meanOf } from "./figures.ts";
 import type { Design, Diagnosis } from "./results/inquiry.ts";
 import type { Component, Plan } from "./results/plan.ts";
-import type { HandedIn, ResultOf } from "./role-results.ts";
+import type { HandedIn } from "./role-results.ts";
 import { bullets, paragraphs, plural } from "./text.ts";
 
 /** Results as Markdown, for people and agents alike. */
@@ -77,10 +78,5 @@ export function gistOf(result: HandedIn["result"]): string {
   if ("verdicts" in result) return plural(result.verdicts.length, "verdict");
   if ("checks" in result) return result.checks.map(({ run }) => run).join("; ");
   const found = result.findings.length ? plural(result.findings.length, "finding") : "no findings";
-  return "scores" in result ? `a mean score of ${meanOf(result).toFixed(1)}, ${found}` : found;
-}
-
-export function meanOf({ scores }: ResultOf<"critique">): number {
-  const values = Object.values(scores);
-  return values.reduce((sum, score) => sum + score, 0) / values.length;
+  return "scores" in result ? `a mean score of ${meanOf(Object.values(result.scores)).toFixed(1)}, ${found}` : found;
 }

@@ -54,3 +54,7 @@ export function titleOf(task: string): string {
     100,
   );
 }
+
+export function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}

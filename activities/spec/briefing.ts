@@ -1,6 +1,6 @@
 import type { BriefOf } from "../../schemas/brief.ts";
+import { unescaped } from "../../schemas/markup.ts";
 import { DOCUMENTS, type DocumentName, GATES, type Gate, type View } from "../../schemas/spec/documents.ts";
-import { unescaped } from "../../schemas/spec/markup.ts";
 import { addresseeOf } from "../../schemas/spec/readiness.ts";
 import type { Concern } from "../../schemas/spec/results/opinion.ts";
 import type { Cause } from "../../schemas/spec/state.ts";

@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import { CONCLUSIONS_FILE, type Conclusions } from "../../schemas/analysis/conclusions.ts";
 import { quoted } from "../../schemas/markdown.ts";
+import { inline } from "../../schemas/markup.ts";
 import type { RunState } from "../../schemas/run-state.ts";
-import { inline } from "../../schemas/spec/markup.ts";
 import { clipMiddle, paragraphs } from "../../schemas/text.ts";
 import type { Client } from "../client.ts";
 import { writeOut } from "../out-files.ts";

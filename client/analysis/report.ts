@@ -5,10 +5,9 @@ import type {
   Observation,
   Standpoint,
 } from "../../schemas/analysis/conclusions.ts";
-import { code } from "../../schemas/code-span.ts";
 import { section } from "../../schemas/markdown.ts";
-import { inline, list, prose } from "../../schemas/spec/markup.ts";
-import { paragraphs, plural } from "../../schemas/text.ts";
+import { code, inline, list, prose } from "../../schemas/markup.ts";
+import { capitalised, paragraphs, plural } from "../../schemas/text.ts";
 
 /** The answer first, then what limits it, and the workings last. Headings start at the second level. */
 export function analysisText(analysis: Conclusions): string {
@@ -130,8 +129,4 @@ function item(number: number, ...parts: string[]): string {
 
 function indented(width: number, text: string): string {
   return text.replace(/\n(?!\n)/g, `\n${" ".repeat(width)}`);
-}
-
-function capitalised(word: string): string {
-  return word.charAt(0).toUpperCase() + word.slice(1);
 }

@@ -1,5 +1,6 @@
 import type { Finding } from "../../schemas/finding.ts";
 import { escaped, section } from "../../schemas/markdown.ts";
+import { table } from "../../schemas/markup.ts";
 import { AUDITORS, ranked } from "../../schemas/review/rules.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import type { Product } from "../products.ts";
@@ -18,7 +19,7 @@ function tableOf({ findings, review, agents }: RunState): string {
   const rows = ranked(findings).map((finding) => {
     const { id, severity, effort = "unknown", title, file = "", line, status } = finding;
     const weighed = isAudit ? [effort, fieldsOf(finding)] : [];
-    return [id, severity, ...weighed, title, file && line ? `${file}:${line}` : file, status].map(escaped);
+    return [id, severity, ...weighed, title, file && line ? `${file}:${line}` : file, status];
   });
-  return [heading, heading.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+  return table(heading, rows, escaped);
 }

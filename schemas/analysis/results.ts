@@ -69,7 +69,7 @@ export const Synthesis = z.object({
         title: Title.describe("The action, as an imperative."),
         detail: Text,
         impact: Level,
-        effort: z.enum(["small", "medium", "large"]).describe("Hours, days or weeks."),
+        effort: z.enum(["small", "medium", "large"]).describe("small takes hours, medium days, and large weeks."),
         conclusions: z.array(z.number().int().min(1)).max(15).describe("Those that it follows from, counted from 1."),
       }),
     )

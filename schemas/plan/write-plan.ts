@@ -1,5 +1,5 @@
-import { code } from "../code-span.ts";
 import { section } from "../markdown.ts";
+import { code } from "../markup.ts";
 import type { Component, Plan } from "../results/plan.ts";
 import { paragraphs, plainText, titleOf } from "../text.ts";
 

@@ -1,3 +1,4 @@
+import { meanOf } from "../figures.ts";
 import { oneLine } from "../text.ts";
 import type { View } from "./documents.ts";
 import type { Opinion } from "./results/opinion.ts";
@@ -38,8 +39,4 @@ export function dissentIn(voices: Rated[]): string[] {
     ),
     ...(most - least >= WIDE_SPREAD ? [`The critics disagree: their ratings run from ${least} to ${most}.`] : []),
   ];
-}
-
-export function meanOf(values: number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / Math.max(values.length, 1);
 }

@@ -1,4 +1,5 @@
-import { meanOf, obstaclesTo } from "./consensus.ts";
+import { meanOf } from "../figures.ts";
+import { obstaclesTo } from "./consensus.ts";
 import { DIMENSIONS, type Dimension, type DocumentName, GATES, type Gate } from "./documents.ts";
 import { hasDue } from "./progress.ts";
 import type { Concern, Opinion } from "./results/opinion.ts";

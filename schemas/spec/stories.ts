@@ -1,7 +1,7 @@
 import { taskFaults } from "../batch/rules.ts";
 import { Refusal } from "../failure.ts";
+import { unescaped } from "../markup.ts";
 import { oneLine } from "../text.ts";
-import { unescaped } from "./markup.ts";
 import { type Section, sectionsOf } from "./sections.ts";
 
 /** A story as `epics.md` has it now. */

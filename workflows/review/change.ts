@@ -1,4 +1,4 @@
-import { isBlocking, isSame } from "../../schemas/finding-rules.ts";
+import { isBlocking } from "../../schemas/finding-rules.ts";
 import { mainLine } from "../build/lines.ts";
 import { attestEnd } from "../evidence.ts";
 import type { Run } from "../run.ts";

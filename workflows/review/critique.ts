@@ -1,5 +1,5 @@
+import { meanOf } from "../../schemas/figures.ts";
 import { afterReview, isBlocking } from "../../schemas/finding-rules.ts";
-import { meanOf } from "../../schemas/papers.ts";
 import { isSensitive } from "../../schemas/plan-rules.ts";
 import type { Plan } from "../../schemas/results/plan.ts";
 import type { HandedIn } from "../../schemas/role-results.ts";
@@ -29,7 +29,7 @@ export async function critique(run: Run, { agent, ref, result }: HandedIn<"plan"
   setProgress(run, TOPICS.plan, { round, commit: ref });
 
   const [scored] = reports.flatMap((report) => ("scores" in report.result ? report.result : []));
-  if (scored && meanOf(scored) < PASSING_MEAN) {
+  if (scored && meanOf(Object.values(scored.scores)) < PASSING_MEAN) {
     const scores = Object.entries(scored.scores).map(([name, score]) => `${name} ${score}`);
     return `The critic's mean score is under ${PASSING_MEAN} of 5: ${scores.join(", ")}.`;
   }

@@ -1,7 +1,7 @@
 import { fenced, section } from "../../../schemas/markdown.ts";
+import { facts, inline, list, prose, table } from "../../../schemas/markup.ts";
 import { slugFor } from "../../../schemas/names.ts";
 import { fileOf, ID, RECORDS_FOLDER } from "../../../schemas/spec/documents.ts";
-import { facts, inline, list, prose, table } from "../../../schemas/spec/markup.ts";
 import type { Architecture, DecisionRecord } from "../../../schemas/spec/results/architecture.ts";
 import { matrixOf } from "../../../schemas/spec/traceability.ts";
 import { paragraphs } from "../../../schemas/text.ts";

@@ -1,5 +1,5 @@
+import { facts, inline, list, prose, table } from "../../../schemas/markup.ts";
 import { ID } from "../../../schemas/spec/documents.ts";
-import { facts, inline, list, prose, table } from "../../../schemas/spec/markup.ts";
 import type { Epics } from "../../../schemas/spec/results/epics.ts";
 import { matrixOf, type TracedStory } from "../../../schemas/spec/traceability.ts";
 import { paragraphs } from "../../../schemas/text.ts";

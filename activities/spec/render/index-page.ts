@@ -1,14 +1,14 @@
+import { meanOf } from "../../../schemas/figures.ts";
 import { section } from "../../../schemas/markdown.ts";
-import { meanOf } from "../../../schemas/spec/consensus.ts";
+import { inline, list, prose, table } from "../../../schemas/markup.ts";
 import { DIMENSIONS, DOCUMENTS, type DocumentName, fileOf, VIEWS } from "../../../schemas/spec/documents.ts";
-import { inline, list, prose, table } from "../../../schemas/spec/markup.ts";
 import { PASS_AT, readinessOf, verdictOn } from "../../../schemas/spec/readiness.ts";
 import type { Opinion } from "../../../schemas/spec/results/opinion.ts";
 import type { Contents } from "../../../schemas/spec/results.ts";
 import type { Discussion, Spec, Voice } from "../../../schemas/spec/state.ts";
 import { matrixOf } from "../../../schemas/spec/traceability.ts";
 import { dissentOn, GATE_TITLES, standingOf } from "../../../schemas/spec/wording.ts";
-import { paragraphs } from "../../../schemas/text.ts";
+import { capitalised, paragraphs } from "../../../schemas/text.ts";
 import { PRIORITIES } from "./product.ts";
 
 const HOLDS: Record<DocumentName, string> = {
@@ -114,8 +114,4 @@ function criticsText(spec: Spec, opinions: Overview["opinions"]): string {
 function discussionRow({ gate, voices, hasConsensus }: Discussion): string[] {
   const ratings = voices.map(({ rating }) => rating);
   return [GATE_TITLES[gate], ...ratings.map(String), meanOf(ratings).toFixed(1), hasConsensus ? "yes" : "no"];
-}
-
-function capitalised(text: string): string {
-  return text.charAt(0).toUpperCase() + text.slice(1);
 }

@@ -1,6 +1,6 @@
 import { section } from "../../../schemas/markdown.ts";
+import { facts, inline, list, prose, table } from "../../../schemas/markup.ts";
 import { ID } from "../../../schemas/spec/documents.ts";
-import { facts, inline, list, prose, table } from "../../../schemas/spec/markup.ts";
 import type { Discovery, ProductBrief, Requirement, Requirements } from "../../../schemas/spec/results/product.ts";
 import { type Matrix, matrixOf } from "../../../schemas/spec/traceability.ts";
 import { paragraphs } from "../../../schemas/text.ts";

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { diagramOf } from "../../../activities/spec/render/diagram.ts";
 import { filesOf } from "../../../activities/spec/render/files.ts";
-import { inline, table } from "../../../schemas/spec/markup.ts";
+import { inline, table } from "../../../schemas/markup.ts";
 import { parseStories } from "../../../schemas/spec/stories.ts";
 import { contents } from "../../support/spec.js";
 

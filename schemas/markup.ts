@@ -1,5 +1,5 @@
-import { escaped } from "../markdown.ts";
-import { paragraphs, plainText } from "../text.ts";
+import { escaped } from "./markdown.ts";
+import { paragraphs, plainText } from "./text.ts";
 
 const CODE_SPAN = /((?<!`)`[^`]+`(?!`))/;
 const ESCAPE_OR_CODE = /\\([!-/:-@[-`{-~])|^(`{3,}).*?^\2$|`[^`\n]+`/gms;
@@ -12,6 +12,13 @@ export function inline(text: string): string {
 /** The words that `inline` was given. Code stays as it is. */
 export function unescaped(markdown: string): string {
   return markdown.replace(ESCAPE_OR_CODE, (found, character) => character ?? found);
+}
+
+/** Any text as a code span of Markdown, on one line. */
+export function code(text: string): string {
+  const line = plainText(text).replaceAll("\n", " ").trim();
+  const ticks = "`".repeat(Math.max(0, ...(line.match(/`+/g) ?? []).map(({ length }) => length)) + 1);
+  return ticks.length > 1 ? `${ticks} ${line} ${ticks}` : line && `\`${line}\``;
 }
 
 /** Each line of the text is a paragraph. */
