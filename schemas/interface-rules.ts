@@ -1,6 +1,7 @@
 import type { CheckResult } from "./check-result.ts";
 import type { SeenPage, Violation } from "./page.ts";
 import type { Scores } from "./results/review.ts";
+import { isTestCode } from "./source-paths.ts";
 import { plural } from "./text.ts";
 
 export const UI_REVIEWER = "ui-reviewer";
@@ -16,6 +17,14 @@ const NAMES: Record<keyof Scores, string> = {
   states: "loading, empty and error states",
   finish: "finish",
 };
+
+const VIEW_OR_STYLE = /\.([jt]sx|vue|svelte|astro|html|css|s[ac]ss|less)$/;
+
+/** Whether most of a component's files, its tests aside, are views and styles. */
+export function isInterface(files: string[]): boolean {
+  const own = files.filter((path) => !isTestCode(path));
+  return own.filter((path) => VIEW_OR_STYLE.test(path)).length * 2 > own.length;
+}
 
 export type InterfaceVerdict = "passes" | "passes with warnings" | "does not pass";
 

@@ -8,7 +8,7 @@ const world = useWorld();
 
 test("the specialist writes tokens first, and a 7 goes back once and then passes with a warning", async () => {
   givenTeam(world, {
-    architect: () => plan([{ id: "form", files: ["form.css"], specialist: "frontend" }]),
+    architect: () => plan([{ id: "form", files: ["form.css"] }]),
     frontend: byTurn(write("form.css", "form { margin: 0 }\n")),
     "ui-reviewer": inOrder(scored(7), scored(6)),
     fixer: resolving("fixed", bash("echo 'p { margin: 0 }' >> form.css")),

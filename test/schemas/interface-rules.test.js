@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { interfaceVerdict, newlyCritical } from "../../schemas/interface-rules.ts";
+import { interfaceVerdict, isInterface, newlyCritical } from "../../schemas/interface-rules.ts";
 
 const scores = (most, finish) => ({ code: most, accessibility: most, consistency: most, states: most, finish });
 
@@ -26,4 +26,13 @@ test("a change answers only for the critical violations that it adds", () => {
   expect(added(label(1), undefined)).toHaveLength(1);
   expect(added(label(1), label(1))).toEqual([]);
   expect(added(label(1, "serious"), [])).toEqual([]);
+});
+
+test.each([
+  [["Form.tsx", "Form.test.tsx", "test/form.js"], true],
+  [["Form.vue", "form.css", "api.ts"], true],
+  [["form.html", "server.py"], false],
+  [[], false],
+])("a component of %j is an interface: %s", (files, expected) => {
+  expect(isInterface(files)).toBe(expected);
 });

@@ -1,4 +1,6 @@
+import { patched } from "@temporalio/workflow";
 import { hasFailed } from "../../schemas/check-rules.ts";
+import { FRONTEND, isInterface } from "../../schemas/interface-rules.ts";
 import { IMPLEMENTER } from "../../schemas/names.ts";
 import type { Part } from "../../schemas/part.ts";
 import { again, type Job } from "../assignments.ts";
@@ -55,8 +57,16 @@ function topicOf(run: Run, id: string): string {
   return agentFor(run, "component", id);
 }
 
-function jobFor(run: Run, { id, specialist, start }: Part, prefix = ""): Job {
-  const role = specialist || IMPLEMENTER;
+/** An implementer that has begun on a component keeps it. */
+function roleFor(run: Run, { id, specialist, files }: Part, prefix: string): string {
+  if (specialist) return specialist;
+  const hasBegun = agentFor(run, prefix + IMPLEMENTER, id) in run.state.agents;
+  return !hasBegun && isInterface(files) && patched("frontend-by-files") ? FRONTEND : IMPLEMENTER;
+}
+
+function jobFor(run: Run, part: Part, prefix = ""): Job {
+  const { id, start } = part;
+  const role = roleFor(run, part, prefix);
   const agent = agentFor(run, prefix + role, id);
   const last = run.state.agents[agent];
   const wasEmpty = last?.finished && last.commit === start && !run.state.build?.mayBeEmpty;
