@@ -65,7 +65,11 @@ export class AgentWorkspace {
     return this.#open(files, files).catch(async (error) => {
       if (!(error instanceof SetupFailure) || files === base) throw error;
       await this.#noteManifests(await this.#changedBetween(base, files));
-      return this.#open(files, base);
+      return this.#open(files, base).catch((again) => {
+        // The base of a new project has nothing to set up.
+        if (!(again instanceof SetupFailure) || [base, files].includes(this.head)) throw again;
+        return this.#open(files, this.head);
+      });
     });
   }
 
