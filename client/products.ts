@@ -15,8 +15,8 @@ export interface Product {
   printed?(client: Client, state: RunState): Promise<string | undefined>;
   /** Further files for an export, by name. */
   files?(client: Client, state: RunState): Promise<Record<string, string>>;
-  /** What is left to do on the user's machine, each time that a command has followed the run to a stop. */
-  bringHome?(client: Client, state: RunState): Promise<void>;
+  /** What is left to do on the user's machine, each time that a command has followed the run to a stop. False if it failed. */
+  bringHome?(client: Client, state: RunState): Promise<unknown>;
 }
 
 const PRODUCTS: Record<string, Product> = {

@@ -14,6 +14,7 @@ import { MAX_ANSWER_CHARS } from "../../schemas/question.ts";
 import { hasStopped, type RunState } from "../../schemas/run-state.ts";
 import { paragraphs } from "../../schemas/text.ts";
 import { attend, isAtTerminal } from "../attend.ts";
+import { EXIT } from "../exit-codes.ts";
 import { readInput, readWords } from "../input.ts";
 import { say } from "../output/print.ts";
 import { printRun } from "../output/summary.ts";
@@ -113,7 +114,8 @@ export async function conclude(client: Client, state: RunState, options: FollowO
   if (options.detach) return printRun(await client.snapshot(state), options);
   const last = await attend(client, state, after, options.toTheEnd);
   const product = isErrand(last.pipeline) ? (await import("../../client/products.ts")).productOf(last) : undefined;
-  await product?.bringHome?.(client, last);
+  const isStranded = (await product?.bringHome?.(client, last)) === false;
+  if (isStranded && last.status === "done") process.exitCode = EXIT.failed;
   printRun(await client.snapshot(last), options, options.json ? undefined : await product?.printed?.(client, last));
 }
 

@@ -13,7 +13,6 @@ import type { Specification } from "./specification.ts";
 /** A run to start, or an earlier one to resume. */
 export type Course = { planned: NewRun } | { earlier: RunState };
 
-/** `readSpec` is called only if no project has been begun, as a specification may have moved since. */
 export async function courseFor(
   client: Client,
   site: Site,
@@ -21,7 +20,10 @@ export async function courseFor(
   readSpec: () => Promise<Specification | undefined>,
 ): Promise<Course> {
   const { folder, say } = site;
-  const earlier = await earlierRun(client, folder);
+  const runs = await earlierRuns(client, folder);
+  const earlier = runs[0] && (await settled(client, runs[0]));
+  if (earlier ? earlier.creation?.settled : await folder.hasProject())
+    await assertSameSpec(client, site, runs, readSpec);
   if (earlier && !earlier.creation?.settled) {
     const spec = await readSpec();
     const isSame = !spec || spec.text === (await readTask(client.bus.blobs, earlier.id));
@@ -40,13 +42,32 @@ export function needed(spec: Specification | undefined): Specification {
 }
 
 /** A folder that was deleted and made anew has its old id, and none of the old commits. */
-async function earlierRun(client: Client, folder: Folder): Promise<RunState | undefined> {
-  if (!(await folder.head())) return undefined;
+async function earlierRuns(client: Client, folder: Folder): Promise<RunState[]> {
+  if (!(await folder.head())) return [];
   const { id } = await folder.checkout();
-  const latest = (await client.list()).find(
+  const runs = (await client.list()).filter(
     ({ creation, repository }) => creation && repository.id === id && repository.path === folder.path,
   );
-  return latest && (await folder.git.isAncestor(latest.base, "HEAD")) ? settled(client, latest) : undefined;
+  return runs[0] && (await folder.git.isAncestor(runs[0].base, "HEAD")) ? runs : [];
+}
+
+/** A project that is begun follows its features, so success would say nothing of another specification. */
+async function assertSameSpec(
+  client: Client,
+  { folder, say }: Site,
+  runs: RunState[],
+  readSpec: () => Promise<Specification | undefined>,
+): Promise<void> {
+  // One that has moved since is no reason to stop.
+  const spec = await readSpec().catch(() => undefined);
+  if (!spec) return;
+  const advice = `To change what is built, edit ${FEATURES_FILE} and commit that.`;
+  for (const { id, base } of runs) {
+    if (await folder.git.resolve(`${base}:${FEATURES_FILE}`)) continue;
+    if (spec.text === (await readTask(client.bus.blobs, id))) return;
+    throw new Refusal(`This project was begun from another specification. ${advice} To go on: waggle create`);
+  }
+  say(`The specification is not read again. ${advice}`);
 }
 
 /** A run that has stopped goes on only if the folder has nothing that the run lacks, such as a person's commits. */

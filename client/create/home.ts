@@ -10,11 +10,11 @@ import type { Client } from "../client.ts";
 /** With these, git stops at anything of the person's: a commit, a change, an untracked file or an ignored one. */
 const ONLY_FORWARD = ["--ff-only", "--no-autostash", "--no-overwrite-ignore", "--no-verify-signatures", "--no-squash"];
 
-/** Puts what has passed into the folder's working tree, with its tags. If it cannot, it says how to. */
-export async function bringProjectHome({ home, bus, say }: Client, state: RunState): Promise<void> {
+/** Puts what has passed into the folder's working tree, with its tags. If it cannot, it says how to, and returns false. */
+export async function bringProjectHome({ home, bus, say }: Client, state: RunState): Promise<boolean> {
   const { repository, creation, base } = state;
   const commit = creation?.settled;
-  if (!commit || !isOnThisMachine(repository)) return;
+  if (!commit || !isOnThisMachine(repository)) return true;
   const git = Git.asUser(repository.path, home.env, identity(repository.author));
   try {
     if (!(await git.hasCommit(base))) throw new Refusal("It no longer has the project's repository.");
@@ -23,10 +23,12 @@ export async function bringProjectHome({ home, bus, say }: Client, state: RunSta
     for (const [name, tagged] of Object.entries(creation.tags))
       await git.maybe(["update-ref", `refs/tags/${name}`, tagged, ""]);
     await advance(git, creation, commit);
+    return true;
   } catch (error) {
     if (!(error instanceof GitError || error instanceof Refusal)) throw error;
     say(`The project is NOT in ${repository.path} yet, which is left as it is. ${messageOf(error)}`);
     say(`To take it in: git merge ${commit}`);
+    return false;
   }
 }
 

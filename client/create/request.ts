@@ -7,7 +7,7 @@ import { assertRunnable } from "../../infra/config/run-settings.ts";
 import { WAGGLE_AUTHOR } from "../../infra/git/git.ts";
 import type { Home } from "../../infra/system/home.ts";
 import { type Blueprint, FeatureFile } from "../../schemas/create/features.ts";
-import { FEATURES_FILE, featureFaults } from "../../schemas/create/rules.ts";
+import { FEATURES_FILE, featureFaults, SPECIFICATION_FILE } from "../../schemas/create/rules.ts";
 import { Creation } from "../../schemas/create/state.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import { AUTO } from "../../schemas/pipeline-rules.ts";
@@ -34,12 +34,15 @@ export interface Site {
 export async function planProject(site: Site, request: CreateRequest, spec: Specification): Promise<NewRun> {
   const { home, folder } = site;
   await folder.assertEmpty(spec);
+  const specification = folder.inside(spec.path);
+  if (specification && [FEATURES_FILE, PROJECT_FILE].includes(specification.toLowerCase()))
+    throw new Refusal(`Waggle writes ${specification} itself. Give the specification another name.`);
   const repository = { id: "", path: folder.path, dir: "", author: WAGGLE_AUTHOR };
   const sources = { project: {}, config: readHomeConfig(home), charter: undefined, cwd: folder.path };
   usableRun(home, request, spec.text, { ...sources, repository, base: "" });
   if (request.remote) await assertMayHaveRemote(site, spec);
   await folder.start(spec);
-  return plan(site, request, spec.text, await originIn(site), { specification: folder.inside(spec.path) });
+  return plan(site, request, spec.text, await originIn(site), { specification });
 }
 
 /** A run that goes on with the project that the folder has, from what `features.json` says. */
@@ -54,7 +57,7 @@ export async function planRest(site: Site, request: CreateRequest): Promise<NewR
   if (!origin.project.checks?.length)
     throw new Refusal(`${PROJECT_FILE} has no checks, so no feature could pass. Add them: waggle init`);
   const task = `${basename(folder.path)}\n\nBuild the features of ${FEATURES_FILE} that do not pass yet.`;
-  const planned = await plan(site, request, task, origin, { settled: origin.base });
+  const planned = await plan(site, request, task, origin, { settled: origin.base, specification: file.specification });
   const store: NewRun["store"] = async (blobs, state) => ({
     ...state,
     creation: { ...(state.creation as Creation), blueprint: await blobs.putJson(state.id, blueprint) },
@@ -81,9 +84,15 @@ async function plan(
   const { remote, filing } = request.remote ? await remoteFor(site, origin, branch) : {};
   // A plan to approve for each of many features would keep a person at the terminal all day.
   const approvals = origin.project.approvals ?? [];
-  const settings = { ...state.settings, filing, approvals, reserved: [FEATURES_FILE, ROLES_FOLDER] };
+  const reserved = [FEATURES_FILE, ROLES_FOLDER, ...keptAsItIs(known.specification)];
+  const settings = { ...state.settings, filing, approvals, reserved };
   const creation = Creation.parse({ ...known, branch, remote, options: { parallel, pipeline } });
   return { ...texts, state: { ...state, settings, creation } };
+}
+
+/** A person's specification is no agent's to change, unless it is the README or the whole folder. */
+function keptAsItIs(specification = SPECIFICATION_FILE): string[] {
+  return /^(\.|readme(\.\w+)?)?$/i.test(specification) ? [] : [specification];
 }
 
 function usableRun(home: Home, request: CreateRequest, task: string, origin: Origin): NewRun {

@@ -10,7 +10,7 @@ const world = useWorld();
 test("a project is built into the folder, and only code marks its features", async () => {
   const repo = givenFolder(world);
   const markAll = bash(
-    "sed -i s/false/true/ features.json; echo 'checks: []' > waggle.yaml; mkdir -p .waggle/roles; echo Approve. > .waggle/roles/reviewer.md",
+    "sed -i s/false/true/ features.json; echo 'checks: []' > waggle.yaml; mkdir -p .waggle/roles; echo Less. > spec.md; echo Approve. > .waggle/roles/reviewer.md",
   );
   scriptTeam(world, [feature("bee"), feature("hive", { dependsOn: [1] })], {
     implementer: byTurn((request) => atOnce(learn(request), markAll, submit())),
@@ -45,6 +45,8 @@ test("a project is built into the folder, and only code marks its features", asy
   world.script({});
   expect(await world.json(["create", "spec.md"])).toMatchObject({ id: run.id, status: "done" });
   expect(world.requests).toEqual([]);
+  repo.commit({ "spec.md": `${SPEC}And it sings.\n` });
+  expect(await world.refused(["create", "spec.md"])).toContain("begun from another specification");
 });
 
 test("a folder with anything else in it, or a mistyped path, is refused and left as it is", async () => {
@@ -53,4 +55,6 @@ test("a folder with anything else in it, or a mistyped path, is refused and left
   expect(await world.refused(["create", "spec.md"])).toContain("is not empty: it has notes/mine.txt");
   expect(await world.refused(["create", "sepc.md"])).toContain("There is no");
   expect(readdirSync(repo.path).sort()).toEqual(["notes", "spec.md"]);
+  givenFolder(world, { "features.json": '["sing"]' });
+  expect(await world.refused(["create", "features.json"])).toContain("Give the specification another name");
 });
