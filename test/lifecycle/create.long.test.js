@@ -159,9 +159,86 @@ test("the full run finds a feature that a later one broke, and with no run store
 
   // A mark made by hand is checked too.
   repo.commit({ "words/hive": "forgotten\n" });
-  await world.json(["create"], 1, { env });
+  world.script({ implementer: () => submit() });
+  const { id } = await world.json(["create"], 1, { env });
   expect(marks(repo)).toEqual([true, false]);
+  world.script({ implementer: () => atOnce(write("words/hive", "known\n"), submit()) });
+  expect(await world.json(["create"], 0, { env })).toMatchObject({ id, verified: true });
+  expect(marks(repo)).toEqual([true, true]);
 });
+
+test("a last repair that breaks more leaves no broken feature marked as passing", async () => {
+  const repo = givenFolder(world);
+  const implementer = (request) =>
+    atOnce(
+      ...(wordOf(request) ? [bash("rm -f words/bee"), learn(request)] : [write("words/bee", "broken\n")]),
+      submit(),
+    );
+  scriptTeam(world, [feature("bee"), feature("hive", { dependsOn: [1] })], { implementer });
+  expect((await create(1, "spec.md", ...FAST)).reason.message).toContain("1 of 2 features passing");
+  expect(marks(repo)).toEqual([false, true]);
+}, 300_000);
+
+const NPM = { setup: "npm install --no-audit --no-fund", checks: [{ name: "test", run: "node --test" }] };
+const NPM_FILES = [
+  write("package.json", manifest({ test: "node --test" })),
+  write("test/first.test.js", testOf("starts", "true")),
+];
+
+test("no README's writer and no fixer takes away a feature's test, and the project ends with a lockfile", async () => {
+  const repo = givenFolder(world);
+  const beeTest = write("test/bee.test.js", testOf("knows bee", 'require("node:fs").existsSync("words/bee")'));
+  const remove = bash("rm test/bee.test.js");
+  scriptTeam(world, [], {
+    initializer: () => atOnce(...NPM_FILES, scaffolded([feature("bee")], NPM)),
+    implementer: () => atOnce(write("words/bee", "known\n"), beeTest, submit()),
+    "docs-writer": () => atOnce(write("README.md", "# Words\n"), remove, submit()),
+    reviewer: inOrder(findings(finding("The test is slow")), findings()),
+    fixer: resolving("fixed", remove, write("LICENSE", "Free.\n")),
+  });
+  const run = await create(0, "spec.md", ...FAST);
+  expect(fileIn(repo, "test/bee.test.js")).toContain("knows bee");
+  expect(requestsOf(world, "implementer")).toHaveLength(3);
+  expect(repo.git("rev-parse", "main", "milestone-100")).toBe(`${run.head}\n${run.head}`);
+  expect(JSON.parse(fileIn(repo, "package-lock.json"))).toHaveProperty("lockfileVersion");
+}, 300_000);
+
+test("two features that clash in the manifest get a fixer, though nothing can be set up on the base", async () => {
+  const repo = givenFolder(world);
+  const scripts = (...words) =>
+    write(
+      "package.json",
+      manifest({ test: "node --test", ...Object.fromEntries(words.map((word) => [word, "true"])) }),
+    );
+  scriptTeam(world, [], {
+    initializer: () => atOnce(...NPM_FILES, scaffolded([feature("bee"), feature("hive")], NPM)),
+    implementer: (request) => atOnce(learn(request), scripts(wordOf(request)), submit()),
+    fixer: resolving("fixed", scripts("bee", "hive")),
+  });
+  await create(0, "spec.md", ...FAST);
+  expect(requestsOf(world, "implementer")).toHaveLength(2);
+  expect(Object.keys(JSON.parse(fileIn(repo, "package.json")).scripts)).toEqual(["test", "bee", "hive"]);
+}, 300_000);
+
+test("inside another repository and with no git identity, it exits 0 only once the project is in the folder", async () => {
+  const outer = world.given({ "mine.txt": "Mine.\n", "waggle.yaml": "checks: [{ name: outer, run: 'false' }]\n" });
+  const before = outer.git("for-each-ref");
+  outer.write({ "app/spec.md": Buffer.from(`\ufeff${SPEC.replaceAll("\n", "\r\n")}`, "utf16le") });
+  const options = { cwd: join(outer.path, "app"), env: { GIT_CONFIG_GLOBAL: "/dev/null" } };
+  const gate = held();
+  scriptTeam(world, [feature("bee")], { implementer: except("bee", gate.reply) });
+  const creating = world.waggle(["create", "spec.md", ...FAST], options);
+  await gate.asked;
+  outer.write({ "app/test.sh": "Mine.\n" });
+  gate.release(atOnce(write("words/bee", "known\n"), submit()));
+  expect(await creating).toMatchObject({ code: 1, err: expect.stringContaining("The project is NOT in") });
+  expect(requestsOf(world, "initializer")[0].text).toContain(SPEC.trim());
+
+  rmSync(join(options.cwd, "test.sh"));
+  await world.json(["create", "spec.md"], 0, options);
+  expect(marksIn(fileIn(outer, "app/features.json"))).toEqual([true]);
+  expect(outer.git("for-each-ref")).toBe(before);
+}, 300_000);
 
 test("a web app's feature passes by its browser probe, and the ui reviewer sees its page", async () => {
   const repo = givenFolder(world, { "docs/spec/requirements.md": SPEC, "docs/spec/epics.md": "# Epics\n" });

@@ -1,26 +1,31 @@
+import { isBuilding } from "../../schemas/batch/progress.ts";
 import type { TaskState } from "../../schemas/batch/state.ts";
 import { setbackLines } from "../../schemas/batch/wording.ts";
+import type { CheckResult } from "../../schemas/check-result.ts";
 import { blocking, isVerified } from "../../schemas/check-rules.ts";
 import { LAST_MILESTONE, milestonesAt } from "../../schemas/create/rules.ts";
 import { passingLine } from "../../schemas/create/wording.ts";
-import type { Environment } from "../../schemas/environment.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import type { Stage } from "../../schemas/pipeline.ts";
 import type { Check } from "../../schemas/project-config.ts";
 import { buildTasks } from "../batch/build-tasks.ts";
 import { mainLine } from "../build/lines.ts";
+import { repairUntilPassing } from "../build/repairs.ts";
 import { write } from "../build/write.ts";
 import { failureOf, throwAny } from "../failure.ts";
 import { gainReview } from "../review/gain-review.ts";
 import { approveChange, passGuard } from "../review/guard.ts";
 import type { Run } from "../run.ts";
-import { checksOn, passChecks } from "../stages/verify.ts";
-import { blueprintOf, creationOf, publish, settle, tryToPublish, updateCreation } from "./progress.ts";
+import { checksOn } from "../stages/verify.ts";
+import { harmToTests, restoreTests } from "./kept-tests.ts";
+import { blueprintOf, creationOf, environmentWith, publish, settle, tryToPublish, updateCreation } from "./progress.ts";
 
 /** Builds what is left. What passes gets its README and its full run of the checks, also if some of it is set aside. */
 export async function features(run: Run): Promise<void> {
   run.update({ environment: environmentWith(run, []) });
+  if (isBuilding(run.state.batch)) await restoreTests(run);
   if (run.state.batch) await buildTasks(run, { afterMerge: (task) => admit(run, task) });
+  run.update((await run.steps.lockDependencies(run.context)) ?? {});
   await writeReadme(run);
   await checkAll(run);
   const creation = creationOf(run);
@@ -44,6 +49,12 @@ function putSealLast(run: Run): void {
 export async function seal(run: Run): Promise<void> {
   if (run.state.head !== run.state.base) {
     await passGuard(run);
+    const { head } = run.state;
+    await restoreTests(run);
+    if (run.state.head === head) gainReview(run);
+    putSealLast(run);
+    if (run.state.head !== head || run.statusOf("review") === "pending")
+      return run.markStage({ name: "seal", status: "pending" });
     await approveChange(run);
   }
   settle(run, [LAST_MILESTONE]);
@@ -83,31 +94,40 @@ async function writeReadme(run: Run): Promise<void> {
 
 /** The project's checks and those of every feature that is built, with repairs. Their results are the last marks. */
 async function checkAll(run: Run): Promise<void> {
-  const { passing: before } = creationOf(run);
-  const built = [...new Set([...before, ...mergedIds(run)])];
-  const own = await run.steps.featureChecks(run.context, blueprintOf(run), built);
-  const ownNames = Object.values(own).flatMap((checks) => checks.map(({ name }) => name));
-  run.update({ environment: environmentWith(run, Object.values(own).flat()), checks: [] });
-  if (run.state.work) {
-    const failure = await failureOf(passChecks(run));
-    if (failure?.code !== "checks") throwAny([failure]);
-  } else run.update(await checksOn(run, run.state.head));
+  const own = await run.steps.featureChecks(run.context, blueprintOf(run), builtIds(run));
+  run.update({ environment: environmentWith(run, Object.values(own).flat()) });
+  const { repairs } = run.state.settings.limits;
+  const failure = await failureOf(repairUntilPassing(run, mainLine(run), repairs, () => verdict(run, own)));
+  if (failure?.code !== "checks") throwAny([failure]);
+}
 
-  const { checks, head } = run.state;
+/** It marks before any repair, which may break more or be cut short, and must not leave a broken feature passing. */
+async function verdict(run: Run, own: Record<string, Check[]>): Promise<CheckResult[]> {
+  const { checks: found, survey } = await checksOn(run, run.state.head);
+  const [harm] = await harmToTests(run);
+  const checks = found.map((check) => (check.name === harm?.name ? harm : check));
+  run.update({ checks, survey });
+  const ownNames = Object.values(own).flatMap((each) => each.map(({ name }) => name));
   const common = checks.filter(({ name }) => !ownNames.includes(name));
-  if (!isVerified(common, head)) return;
+  if (!isVerified(common, run.state.head)) return blocking(checks);
+
   const hasPassed = ({ name }: Check): boolean => checks.some((each) => each.name === name && each.status === "passed");
-  const passing = built.filter((id) => own[id]?.every(hasPassed));
-  if (passing.join() === before.join()) settle(run);
+  const passing = builtIds(run).filter((id) => own[id]?.every(hasPassed));
+  if (passing.join() === [...creationOf(run).passing].sort().join()) settle(run);
   else await mark(run, passing, "chore: mark the features as the full run of the checks found them");
+  return blocking(checks);
+}
+
+/** A feature with no task passed when the run began. It counts also once it has lost its mark, so that it is repaired. */
+function builtIds(run: Run): string[] {
+  const unbuilt = run.state.batch?.tasks.filter(({ status }) => status !== "merged").map(({ id }) => id) ?? [];
+  return creationOf(run)
+    .features.filter((id) => !unbuilt.includes(id))
+    .sort();
 }
 
 function mergedIds({ state }: Run): string[] {
   return state.batch?.tasks.filter(({ status }) => status === "merged").map(({ id }) => id) ?? [];
-}
-
-function environmentWith({ state }: Run, more: Check[]): Environment {
-  return { ...(state.environment as Environment), checks: [...(state.settings.checks ?? []), ...more] };
 }
 
 function shortfall(run: Run): RunFailure {

@@ -1,5 +1,7 @@
 import type { Creation } from "../../schemas/create/state.ts";
+import type { Environment } from "../../schemas/environment.ts";
 import { RunFailure } from "../../schemas/failure.ts";
+import type { Check } from "../../schemas/project-config.ts";
 import { failureOf, isHalt, throwAny } from "../failure.ts";
 import type { Run } from "../run.ts";
 
@@ -14,6 +16,10 @@ export function blueprintOf(run: Run): string {
 
 export function updateCreation(run: Run, change: Partial<Creation>): void {
   run.update({ creation: { ...creationOf(run), ...change } });
+}
+
+export function environmentWith({ state }: Run, more: Check[]): Environment {
+  return { ...(state.environment as Environment), checks: [...(state.settings.checks ?? []), ...more] };
 }
 
 /** The head may go to the folder and the remote, with these new tags, and is never rewritten. */
