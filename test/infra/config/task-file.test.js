@@ -16,6 +16,8 @@ test.each([
   ["a plain title", `Sprint 12 backlog\n${A}\n${B}`],
   ["an introduction above a list", `Widgets\nWhat we owe by June.\n\n- ${A}\n- ${B}`],
   ["front matter", `---\ntitle: Work\n---\n${A}\n${B}`],
+  ["a title with a date", `Tasks - 2026-03-01\n${A}\n${B}`],
+  ["a section of what is done", `## ✅ Done\n- Old\n- [ ] ${A}\n\nCompleted\n---------\n- Older\n\n## Next\n- ${B}`],
   ["some bullets only", `${A}\n- ${B}`],
   ["an open task under a ticked one", `- [x] Start\n  how it went\n  - [ ] ${A}\n- [ ] ${B}`],
   ["colours from a terminal", `\x1b[32m- ${A}\x1b[0m\n${B}`],
@@ -35,6 +37,24 @@ test("what only looks like a mark stays in its task", () => {
     "*.log is to be ignored",
   ];
   expect(textsOf(lines.join("\n"))).toEqual(lines);
+});
+
+test.each([
+  "Task 1: add a store",
+  "Task 1 - add a store",
+  "TODO - add a store",
+  "Todo format the dates",
+  "Tasks of a user: list them",
+])("%j on top is a task, and no title", (line) => expect(textsOf(`${line}\n${B}`)).toEqual([line, B]));
+
+test("a block of code under an item is part of its task, and a list in such a block is a list", () => {
+  const code = "```py\ndef f():\n    # why\n- x\n```";
+  expect(textsOf(`- Mend this:\n${code}\n- [x] Old\n${code}\n- ${B}`)).toEqual([`Mend this:\n${code}`, B]);
+  expect(textsOf(`\`\`\`\n- ${A}\n\`\`\`\n\`\`\`\n- ${B}\n\`\`\``)).toEqual([A, B]);
+});
+
+test("each row of a table is a task, and its head is none", () => {
+  expect(textsOf("| Task | Size |\n| --- | :-: |\n| Add export | S |\n")).toEqual(["| Add export | S |"]);
 });
 
 test("what is indented under an item belongs to it, and what was passed over is said", () => {
