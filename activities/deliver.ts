@@ -27,5 +27,5 @@ export async function deliverBranch(step: Step): Promise<{ branch: string; needs
 export async function cloneInReach({ run: { repository, base }, worker }: Step): Promise<Checkout | undefined> {
   if (!isOnThisMachine(repository)) return undefined;
   const checkout = await Checkout.find(repository.path, worker.home.env).catch(() => undefined);
-  return (await checkout?.git.hasCommit(base)) ? checkout : undefined;
+  return (await checkout?.git.hasCommit(repository.stem?.root ?? base)) ? checkout : undefined;
 }

@@ -7,6 +7,7 @@ import { RunRepository } from "../infra/git/run-repository.ts";
 import { withHolds } from "../infra/system/holds.ts";
 import { makeHome } from "../infra/system/home.ts";
 import { Turns } from "../infra/system/turns.ts";
+import { SETBACKS } from "../schemas/batch/progress.ts";
 import { messageOf, Refusal } from "../schemas/failure.ts";
 import { isMechanical } from "../schemas/pipeline-rules.ts";
 import type { RunState } from "../schemas/run-state.ts";
@@ -36,6 +37,7 @@ export async function fetchRun(client: Client, state: RunState, cwd: string): Pr
 export async function bringHome(client: Client, state: RunState): Promise<RunState> {
   const { delivered, repository } = state;
   if (isMechanical(state.pipeline)) await noteAtHome(client, state);
+  await bringSetbacksHome(client, state);
   if (!delivered?.needsFetch || !isOnThisMachine(repository)) return state;
   try {
     const branch = await fetchRun(client, { ...state, head: delivered.commit }, repository.path);
@@ -43,6 +45,16 @@ export async function bringHome(client: Client, state: RunState): Promise<RunSta
   } catch (error) {
     client.say(`Cannot make the branch in ${repository.path}: ${messageOf(error)}`);
     return state;
+  }
+}
+
+/** A task that did not ship has no branch but its own. */
+async function bringSetbacksHome(client: Client, { batch, repository }: RunState): Promise<void> {
+  if (!repository.host || !isOnThisMachine(repository)) return;
+  for (const { status, runs } of batch?.tasks ?? []) {
+    const id = SETBACKS.includes(status) && runs.at(-1);
+    const child = id && (await client.bus.runs.get(id));
+    if (child) await bringHome(client, child);
   }
 }
 

@@ -1,5 +1,5 @@
 import { returnUnread } from "../infra/bus/record.ts";
-import { isBuilding, runsAtWork } from "../schemas/batch/progress.ts";
+import { having, isBuilding, openRuns } from "../schemas/batch/progress.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { answersTo } from "../schemas/mail-rules.ts";
 import type { Message } from "../schemas/message.ts";
@@ -25,14 +25,15 @@ export async function sayToRun(client: Client, state: RunState, text: string, to
   return message;
 }
 
-/** What is said to a batch goes to the runs of its tasks, now and later. */
+/** What is said to a batch goes to the runs of its tasks, now and later, and to its own fixers if a task is due for one. */
 export async function guide({ bus }: Client, state: RunState, words: string, to?: string): Promise<Message> {
   const body = await maskFor(state)(words);
   const send = (run: string, data: object): Promise<Message> =>
     bus.channels.send(run, { from: PERSON, to, body, data });
   if (to !== undefined || !isBuilding(state.batch)) return send(state.id, { steers: true });
-  for (const child of runsAtWork(state.batch)) await send(child, { steers: true });
-  return send(state.id, { briefs: true });
+  for (const child of openRuns(state.batch, "failed")) await send(child, { steers: true });
+  const isAtFixer = Object.values(state.agents).some(({ finished }) => !finished);
+  return send(state.id, { briefs: true, steers: isAtFixer || having(state.batch, "left-out").length > 0 });
 }
 
 /** Shows a message on a run's channel to those who follow the run, and returns it if the run has ended meanwhile. */

@@ -1,7 +1,7 @@
 import { recordRun } from "../infra/bus/record.ts";
 import type { RunLimits } from "../infra/config/run-settings.ts";
 import { mismatch } from "../schemas/answer-rules.ts";
-import { runsAtWork } from "../schemas/batch/progress.ts";
+import { openRuns } from "../schemas/batch/progress.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { type Answer, MAX_ANSWER_CHARS } from "../schemas/question.ts";
 import { assertPausable } from "../schemas/release-rules.ts";
@@ -36,7 +36,7 @@ export async function answerRun(
 /** Returns whether it is done, or a worker is there to do it. */
 export async function cancelRun(client: Client, state: RunState): Promise<boolean> {
   if (!hasStopped(state)) return client.order({ type: "cancel", state });
-  for (const id of runsAtWork(state.batch)) {
+  for (const id of openRuns(state.batch)) {
     const child = await client.bus.runs.get(id);
     if (child && !child.pullRequest) await cancelRun(client, child);
   }

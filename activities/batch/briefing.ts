@@ -1,8 +1,9 @@
 import { readTask } from "../../infra/bus/blobs.ts";
+import { changeOf } from "../../schemas/batch/rules.ts";
 import { clip, paragraphs } from "../../schemas/text.ts";
 import type { Wording } from "../briefing/briefing.ts";
 import { diffText, failuresText } from "../briefing/material.ts";
-import { changeOf, childOf } from "./merge.ts";
+import { childOf } from "./merge.ts";
 
 const PART_CHARS = 20_000;
 

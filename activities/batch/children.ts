@@ -56,7 +56,7 @@ function isAtWork(state: RunState): boolean {
   return !hasStopped(state) && !state.pullRequest;
 }
 
-function standingOf({ status, reason, question, pullRequest }: RunState): Standing {
+export function standingOf({ status, reason, question, pullRequest }: RunState): Standing {
   if (status === "done" || pullRequest) return { is: "finished" };
   if (question && question.kind !== "stall") return { is: "asking", question };
   if (status === "running" || status === "paused") return { is: status === "running" ? "working" : "paused" };

@@ -1,22 +1,32 @@
+import { changeOf } from "../../schemas/batch/rules.ts";
 import { Lost } from "../../schemas/failure.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import type { Committed } from "../../schemas/work.ts";
 import { pathsBetween } from "../briefing/material.ts";
 import { type Conflict, mergePart } from "../commit/combine.ts";
 import type { Step } from "../step.ts";
+import { standingOf } from "./children.ts";
 
 const SIDE_WORK = /^(test|docs)\b/;
 
 export interface Merge extends Pick<RunState, "environment" | "removalReasons" | "allowedRemovals"> {
   merged: Committed | Conflict;
+  source: string;
+  removesTests: boolean;
 }
 
-/** Puts the work of a task's run on the head, as one commit. What a person has allowed there is named as it would be here. */
-export async function mergeTask(step: Step, id: string): Promise<Merge> {
-  const child = await childOf(step, id);
+/**
+ * Puts the work of a task's run on the head, as one commit. What a person has allowed there is named as it would be here.
+ * Nothing if the run is finished no longer, as after `waggle revise`.
+ */
+export async function mergeTask(step: Step, id: string): Promise<Merge | undefined> {
+  const child = await step.bus.runs.get(id);
+  if (!child || standingOf(child).is !== "finished") return undefined;
   const { environment, removalReasons } = child;
   const allowedRemovals = child.allowedRemovals.map((name) => name.replace(id, step.run.id));
-  return { merged: await put(step, step.run.head, child), environment, removalReasons, allowedRemovals };
+  const removesTests = allowedRemovals.length > 0 && child.checks.some(({ onlyRemovals }) => onlyRemovals);
+  const merged = await put(step, step.run.head, child);
+  return { merged, source: changeOf(child).head, removesTests, environment, removalReasons, allowedRemovals };
 }
 
 /** A commit with the work of these runs on `onto`, and of no other. Nothing if only a fixer could merge them. */
@@ -45,15 +55,19 @@ export async function childOf({ bus }: Step, id: string): Promise<RunState> {
   return child;
 }
 
-/** A pull request goes on to take in others' commits, which are no part of the task. */
-export function changeOf({ base, head, pullRequest }: RunState): { base: string; head: string } {
-  return pullRequest?.opened ?? { base, head };
+/** Where a run's own work begins. That is after its base if a person has brought the batch's branch into the run's. */
+async function startOf(step: Step, onto: string, child: RunState): Promise<string> {
+  const { base, head } = changeOf(child);
+  const repository = await step.repository();
+  for (const commit of [onto, base, head]) await repository.bring(commit);
+  const shared = await repository.git.maybe(["merge-base", onto, head]);
+  return shared && (await repository.git.isAncestor(base, shared)) ? shared : base;
 }
 
 async function put(step: Step, onto: string, child: RunState): Promise<Committed | Conflict> {
-  const { base, head } = changeOf(child);
+  const { head } = changeOf(child);
   const repository = await step.repository();
-  await repository.bring(head);
+  const base = await startOf(step, onto, child);
   const log = await repository.git.text(["log", "--reverse", "-z", "--format=%B", `${base}..${head}`]);
   const messages = log.split("\0").filter(Boolean);
   const message = messages.find((each) => !SIDE_WORK.test(each)) ?? messages[0];

@@ -38,7 +38,7 @@ export async function startTask(step: Step, outset: Outset): Promise<string> {
     title,
     [digest(list).slice(0, 6), index + 1, ...(earlier.length ? [earlier.length + 1] : [])].join("-"),
   );
-  if (await bus.runs.get(id)) return resumeTask(step, id);
+  if (await resumeTask(step, id)) return id;
   const background = await backgroundOf(step, outset);
   const state = firstState({
     ...{ id, title, pool, pipeline, base, issue, repository: stemmed(run) },
@@ -58,11 +58,15 @@ export async function startTask(step: Step, outset: Outset): Promise<string> {
   return id;
 }
 
-/** Has a task's run go on, once in each attempt of its batch, with any commits that a person has put on its branch. */
-export async function resumeTask(step: Step, id: string): Promise<string> {
+/**
+ * Has a task's run go on, once in each attempt of its batch, with any commits that a person has put on its branch.
+ * Returns its id, unless it is not stored.
+ */
+export async function resumeTask(step: Step, id: string): Promise<string | undefined> {
   const { bus, run } = step;
   const child = await bus.runs.get(id);
-  if (!child || !hasStopped(child) || child.settings.parent?.attempt === run.attempt || child.pullRequest) return id;
+  if (!child) return undefined;
+  if (!hasStopped(child) || child.settings.parent?.attempt === run.attempt || child.pullRequest) return id;
   const own = await (await cloneInReach(step))?.takeIn(child, bundlesOf(bus.blobs, child));
   if (child.status === "done" && !own) return id;
   const taken = own ? withOwnCommits(child, { head: own.head, work: own.work }, own.paths) : child;

@@ -1,3 +1,4 @@
+import { changeOf } from "../../schemas/batch/rules.ts";
 import type { Batch, TaskState } from "../../schemas/batch/state.ts";
 import type { Task } from "../../schemas/batch/task.ts";
 import { tallyLine, whyOf } from "../../schemas/batch/wording.ts";
@@ -69,18 +70,18 @@ function restRow(batch: Batch, entry: Entry): string[] {
   ];
 }
 
-function concernsOf({ agents }: RunState, { run, runs }: Entry): string[] {
+function concernsOf({ agents }: RunState, { run, runs, source = "", isMended }: Entry): string[] {
   if (!run) return [];
-  const fixers = Object.values(agents).filter(({ agent }) => agent.endsWith(`-${run.id}`));
+  const fixer = Object.values(agents).findLast(({ agent }) => agent.endsWith(`-${run.id}`));
+  const clash = fixer ? (fixer.brief.kind === "conflict" ? "conflicted" : "failed together") : "did not fit";
   const doubts = guardOf(run)?.lines.filter(({ status }) => status === "conditional") ?? [];
   const { tier } = run.survey?.risk ?? {};
   return [
     !isVerified(run.checks, run.head) && "its own run was not verified",
     runs.length > 1 && `it took ${runs.length} tries`,
-    ...fixers.map(
-      ({ agent, brief }) =>
-        `${brief.kind === "conflict" ? "it conflicted" : "it failed together"} with other tasks, and ${agent} mended that`,
-    ),
+    Boolean(isMended) && `it ${clash} with other tasks, and ${fixer?.agent ?? "a fixer"} mended that`,
+    !changeOf(run).head.startsWith(source) &&
+      "its run has changed since it was merged, and the batch has the earlier work",
     (tier === "high" || tier === "critical") && `its risk is ${tier}`,
     run.allowedRemovals.length > 0 && "a person allowed it to remove tests",
     ...doubts.map(guardLine),

@@ -34,7 +34,11 @@ export async function collectRuns(bus: Bus, keep: Keep, now = Date.now()): Promi
   const mostBytes = toBytes(keep.runSize) + newest.reduce((sum, { bytes }) => sum + bytes, 0);
   await collectSetups(bus, [...folders.values()].flat(), { ...keep, mostBytes }, now);
   const left = new Set(runs.map(({ id }) => id));
-  for (const run of runs.filter(({ status }) => hasEnded(status)).sort((a, b) => endOf(a) - endOf(b))) {
+  // A batch that is still open has yet to merge its tasks' runs, or to brief others on them.
+  const needed = new Set(runs.flatMap(({ status, children = [] }) => (hasEnded(status) ? [] : children)));
+  for (const run of runs
+    .filter(({ id, status }) => hasEnded(status) && !needed.has(id))
+    .sort((a, b) => endOf(a) - endOf(b))) {
     const ageMs = now - endOf(run);
     const isDue =
       ageMs > toMs(keep.runAge) || (ageMs > GRACE_MS && (await storageOf(bus.connection)).bytes > mostBytes);

@@ -62,6 +62,9 @@ export function isBuilding(batch: Batch | undefined): batch is Batch {
   return Boolean(batch?.tasks.some(({ status }) => status !== "merged"));
 }
 
-export function runsAtWork(batch: Batch | undefined): string[] {
-  return batch?.tasks.flatMap(({ status, runs }) => (status === "running" ? runs.slice(-1) : [])) ?? [];
+/** The runs that are at work or wait for their turn to go on, and those of the tasks that have one of the `other` statuses. */
+export function openRuns(batch: Batch | undefined, ...other: Status[]): string[] {
+  const isOpen = ({ status, isRetry }: TaskState): boolean =>
+    !isRetry && ["running", "pending", ...other].includes(status);
+  return batch?.tasks.filter(isOpen).flatMap(({ runs }) => runs.slice(-1)) ?? [];
 }

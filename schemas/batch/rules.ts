@@ -1,4 +1,4 @@
-import type { Repository, RunContext } from "../run-state.ts";
+import type { Repository, RunContext, RunState } from "../run-state.ts";
 import type { Batch, BatchOptions } from "./state.ts";
 import type { Task } from "./task.ts";
 
@@ -38,6 +38,11 @@ export function freshBatch(list: string, tasks: Task[], options: Partial<BatchOp
 /** The repository of a run, for work whose base is one of that run's commits. */
 export function stemmed({ id, base, repository }: RunContext): Repository {
   return { ...repository, stem: repository.stem ?? { run: id, root: base } };
+}
+
+/** A pull request goes on to take in others' commits, which are no part of the task. */
+export function changeOf({ base, head, pullRequest }: RunState): { base: string; head: string } {
+  return pullRequest?.opened ?? { base, head };
 }
 
 function positionsOf(tasks: { id: string }[]): Map<string, number> {

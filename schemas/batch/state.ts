@@ -14,8 +14,23 @@ export const TaskState = z.object({
   why: z.string().optional(),
   /** Its last run is given up, and its next is yet to start. */
   isRetry: z.boolean().optional(),
+  /** Once it is merged: how the head of its run then began, and whether a fixer has changed its work. */
+  source: z.string().optional(),
+  isMended: z.boolean().optional(),
 });
 export type TaskState = z.infer<typeof TaskState>;
+
+/** A task that is merged onto `onto`, and has yet to pass there. */
+export const Candidate = Committed.extend({
+  task: z.number(),
+  onto: z.string(),
+  /** The head of its run, and a commit that has its work as no fixer has changed it. */
+  source: z.string().optional(),
+  untouched: z.string(),
+  /** A person has allowed its run to remove tests. */
+  removesTests: z.boolean().optional(),
+});
+export type Candidate = z.infer<typeof Candidate>;
 
 export const BatchOptions = z.object({
   parallel: z.number().default(4),
@@ -39,7 +54,6 @@ export const Batch = BatchOptions.extend({
   mishaps: z.number().default(0),
   /** The task that was merged last, until the stage has done what follows a merge. */
   unheralded: z.number().optional(),
-  /** A task that is merged onto `onto`, and has yet to pass there. `untouched` has its work as no fixer has changed it. */
-  candidate: Committed.extend({ task: z.number(), onto: z.string(), untouched: z.string() }).optional(),
+  candidate: Candidate.optional(),
 });
 export type Batch = z.infer<typeof Batch>;

@@ -1,5 +1,5 @@
 import { CancellationScope, condition, defineSignal, setHandler } from "@temporalio/workflow";
-import { dueTasks, having, isOver, reopened, runsAtWork, SETBACKS } from "../../schemas/batch/progress.ts";
+import { dueTasks, having, isOver, openRuns, reopened, SETBACKS } from "../../schemas/batch/progress.ts";
 import type { TaskState } from "../../schemas/batch/state.ts";
 import { setbackLines, tallyLine } from "../../schemas/batch/wording.ts";
 import { REASON_CODES, RunFailure } from "../../schemas/failure.ts";
@@ -15,6 +15,8 @@ import { batchOf, taskAt, updateBatch } from "./tasks.ts";
 
 /** A task's run wakes its batch. This is for the call that was lost. */
 const LONGEST_WAIT = "30s";
+/** The history cannot start afresh during a merge, whose fixer may wait for an answer for weeks. */
+const LONGEST_WAIT_IN_A_LONG_HISTORY = "20m";
 
 export interface Hooks {
   /** It may move the head, and may be called again for the same task. */
@@ -43,7 +45,7 @@ export async function buildTasks(run: Run, hooks: Hooks = {}): Promise<void> {
   await CancellationScope.nonCancellable(async () => {
     await shift.merging;
     run.person.passOn(null);
-    const open = failure?.code === "paused" ? [] : runsAtWork(batchOf(run));
+    const open = failure?.code === "paused" ? [] : openRuns(batchOf(run));
     if (open.length) await failureOf(run.steps.cancelTasks(run.context, open));
   });
   throwAny([failure]);
@@ -73,8 +75,8 @@ async function work(run: Run, shift: Shift): Promise<void> {
     const willWake = await together(due.map((index) => startTask(run, index)));
     if (moving + due.length === 0 && !shift.merging && !shift.hasNews)
       return throwAny([shift.halt, standstill, pauseOf(run)]);
-    if (willWake.every(Boolean))
-      await condition(() => shift.hasNews || run.state.isPausing !== isPausing, LONGEST_WAIT);
+    const wait = shift.merging && isHistoryLong() ? LONGEST_WAIT_IN_A_LONG_HISTORY : LONGEST_WAIT;
+    if (willWake.every(Boolean)) await condition(() => shift.hasNews || run.state.isPausing !== isPausing, wait);
   }
 }
 

@@ -24,7 +24,7 @@ export async function startTask(run: Run, index: number): Promise<boolean> {
   const { runs, isRetry } = taskAt(run, index);
   const [last] = isRetry ? [] : runs.slice(-1);
   const start = async (): Promise<void> => {
-    const id = last ? await run.steps.resumeTask(run.context, last) : await startRun(run, index);
+    const id = (last && (await run.steps.resumeTask(run.context, last))) ?? (await startRun(run, index));
     run.update({ children: [...new Set([...(run.state.children ?? []), id])] });
     updateTasks(run, [index], {
       status: "running",

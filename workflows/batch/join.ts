@@ -1,5 +1,5 @@
 import { stemmed } from "../../schemas/batch/rules.ts";
-import type { Batch } from "../../schemas/batch/state.ts";
+import type { Candidate } from "../../schemas/batch/state.ts";
 import type { CheckResult } from "../../schemas/check-result.ts";
 import { blocking } from "../../schemas/check-rules.ts";
 import { RunFailure } from "../../schemas/failure.ts";
@@ -11,7 +11,9 @@ import type { Run } from "../run.ts";
 import { withAllowances } from "../stages/verify.ts";
 import { batchOf, latestRunOf, setBack, taskAt, updateBatch, updateTasks } from "./tasks.ts";
 
-type Candidate = NonNullable<Batch["candidate"]>;
+/** These keep a batch's state within what NATS stores under one key. */
+const MOST_FIXERS = 100;
+const SOURCE_CHARS = 8;
 
 /** Merges a finished task onto the head, which moves only if the checks pass there. Otherwise the task is left out. */
 export async function join(run: Run, index: number): Promise<void> {
@@ -19,16 +21,18 @@ export async function join(run: Run, index: number): Promise<void> {
   if (failure && isHalt(failure)) throwAny([failure]);
   updateBatch(run, { candidate: undefined });
   if (failure) setBack(run, index, "left-out", failure.message);
+  forgetOldFixers(run);
 }
 
 async function mergeAndVerify(run: Run, index: number): Promise<void> {
   const line = await candidateFor(run, index);
+  if (!line) return updateTasks(run, [index], { status: "running" });
   const { repairs: most } = run.state.settings.limits;
   const job = { role: "fixer", agent: fixerOf(run, "join", index) };
   const interrupted = run.state.agents[job.agent];
   if (interrupted && !interrupted.finished) await write(run, line, { ...job, brief: interrupted.brief });
   for (let repairs = 0; ; repairs++) {
-    const checks = await checksAgainst(run, line.start);
+    const checks = withOwnRemovals(run, await checksAgainst(run, line.start));
     const failed = blocking(checks).length ? blocking(checks) : await harmToTask(run);
     if (failed.length === 0) return adopt(run, index, checks);
     if (repairs === most) throw new RunFailure("checks", describe(failed));
@@ -37,12 +41,15 @@ async function mergeAndVerify(run: Run, index: number): Promise<void> {
   }
 }
 
-/** The task's work on the head, as far as it has come. */
-async function candidateFor(run: Run, task: number): Promise<Line> {
+/** The task's work on the head, as far as it has come. Nothing if its run is finished no longer. */
+async function candidateFor(run: Run, task: number): Promise<Line | undefined> {
   const { head: onto } = run.state;
   const { candidate } = batchOf(run);
-  if (candidate?.task !== task || candidate.onto !== onto)
-    updateBatch(run, { candidate: { task, onto, ...(await merge(run, task)) } });
+  if (candidate?.task !== task || candidate.onto !== onto) {
+    const merged = await merge(run, task);
+    if (!merged) return undefined;
+    updateBatch(run, { candidate: { task, onto, ...merged } });
+  }
   const move = ({ head, work }: Committed): void =>
     updateBatch(run, { candidate: { ...candidateOf(run), head, work } });
   return { start: onto, move, current: () => candidateOf(run) };
@@ -52,8 +59,10 @@ function candidateOf(run: Run): Candidate {
   return batchOf(run).candidate as Candidate;
 }
 
-async function merge(run: Run, index: number): Promise<Committed & { untouched: string }> {
-  const { merged, ...theirs } = await run.steps.mergeTask(run.context, latestRunOf(run, index));
+async function merge(run: Run, index: number): Promise<Omit<Candidate, "task" | "onto"> | undefined> {
+  const theirs = await run.steps.mergeTask(run.context, latestRunOf(run, index));
+  if (!theirs) return undefined;
+  const { merged, source, removesTests } = theirs;
   const { environment, removalReasons, allowedRemovals, head } = run.state;
   run.update({
     // In a new project, it is a task that brings the first checks.
@@ -61,7 +70,7 @@ async function merge(run: Run, index: number): Promise<Committed & { untouched: 
     removalReasons: [...new Set([...removalReasons, ...theirs.removalReasons])],
     allowedRemovals: [...new Set([...allowedRemovals, ...theirs.allowedRemovals])],
   });
-  if (!("paths" in merged)) return { ...merged, untouched: merged.head };
+  if (!("paths" in merged)) return { ...merged, source, removesTests, untouched: merged.head };
   const { paths, files, commit } = merged;
   const job = {
     role: "fixer",
@@ -71,7 +80,7 @@ async function merge(run: Run, index: number): Promise<Committed & { untouched: 
     onto: head,
   };
   const fixed = await write(run, sideLine(files), { ...job, brief: { kind: "conflict", paths, commit } });
-  return { head: fixed.head, work: fixed.work, untouched: commit };
+  return { head: fixed.head, work: fixed.work, source, untouched: commit };
 }
 
 /** Unlike the batch's own base, a later commit has the tests that its tasks have brought, which no fixer may weaken. */
@@ -79,7 +88,7 @@ async function checksAgainst(run: Run, base: string): Promise<CheckResult[]> {
   const { checks: latest, allowedRemovals } = run.state;
   const { head, task } = candidateOf(run);
   const context = { ...run.context, repository: stemmed(run.context), base, head };
-  const onBase = latest[0]?.commit === base ? latest : (await run.steps.checkBase(context)).checks;
+  const onBase = latest[0]?.commit === base ? latest.map(asOnBase) : (await run.steps.checkBase(context)).checks;
   const options = {
     of: `with ${taskAt(run, task).id}`,
     isPart: true,
@@ -87,6 +96,19 @@ async function checksAgainst(run: Run, base: string): Promise<CheckResult[]> {
     mayBeExcused: allowedRemovals.length > 0,
   };
   return withAllowances(run, (await run.steps.checkHead(context, onBase, options)).checks);
+}
+
+/** A failure is tolerated only beside one that is not. */
+function asOnBase(check: CheckResult): CheckResult {
+  return check.status === "tolerated" ? { ...check, status: "failed" } : check;
+}
+
+/** An allowance names the numbers of tests, which other tasks change. The whole change is checked again at the end. */
+function withOwnRemovals(run: Run, checks: CheckResult[]): CheckResult[] {
+  const { task, removesTests, head, untouched } = candidateOf(run);
+  if (!removesTests || head !== untouched || !blocking(checks).some(({ onlyRemovals }) => onlyRemovals)) return checks;
+  run.notice(`A person has allowed task ${taskAt(run, task).id} to remove tests.`);
+  return checks.map((check) => (check.onlyRemovals ? { ...check, status: "passed" } : check));
 }
 
 /** The checks also pass if a fixer has undone the task, or has taken away its tests. */
@@ -99,10 +121,21 @@ async function harmToTask(run: Run): Promise<CheckResult[]> {
 }
 
 function adopt(run: Run, index: number, checks: CheckResult[]): void {
-  const { head, work } = candidateOf(run);
+  const { head, work, source, untouched } = candidateOf(run);
   run.update({ head, work, pinned: head, checks, survey: null });
   updateBatch(run, { unheralded: index });
-  updateTasks(run, [index], { status: "merged" });
+  updateTasks(run, [index], {
+    status: "merged",
+    source: source?.slice(0, SOURCE_CHARS),
+    isMended: head !== untouched || undefined,
+  });
+}
+
+function forgetOldFixers(run: Run): void {
+  const agents = Object.entries(run.state.agents);
+  const fixers = agents.map(([name]) => name).filter((name) => /^fixer-(join|merge)\d*-/.test(name));
+  const old = new Set(fixers.slice(0, -MOST_FIXERS));
+  if (old.size) run.update({ agents: Object.fromEntries(agents.filter(([name]) => !old.has(name))) });
 }
 
 /** Each go at a task has fixers of its own. */
