@@ -1,14 +1,12 @@
 import { readCommittedRules } from "../infra/config/committed-rules.ts";
 import { readProjectConfig } from "../infra/config/config-files.ts";
 import type { Checkout } from "../infra/git/checkout.ts";
+import { USUAL_BRANCHES } from "../infra/git/trunk.ts";
 import type { Home } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
 import type { ProjectConfig } from "../schemas/project-config.ts";
 
-const DEFAULT_BRANCHES = [
-  "origin/HEAD",
-  ...["main", "master", "trunk", "develop"].flatMap((name) => [name, `origin/${name}`]),
-];
+const DEFAULT_BRANCHES = ["origin/HEAD", ...USUAL_BRANCHES.flatMap((name) => [name, `origin/${name}`])];
 const DEEPEN = "Fetch more history: git fetch --unshallow, or fetch-depth: 0 in GitHub Actions.";
 
 /** The `waggle.yaml` of a commit, or else that of the working tree. */

@@ -1,4 +1,5 @@
 import type { CheckResult } from "./check-result.ts";
+import { meanOf } from "./figures.ts";
 import type { SeenPage, Violation } from "./page.ts";
 import type { Scores } from "./results/review.ts";
 import { isTestCode } from "./source-paths.ts";
@@ -30,7 +31,7 @@ export type InterfaceVerdict = "passes" | "passes with warnings" | "does not pas
 
 /** `critical` names all that is. The first `round` is 1. */
 export function interfaceVerdict(scores: Scores, critical: string[], round: number): InterfaceVerdict {
-  const mean = meanOf(scores);
+  const mean = meanOf(Object.values(scores));
   if (critical.length) return "does not pass";
   if (mean >= PASS_MARK) return "passes";
   return round > 1 && mean >= SECOND_ROUND_MARK ? "passes with warnings" : "does not pass";
@@ -38,7 +39,7 @@ export function interfaceVerdict(scores: Scores, critical: string[], round: numb
 
 export function scoresText(scores: Scores): string {
   const each = Object.entries(NAMES).map(([key, name]) => `${name} ${scores[key as keyof Scores]}`);
-  return `${meanOf(scores)} of 10 (${each.join("; ")})`;
+  return `${meanOf(Object.values(scores))} of 10 (${each.join("; ")})`;
 }
 
 export function pagesOf(checks: CheckResult[], commit: string): SeenPage[] {
@@ -62,9 +63,4 @@ export function newlyCritical(pages: SeenPage[], onBase: CheckResult[]): string[
 
 export function violationLine({ rule, impact, help, count, where }: Violation): string {
   return `${rule} (${impact}): ${help}; ${plural(count, "element")}, such as ${where}`;
-}
-
-function meanOf(scores: Scores): number {
-  const values = Object.values(scores);
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
 }

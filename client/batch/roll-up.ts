@@ -6,6 +6,7 @@ import { isVerified } from "../../schemas/check-rules.ts";
 import { findingLine } from "../../schemas/finding-rules.ts";
 import { guardLine, guardOf } from "../../schemas/guard-rules.ts";
 import { escaped, section } from "../../schemas/markdown.ts";
+import { table } from "../../schemas/markup.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import { oneLine, paragraphs, plural, titleOf } from "../../schemas/text.ts";
 import type { Client } from "../client.ts";
@@ -87,11 +88,4 @@ function concernsOf({ agents }: RunState, { run, runs, source = "", isMended }: 
     ...doubts.map(guardLine),
     ...run.findings.filter(({ status }) => status === "deferred").map((finding) => `deferred ${findingLine(finding)}`),
   ].filter((text) => text !== false);
-}
-
-function table(header: string[], rows: string[][]): string {
-  const line = (cells: string[]): string => `| ${cells.join(" | ")} |`;
-  return rows.length
-    ? [header, header.map(() => "---"), ...rows.map((row) => row.map(escaped))].map(line).join("\n")
-    : "";
 }

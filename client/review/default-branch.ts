@@ -1,8 +1,7 @@
 import type { Checkout } from "../../infra/git/checkout.ts";
 import { remoteOf } from "../../infra/git/remote.ts";
+import { USUAL_BRANCHES } from "../../infra/git/trunk.ts";
 import { Refusal } from "../../schemas/failure.ts";
-
-const USUAL_NAMES = ["main", "master", "trunk", "develop"];
 
 /**
  * The branch that the remote's HEAD names. Where that is not known: the only one with a usual name, or else the only
@@ -17,7 +16,7 @@ export async function defaultBranch({ git }: Checkout, reviewed: string): Promis
   const refs = (await git.text(["for-each-ref", "--format=%(refname)", "refs/heads", remote])).split("\n");
   const nameOf = (ref: string): string => ref.replace(`${remote}/`, "").replace(/^refs\/heads\//, "");
   const names = [...new Set(refs.map(nameOf))].filter((name) => name && name !== "HEAD" && !name.startsWith("waggle/"));
-  const usual = names.filter((name) => USUAL_NAMES.includes(name));
+  const usual = names.filter((name) => USUAL_BRANCHES.includes(name));
   const others = names.filter(
     (name) => name !== nameOf(reviewed) && `${remote}/${name}` !== `refs/remotes/${reviewed}`,
   );
