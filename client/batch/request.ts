@@ -1,11 +1,11 @@
 import { basename } from "node:path";
-import { newRun, type Origin } from "../../infra/config/new-run.ts";
+import { freshId, newRun, type Origin } from "../../infra/config/new-run.ts";
 import { parseTasks } from "../../infra/config/task-file.ts";
 import { Checkout } from "../../infra/git/checkout.ts";
 import type { Home } from "../../infra/system/home.ts";
 import type { Task } from "../../schemas/batch/task.ts";
 import { Refusal } from "../../schemas/failure.ts";
-import { bullets, oneLine, paragraphs, plural } from "../../schemas/text.ts";
+import { bullets, oneLine, paragraphs, plural, titleOf } from "../../schemas/text.ts";
 import { assertUsableHere, originOf, type PlannedRun, type RunRequest } from "../request.ts";
 import { withTasks } from "./tasks.ts";
 
@@ -42,7 +42,7 @@ export async function planBatch(home: Home, request: BatchRequest, say: (text: s
     task: describe(tasks, basename((backlog ?? given)?.name ?? "issues")),
   };
   const ties = isTied(request, origin) ? (await (await import("../ties.ts")).tiesOf(place, wish)).ties : {};
-  const { state, ...texts } = newRun(wish, origin, ties);
+  const { state, ...texts } = newRun(wish, origin, { ...ties, id: freshId(titleOf(wish.task)) });
   assertUsableHere(home, state);
   const { pr, ...settings } = state.settings;
   const hasUncommittedChanges = request.base ? Promise.resolve(false) : checkout.hasUncommittedChanges();
