@@ -41,9 +41,7 @@ async function accountOf(bus: Bus, id: string): Promise<string> {
     writersOf(run).map(({ ref }) => bus.blobs.getJson(ref) as Promise<ResultOf<"work">>),
   );
   const files = run.work?.files.map(({ path }) => path) ?? [];
-  const said = [
-    ...results.flatMap(({ decisions = [] }) => decisions),
-    ...results.flatMap(({ summary, notes }) => [summary, notes]),
-  ];
-  return oneLine([`In ${listSome(files, 20)}:`, ...said].filter(Boolean).join(" "), BRIEFING_CHARS);
+  const decided = results.flatMap(({ decisions = [] }) => decisions.map((decision) => `Decided: ${decision}`));
+  const done = results.map(({ summary }) => `Done: ${summary}`);
+  return oneLine([`In ${listSome(files, 20)}.`, ...decided, ...done].join(" "), BRIEFING_CHARS);
 }
