@@ -66,7 +66,7 @@ async function bundle(kind, modules, ...plugins) {
     write: false,
     // Temporal's SDK would bring webpack.
     external: ["./bundler.js", "./workflow/bundler.js"],
-    plugins: [leaveNativeCode, ...plugins],
+    plugins: [leaveNativeCode, leaveOutProfiler, ...plugins],
     define: { "import.meta.url": "bundleUrl" },
     supported: { "dynamic-import": false },
     banner: { js: OPENING },
@@ -98,6 +98,15 @@ const leaveNativeCode = {
     build.onResolve({ filter: /^\.\/common$/ }, ({ importer }) =>
       importer.endsWith("/core-bridge/index.js") ? { path: "@temporalio/core-bridge/common.js", external: true } : null,
     ),
+};
+
+/** secretlint's profiler keeps the marks of every scan and searches them at each new one, so a worker would grow ever slower. */
+const leaveOutProfiler = {
+  name: "leave-out-profiler",
+  setup: (build) =>
+    build.onLoad({ filter: /@secretlint\/profiler\// }, () => ({
+      contents: "export const secretLintProfiler = { mark() {} };",
+    })),
 };
 
 /** Such text is read without decoding, and takes half the memory. esbuild leaves only patterns and comments to do. */
