@@ -8,9 +8,13 @@ const FOR_NODE = { bundle: true, format: "cjs", platform: "node", target: "node2
 
 /** Large libraries that few commands need, each in a bundle of its own. Import them by name, and not their default. */
 const APART = {
+  acp: /^@agentclientprotocol\//,
   anthropic: /^@anthropic-ai\/sdk/,
   builds: /^(dockerfile-ast|packageurl-js|tar-stream|yauzl)$/,
   execa: /^execa$/,
+  http: /^(hono|@hono\/.*)(\/|$)/,
+  "mcp-client": /^@modelcontextprotocol\/client/,
+  "mcp-server": /^@modelcontextprotocol\/server/,
   openai: /^openai/,
   prices: /^@pydantic\//,
   secretlint: /^@secretlint\//,

@@ -11,7 +11,8 @@ const MAY_IMPORT = {
   infra: ["schemas"],
   activities: ["agents", "infra", "schemas"],
   client: ["infra", "schemas"],
-  cli: ["activities", "agents", "client", "infra", "schemas"],
+  server: ["client", "schemas"],
+  cli: ["activities", "agents", "client", "infra", "schemas", "server"],
 };
 
 /** These rooms may use nothing else, not even Node's own modules. */
@@ -20,7 +21,9 @@ const ONLY_LIBRARY = { schemas: "zod", workflows: "@temporalio/workflow" };
 const LIBRARY_HOMES = [
   [/^nats$/, "infra/bus/"],
   [/^(prom-client|@opentelemetry\/.*)$/, "infra/telemetry/"],
-  [/^@octokit\//, "infra/trackers/github/"],
+  [/^@octokit\/(?!webhooks-methods)/, "infra/trackers/github/"],
+  [/^(hono|@hono\/)/, "server/"],
+  [/^(preact|eventsource-parser)(\/|$)/, "server/dashboard/"],
   [/^minisearch$/, "infra/memory/"],
   [/^@temporalio\/workflow$/, "workflows/"],
   [/^@temporalio\/(?!workflow$)/, "infra/temporal/"],
@@ -53,7 +56,7 @@ function libraryRule(file, target) {
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const files = sourceFiles().filter((file) => file.endsWith(".ts"));
+  const files = sourceFiles().filter((file) => /\.tsx?$/.test(file));
   const found = files.flatMap((file) => violations(file, readFileSync(join(ROOT, file), "utf8")));
   console.log(found.join("\n") || `The imports of ${files.length} files point the right way.`);
   process.exitCode = found.length ? 1 : 0;
