@@ -1,6 +1,6 @@
 import type { Client } from "../client/client.ts";
 import { bringHome, diffOf } from "../client/commits.ts";
-import { follow, watchPool } from "../client/follow.ts";
+import { follow, isProposed, watchPool } from "../client/follow.ts";
 import { answerRun, cancelRun } from "../client/steering.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import { exitCodeOf } from "./exit-codes.ts";
@@ -13,19 +13,18 @@ import { startProgress } from "./output/progress.ts";
  * exit code. `after` is the last event that should not be shown. Unless `toTheEnd`, an open pull request is an end too.
  */
 export async function attend(client: Client, begun: RunState, after = 0, toTheEnd = false): Promise<RunState> {
-  const isProposed = ({ status, pullRequest }: RunState): boolean =>
-    !toTheEnd && status === "running" && pullRequest?.state === "open";
+  const isEnough = (state: RunState): boolean => !toTheEnd && isProposed(state);
   const seen = { after };
   let state = begun;
   for (;;) {
-    if (state.status === "running") state = await watch(client, state, seen, isProposed);
+    if (state.status === "running") state = await watch(client, state, seen, isEnough);
     state = await bringHome(client, state);
-    if (isProposed(state) || !(await goesOn(client, state))) break;
+    if (isEnough(state) || !(await goesOn(client, state))) break;
     state = { ...((await client.bus.runs.get(state.id)) ?? state), status: "running" };
   }
-  const what = isProposed(state) ? "The run goes on following the pull request" : "The run goes on";
+  const what = isEnough(state) ? "The run goes on following the pull request" : "The run goes on";
   if (state.status === "running") say(`${what}. Come back to it with: waggle wait ${state.id}`);
-  process.exitCode = exitCodeOf(isProposed(state) ? "done" : state.status);
+  process.exitCode = exitCodeOf(isEnough(state) ? "done" : state.status);
   return state;
 }
 

@@ -12,6 +12,7 @@ import { addChannels } from "./channel-commands.ts";
 import { addCreate } from "./create-commands.ts";
 import { addDaemon } from "./daemon-commands.ts";
 import { command, names, RUN, wholeNumber, withLimits } from "./define.ts";
+import { addDoors } from "./door-commands.ts";
 import { addEvidence } from "./evidence-commands.ts";
 import { addFleet } from "./fleet-commands.ts";
 import { addMemory } from "./memory-commands.ts";
@@ -42,7 +43,7 @@ export function createProgram(): Command {
   for (const add of [
     ...[addRunning, addPlan, addSpec, addAnalysis, addReview, addBatch, addCreate],
     ...[addInspecting, addSteering, addChannels, addMemory, addDaemon],
-    ...[addEvidence, addBuild, addCache, addRelease, addLocal, addFleet],
+    ...[addEvidence, addBuild, addCache, addRelease, addDoors, addLocal, addFleet],
   ])
     add(program);
   return program;

@@ -10,20 +10,11 @@ import { recentLayers } from "../infra/workspace/setup-layers.ts";
 import type { Label } from "../schemas/cache.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { listSome } from "../schemas/text.ts";
+import type { CachePlan, Effect } from "../schemas/views/cache.ts";
 import type { Client } from "./client.ts";
 
 const MOST_ENTRIES = 20;
 const MOST_NAMED = 3;
-
-type Effect = "invalidates" | "keeps" | "unknown";
-
-export interface CachePlan {
-  commit: string;
-  setup: string | null;
-  /** Of all the changes together. */
-  effect: Effect;
-  paths: { path: string; effect: Effect; why: string }[];
-}
 
 /** What changes to these files or folders of HEAD would do to the cached set-up. They need not exist yet. */
 export async function planCache({ home, bus }: Client, cwd: string, typed: string[]): Promise<CachePlan> {

@@ -3,14 +3,12 @@ import { newRun } from "../infra/config/new-run.ts";
 import { Checkout } from "../infra/git/checkout.ts";
 import { isOnTrunk } from "../infra/git/trunk.ts";
 import type { Home } from "../infra/system/home.ts";
-import type { CacheEvent } from "../schemas/cache.ts";
 import { WARM_TASK } from "../schemas/cache-wording.ts";
 import { Refusal } from "../schemas/failure.ts";
 import type { RunState } from "../schemas/run-state.ts";
+import type { CacheNews } from "../schemas/views/cache.ts";
 import type { Client } from "./client.ts";
 import { originOf, type PlannedRun } from "./request.ts";
-
-export type CacheNews = Omit<CacheEvent, "type"> & { at: string };
 
 export interface WarmRequest {
   cwd: string;

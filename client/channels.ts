@@ -1,7 +1,6 @@
-import type { ChannelSummary } from "../infra/bus/channels.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { type Joining, MAX_CAPABILITIES_CHARS, MAX_TTL_SECONDS, type Member } from "../schemas/member.ts";
-import { assertDraft, assertName, type Draft, type Message } from "../schemas/message.ts";
+import { assertDraft, assertName, type ChannelSummary, type Draft, type Message } from "../schemas/message.ts";
 import { RUN_ID, RUN_SENDER } from "../schemas/names.ts";
 import type { Client } from "./client.ts";
 import { followUp } from "./guidance.ts";
@@ -113,7 +112,7 @@ function isWanted(message: Message, { to }: Reading): boolean {
   return to === undefined || message.to === to;
 }
 
-function assertChannel(channel: string): void {
+export function assertChannel(channel: string): void {
   assertName("channel's name", channel);
 }
 

@@ -14,15 +14,17 @@ import type { CrewOptions } from "../infra/stack/crew.ts";
 import { ensureStack, externalStack, type Stack } from "../infra/stack/stack.ts";
 import type { Home } from "../infra/system/home.ts";
 import type { Dispatcher } from "../infra/temporal/dispatcher.ts";
-import { Refusal } from "../schemas/failure.ts";
+import { Missing } from "../schemas/failure.ts";
 import { RUN_ID } from "../schemas/names.ts";
 import type { Order } from "../schemas/order.ts";
 import { routesOf } from "../schemas/pool.ts";
 import type { RunState } from "../schemas/run-state.ts";
-import type { RunSnapshot } from "../schemas/run-view.ts";
+import { type RunSnapshot, viewOf } from "../schemas/run-view.ts";
 import { totalOf } from "../schemas/spend.ts";
+import type { RunView } from "../schemas/views/run.ts";
 import { noWorkerLine } from "../schemas/wording.ts";
 import { pick } from "./pick.ts";
+import { RunIndex } from "./run-index.ts";
 import { uploadBase } from "./upload.ts";
 
 const PATIENCE_MS = 90_000;
@@ -32,15 +34,18 @@ const CONNECT_TRIES = 4;
 export class Client {
   /** The pools that the user has been told have no worker. */
   readonly toldEmpty = new Set<string>();
+  readonly index: RunIndex;
   #dispatcher: Dispatcher | undefined;
 
   private constructor(
     readonly home: Home,
-    readonly stack: Stack,
+    public stack: Stack,
     readonly bus: Bus,
     /** Tells the user something that is not a result. */
     readonly say: (text: string) => void,
-  ) {}
+  ) {
+    this.index = new RunIndex(bus.runHeads);
+  }
 
   /** Starts whatever part of the local stack is down, unless the environment names other servers. */
   static async connect(home: Home, say: (text: string) => void, options: CrewOptions = {}): Promise<Client> {
@@ -53,6 +58,10 @@ export class Client {
         if (tries === CONNECT_TRIES || externalStack(home)) throw error;
       }
     }
+  }
+
+  get isClosed(): boolean {
+    return this.bus.connection.nats.isClosed();
   }
 
   async close(): Promise<void> {
@@ -80,10 +89,15 @@ export class Client {
   }
 
   /** A run by its id or a unique prefix of it. With neither, the latest run of the repository at `cwd`. */
-  async find(prefix: string | undefined, cwd: string): Promise<RunState> {
+  async find(prefix: string | undefined, cwd = "."): Promise<RunState> {
     if (prefix === undefined) return this.#latest(cwd);
     const exact = RUN_ID.test(prefix) ? await this.bus.runs.get(prefix) : undefined;
-    return exact ?? pick(await this.list(), prefix, `There is no run "${prefix}". "waggle list" shows them all.`);
+    if (exact) return exact;
+    const ids = (await this.bus.runs.keys()).map((id) => ({ id }));
+    const missing = `There is no run "${prefix}". "waggle list" shows them all.`;
+    const found = await this.bus.runs.get(pick(ids, prefix, missing).id);
+    if (!found) throw new Missing(missing);
+    return found;
   }
 
   /** Newest first. */
@@ -93,6 +107,10 @@ export class Client {
 
   async snapshot(state: RunState): Promise<RunSnapshot> {
     return { state, usage: totalOf(await this.bus.spend.get(state.id)) };
+  }
+
+  async view(state: RunState): Promise<RunView> {
+    return viewOf(await this.snapshot(state));
   }
 
   /** Has a workflow go on from this state, unless one is doing so. */
@@ -140,7 +158,7 @@ export class Client {
     const isFromHere = ({ repository }: RunState): boolean =>
       repository.host === hostname() && repository.path === path;
     const latest = (externalStack(this.home) && runs.find(isFromHere)) ?? runs[0];
-    if (!latest) throw new Refusal(`There is no run for ${path} yet. Start one: waggle run "TASK"`);
+    if (!latest) throw new Missing(`There is no run for ${path} yet. Start one: waggle run "TASK"`);
     return latest;
   }
 }

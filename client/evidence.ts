@@ -4,13 +4,17 @@ import { readHomeConfig } from "../infra/config/config-files.ts";
 import { checksOf } from "../infra/config/policy-faults.ts";
 import { type Opened, unseal } from "../infra/evidence/envelope.ts";
 import { keyId, publicPem, readPublicKeys, signingKey, trustedKeys } from "../infra/evidence/keys.ts";
-import { judgeEvidence, type Verdict } from "../infra/evidence/verdict.ts";
+import { envelopesOf } from "../infra/evidence/stored.ts";
+import { judgeEvidence } from "../infra/evidence/verdict.ts";
 import { Checkout } from "../infra/git/checkout.ts";
 import { addToNote, fetchNotes, pushNote, readNote } from "../infra/git/notes.ts";
 import { addressOf, remoteOf } from "../infra/git/remote.ts";
 import { RemoteRepository } from "../infra/git/remote-repository.ts";
 import { type Home, makeHome } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
+import type { RunState } from "../schemas/run-state.ts";
+import type { SignedView, Verdict } from "../schemas/views/evidence.ts";
+import type { Client } from "./client.ts";
 import { commitNamed, forkPoint, rulesAt } from "./rules.ts";
 
 export interface EvidenceRequest {
@@ -47,6 +51,12 @@ export async function verifyCommit(home: Home, request: VerifyRequest): Promise<
 export async function showEvidence(home: Home, request: EvidenceRequest): Promise<Opened[]> {
   const [{ lines }, keys] = [await noteOf(home, request), keysFor(home, request)];
   return lines.map((line) => unseal(line, keys));
+}
+
+/** What a run has signed, judged by the keys that this home trusts. */
+export async function evidenceOf({ home, bus }: Client, { statements }: RunState): Promise<SignedView[]> {
+  const [lines, keys] = [await envelopesOf(bus.blobs, statements), trustedKeys(home, readHomeConfig(home))];
+  return statements.map(({ envelope, ...signed }, index) => ({ ...signed, ...unseal(lines[index] ?? "", keys) }));
 }
 
 /** Merges a commit's note with that of a remote, in one direction. Returns the number of envelopes that went. */

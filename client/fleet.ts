@@ -6,7 +6,8 @@ import type { Home } from "../infra/system/home.ts";
 import { eventually, isAlive } from "../infra/system/processes.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { assertPoolName, DEFAULT_POOL } from "../schemas/names.ts";
-import { MOST_WORKERS, poolConfig, routesOf, type Scale, type StepKind } from "../schemas/pool.ts";
+import { MOST_WORKERS, poolConfig, routesOf, type Scale } from "../schemas/pool.ts";
+import type { FleetView, PoolView } from "../schemas/views/fleet.ts";
 import type { Collected, WorkerReport } from "../schemas/worker.ts";
 import type { Client } from "./client.ts";
 import { pick } from "./pick.ts";
@@ -15,28 +16,13 @@ const IDLE_EXIT_MS = 3000;
 const DRAIN_MS = 180_000;
 const COLLECT_MS = 1_800_000;
 
-/** The fleet as admins and their programs see it. Fields may be added, and are never renamed or removed. */
-export interface FleetView {
-  pools: PoolView[];
-  workers: WorkerReport[];
-  spend: { todayUsd: number; dailyBudget: number | null };
-  storage: { bytes: number; replicas: number };
-}
-
-export interface PoolView {
-  name: string;
-  /** The steps that wait, by kind and in all, and for how long the oldest has. */
-  waiting: Record<StepKind, number>;
-  backlog: number;
-  backlogAgeMs: number;
-  workers: number;
-  /** What this machine keeps. */
-  scale: Pick<Scale, "count" | "auto"> | null;
-}
-
 export async function fleetStatus(client: Client): Promise<FleetView> {
   const { bus, home } = client;
-  const [workers, runs, dispatcher] = await Promise.all([bus.workers.list(), client.list(), client.dispatcher()]);
+  const [workers, runs, dispatcher] = await Promise.all([
+    bus.workers.list(),
+    client.index.heads(),
+    client.dispatcher(),
+  ]);
   const [config, scales] = [readHomeConfig(home), new Map(Object.entries(readState(home)?.scales ?? {}))];
   const inUse = [...workers, ...runs.filter(({ status }) => status === "running")].map(({ pool }) => pool);
   const named = [DEFAULT_POOL, ...inUse, ...scales.keys(), ...Object.keys(config.pools ?? {})];

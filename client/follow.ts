@@ -38,6 +38,21 @@ export function follow(client: Client, id: string, following: Following): Promis
   return watch(client, { subscribe: (wake) => bus.events.watch(id, wake), look, signal });
 }
 
+/** Returns the run as it is once the condition holds, or at `signal`. */
+export function waitFor(
+  client: Client,
+  { id }: RunState,
+  until: Following["until"],
+  signal?: AbortSignal,
+): Promise<RunState> {
+  return follow(client, id, { onEvent() {}, until, signal });
+}
+
+/** It goes on following its pull request, but its work is there for people to see. */
+export function isProposed({ status, pullRequest }: RunState): boolean {
+  return status === "running" && pullRequest?.state === "open";
+}
+
 /** Tells once each time that a run's pool is left with no worker. Returns the way to stop. */
 export function watchPool({ bus, toldEmpty }: Client, { pool }: RunState, tell: (text: string) => void): () => void {
   let [emptyLooks, isWatching] = [0, true];

@@ -1,6 +1,6 @@
 import { returnUnread } from "../infra/bus/record.ts";
 import { having, isBuilding, openRuns } from "../schemas/batch/progress.ts";
-import { Refusal } from "../schemas/failure.ts";
+import { Refusal, Untimely } from "../schemas/failure.ts";
 import { answersTo } from "../schemas/mail-rules.ts";
 import type { Message } from "../schemas/message.ts";
 import { PERSON } from "../schemas/names.ts";
@@ -15,7 +15,7 @@ import { maskFor } from "./transcript.ts";
 export async function sayToRun(client: Client, state: RunState, text: string, to?: string): Promise<Message> {
   const body = checkedWords(text, "text");
   if (state.status === "done") {
-    throw new Refusal(
+    throw new Untimely(
       `Undeliverable: ${state.id} is done, and no agent is at work. To rework it: waggle revise ${state.id} "TEXT"`,
     );
   }

@@ -1,5 +1,6 @@
 import { type MetricsOptions, readMetrics } from "../infra/bus/metrics.ts";
-import { DEFAULT_DAYS, type Metrics } from "../schemas/metrics.ts";
+import { DEFAULT_DAYS } from "../schemas/metrics.ts";
+import type { Metrics } from "../schemas/views/metrics.ts";
 import type { Client } from "./client.ts";
 
 export function metricsFor(

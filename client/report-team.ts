@@ -1,3 +1,4 @@
+import { findingDetail } from "../infra/bus/blobs.ts";
 import type { Finding } from "../schemas/finding.ts";
 import { findingLine } from "../schemas/finding-rules.ts";
 import { escaped, fenced, quoted, section } from "../schemas/markdown.ts";
@@ -38,9 +39,7 @@ export async function accountsOf({ bus }: Client, state: RunState): Promise<stri
 export async function findingsOf({ bus }: Client, { findings }: RunState): Promise<string> {
   const describe = async (finding: Finding): Promise<string> => {
     const { status, kind, note, claim, recurring, sources } = finding;
-    const last = sources.at(-1);
-    const stored = last && ((await bus.blobs.getJson(last.ref)) as { findings?: { detail: string }[] });
-    const detail = last && stored?.findings?.[last.index]?.detail;
+    const detail = await findingDetail(bus.blobs, finding);
     const authors = [...new Set(sources.map(({ agent }) => agent))].join(", ");
     const outcome = claim ? `Said to be ${claim.outcome}, which no review has weighed: ${claim.note}` : note;
     return paragraphs(

@@ -2,7 +2,7 @@ import { bundlesOf } from "../infra/bus/blobs.ts";
 import { type RunLimits, withLimits } from "../infra/config/run-settings.ts";
 import { Checkout } from "../infra/git/checkout.ts";
 import { isOnThisMachine } from "../infra/git/mirror.ts";
-import { Refusal } from "../schemas/failure.ts";
+import { Refusal, Untimely } from "../schemas/failure.ts";
 import { isErrand } from "../schemas/pipeline-rules.ts";
 import { resumed, revised, withOwnCommits } from "../schemas/resuming.ts";
 import { hasStopped, type RunState } from "../schemas/run-state.ts";
@@ -10,7 +10,7 @@ import { firstDocumentOf } from "../schemas/spec/feedback.ts";
 import { partToRevise, revisedSpec, withOwnSpec } from "../schemas/spec/revising.ts";
 import type { Client } from "./client.ts";
 import { bringHome } from "./commits.ts";
-import { follow } from "./follow.ts";
+import { waitFor } from "./follow.ts";
 import { checkedWords, guide } from "./guidance.ts";
 import { maskFor } from "./transcript.ts";
 
@@ -39,7 +39,7 @@ export async function reviseRun(
   if (part && state.question?.kind === "approval" && state.question.options.includes("answer"))
     return keepGoing(client, state, limits, limits.on ? `${part}: ${wish}` : wish);
   if (!hasStopped(state))
-    throw new Refusal(`${state.id} is still ${state.status}. To steer it: waggle say ${state.id} "TEXT"`);
+    throw new Untimely(`${state.id} is still ${state.status}. To steer it: waggle say ${state.id} "TEXT"`);
   const settings = withLimits(state.settings, limits, cwd);
   const taken = await takeIn(client, state);
   if (part) {
@@ -58,14 +58,14 @@ export async function reviseRun(
 export async function settled(client: Client, state: RunState): Promise<RunState> {
   if (!state.isPausing) return state;
   client.say("Waiting for the agents to finish their turn.");
-  return follow(client, state.id, { onEvent() {}, until: hasStopped });
+  return waitFor(client, state, hasStopped);
 }
 
 /** `text` answers the open question. */
 async function keepGoing(client: Client, state: RunState, limits: RunLimits, text = ""): Promise<RunState> {
   const { id, status, question } = state;
   if (limits.model ?? limits.budget ?? limits.maxCalls ?? limits.tolerateBase) {
-    throw new Refusal(
+    throw new Untimely(
       `${id} is still ${status}, so its settings cannot change. Pause or cancel it first, and then resume.`,
     );
   }

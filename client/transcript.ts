@@ -1,6 +1,6 @@
 import { SecretScanner } from "../infra/secrets/scanner.ts";
 import { mapTexts } from "../infra/secrets/secrets.ts";
-import { Refusal } from "../schemas/failure.ts";
+import { Missing } from "../schemas/failure.ts";
 import type { JournalEntry } from "../schemas/journal-entry.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import { paragraphs, plainText } from "../schemas/text.ts";
@@ -16,7 +16,7 @@ export async function journalOf({ bus }: Client, state: RunState, agent: string)
 }
 
 /** A journal has a model's words as they came, secrets included, because providers refuse any others. */
-export function shownEntry(state: RunState, entry: JournalEntry): Promise<JournalEntry> {
+export function shownEntry<Entry extends JournalEntry>(state: RunState, entry: Entry): Promise<Entry> {
   const mask = maskFor(state);
   const pictures = entry.type === "round" ? (entry.images ?? []).map(({ png }) => png) : [];
   return mapTexts(entry, (text) => (text.length < SHORTEST_SCANNED || pictures.includes(text) ? text : mask(text)));
@@ -28,7 +28,7 @@ export function maskFor({ settings }: RunState): (text: string) => Promise<strin
 
 export function assertAgent({ id, agents }: RunState, agent: string): void {
   if (Object.hasOwn(agents, agent)) return;
-  throw new Refusal(`${id} has no agent "${agent}". It has: ${Object.keys(agents).join(", ") || "none yet"}.`);
+  throw new Missing(`${id} has no agent "${agent}". It has: ${Object.keys(agents).join(", ") || "none yet"}.`);
 }
 
 /** A journal entry for people to read. Empty for one that is only bookkeeping. */

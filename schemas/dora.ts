@@ -1,20 +1,9 @@
 import type { RunEvent } from "./event.ts";
 import { median, share } from "./figures.ts";
+import type { Dora, Grade } from "./views/metrics.ts";
 
 export const HOUR_MS = 3_600_000;
 export const DAY_MS = 24 * HOUR_MS;
-
-/** `null` is for a measure that the events do not decide. */
-export type Grade = "elite" | "high" | "medium" | "low" | null;
-
-export interface Dora {
-  /** `count` is of those that succeeded, and `unknown` of those whose result never came. */
-  deployments: { count: number; unknown: number; perDay: number; grade: Grade };
-  leadTime: { count: number; medianMs: number | null; grade: Grade };
-  changeFailureRate: { count: number; failed: number; rate: number | null; grade: Grade };
-  /** One that is `unrestored` counts with its time so far. */
-  timeToRestore: { count: number; unrestored: number; medianMs: number | null; grade: Grade };
-}
 
 /** `startedAt` is when its run began, if that is known. */
 export type Deployment = Extract<RunEvent, { type: "deployment" }> & { startedAt?: string };

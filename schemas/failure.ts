@@ -48,6 +48,15 @@ export class Refusal extends Error {
   override readonly name = "Refusal";
 }
 
+/** What was asked for is not there. */
+export class Missing extends Refusal {}
+
+/** The caller has no right to this. */
+export class Forbidden extends Refusal {}
+
+/** The run is in no state for this, though it may have been when the caller looked. */
+export class Untimely extends Refusal {}
+
 /** A server is away, and may come back. */
 export class Unreachable extends Refusal {}
 

@@ -18,6 +18,9 @@ export const Message = z.object({
 });
 export type Message = z.infer<typeof Message>;
 
+export const ChannelSummary = z.object({ name: z.string(), messages: z.number(), members: z.number() });
+export type ChannelSummary = z.infer<typeof ChannelSummary>;
+
 export type Draft = { from: string; body: string; to?: string | null; type?: MessageType; data?: unknown };
 
 export const MAX_BODY_BYTES = 256 * 1024;

@@ -1,41 +1,11 @@
-import { DAY_MS, type Dora, doraOf } from "./dora.ts";
+import { DAY_MS, doraOf } from "./dora.ts";
 import { median, share, sum } from "./figures.ts";
 import { figuresOf, type RunFigures, type RunRecord, type Spending } from "./run-figures.ts";
-import { sumUsage, type Usage, usdOf } from "./usage.ts";
+import { sumUsage, usdOf } from "./usage.ts";
+import type { Group, Metrics, NamedGroup, Rounds } from "./views/metrics.ts";
 
 export const DEFAULT_DAYS = 7;
 export const MOST_DAYS = 3650;
-
-/** What `waggle metrics --json` prints. Fields may be added, and are never renamed or removed. `null` is unknown. */
-export interface Metrics {
-  days: number;
-  since: string;
-  until: string;
-  total: Group;
-  byPipeline: NamedGroup[];
-  byRole: NamedGroup[];
-  byModel: NamedGroup[];
-  rounds: { repair: Rounds; review: Rounds };
-  dora: Dora;
-}
-
-/** Some runs, and some spending. For a role or a model: the runs that it worked in, and its own spending. */
-export interface Group {
-  runs: Record<NonNullable<RunFigures["outcome"]>, number>;
-  /** Of the runs that are done or failed, as is `medianRunMs`. */
-  successRate: number | null;
-  medianRunMs: number | null;
-  agentMs: number;
-  usd: number | null;
-  usage: Usage;
-  cacheHitRate: number | null;
-}
-export type NamedGroup = { name: string } & Group;
-
-interface Rounds {
-  total: number;
-  perRun: number | null;
-}
 
 /** `records` are of the runs that have an event in the `days` up to `now`. */
 export function metricsOf(records: RunRecord[], days: number, now: number): Metrics {
@@ -52,6 +22,7 @@ export function metricsOf(records: RunRecord[], days: number, now: number): Metr
     byPipeline: grouped(runs, (run) => [[run.pipeline, run]]),
     byRole: grouped(runs, (run) => splitBy("role", run)),
     byModel: grouped(runs, (run) => splitBy("model", run)),
+    byDay: grouped(runs, splitByDay).sort((a, b) => a.name.localeCompare(b.name)),
     rounds: { repair: rounds(judged.map((run) => run.repairs)), review: rounds(judged.map((run) => run.reviews)) },
     dora: doraOf(deployments, days, now),
   };
@@ -88,6 +59,15 @@ function grouped(runs: RunFigures[], partsOf: (run: RunFigures) => [string, RunF
 function splitBy(key: keyof Pick<Spending, "role" | "model">, run: RunFigures): [string, RunFigures][] {
   const names = new Set(run.ever.map((each) => each[key]));
   return [...names].map((name) => [name, { ...run, spent: run.spent.filter((each) => each[key] === name) }]);
+}
+
+function splitByDay(run: RunFigures): [string, RunFigures][] {
+  const dayOf = (time: string): string => time.slice(0, 10);
+  const last = run.outcome && run.changedAt && dayOf(run.changedAt);
+  return [...new Set([...run.spent.map(({ at }) => dayOf(at)), ...(last ? [last] : [])])].map((day) => [
+    day,
+    { ...run, outcome: day === last ? run.outcome : undefined, spent: run.spent.filter(({ at }) => dayOf(at) === day) },
+  ]);
 }
 
 function isJudged({ outcome }: RunFigures): boolean {

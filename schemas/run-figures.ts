@@ -19,6 +19,7 @@ export interface RunRecord {
 }
 
 export interface Spending {
+  at: string;
   role: string;
   model: string;
   usage: Usage;
@@ -30,6 +31,8 @@ export interface RunFigures {
   pipeline: string;
   /** How it stands, if it is an attempt at a task that is open or has ended in the window. */
   outcome?: "done" | "failed" | "cancelled" | "open";
+  /** When its status last changed, or else the start of the window. */
+  changedAt?: string;
   workingMs: number;
   repairs: number;
   reviews: number;
@@ -50,6 +53,7 @@ export function figuresOf({ pipeline, createdAt, hasWorked, events }: RunRecord,
   return {
     pipeline,
     outcome: outcome === "open" || (last && last.at >= since) ? outcome : undefined,
+    changedAt: last && (last.at > since ? last.at : since),
     workingMs: workingMsOf(events),
     repairs: roundsOf(readings, "repair").length,
     reviews: Math.max(0, ...reviews.map((agent) => reviews.filter((each) => each === agent).length)),
@@ -72,7 +76,7 @@ function outcomeOf(status: RunStatus): RunFigures["outcome"] {
 }
 
 /** A reading is an assignment's total, so only what it has more than the one before is new. */
-function spendingOf(readings: UsageEvent[]): (Spending & { at: string })[] {
+function spendingOf(readings: UsageEvent[]): Spending[] {
   const totals = new Map<string, Usage>();
   return readings.flatMap(({ agent, role, round, at, models, ...last }) =>
     Object.entries(models).flatMap(([model, total]) => {

@@ -1,75 +1,21 @@
-import { type AnalysisView, analysisView } from "./analysis/wording.ts";
-import { type TaskView, tasksView } from "./batch/wording.ts";
+import { analysisView } from "./analysis/wording.ts";
+import { tasksView } from "./batch/wording.ts";
 import type { AgentState } from "./brief.ts";
 import type { CheckResult } from "./check-result.ts";
 import { isVerified } from "./check-rules.ts";
-import { type CreationView, creationView } from "./create/wording.ts";
-import type { Finding } from "./finding.ts";
-import type { Followed } from "./following.ts";
-import type { Guard } from "./guard.ts";
+import { creationView } from "./create/wording.ts";
 import { guardOf } from "./guard-rules.ts";
-import type { IssueRef } from "./issue.ts";
 import { branchName } from "./names.ts";
 import type { Part } from "./part.ts";
 import { delivers } from "./pipeline-rules.ts";
-import { type PlanningView, planningView } from "./plan/wording.ts";
-import type { RiskTier } from "./policy.ts";
-import { type AssessmentView, reviewView } from "./review/wording.ts";
+import { planningView } from "./plan/wording.ts";
+import { reviewView } from "./review/wording.ts";
 import { hasEnded, hasStopped, type RunState } from "./run-state.ts";
-import { type SpecView, specView } from "./spec/wording.ts";
-import type { Signed } from "./statement.ts";
+import { specView } from "./spec/wording.ts";
 import { type Usage, usdOf } from "./usage.ts";
+import type { ComponentStatus, RunView } from "./views/run.ts";
 
 const HELPING_WRITERS = ["test-writer", "fixer", "docs-writer"];
-
-/** A run as users and their programs see it. Fields may be added, and are never renamed or removed. */
-export interface RunView
-  extends Pick<
-    RunState,
-    | "id"
-    | "title"
-    | "status"
-    | "reason"
-    | "question"
-    | "pipeline"
-    | "priority"
-    | "pool"
-    | "gaps"
-    | "built"
-    | "release"
-    | "base"
-    | "head"
-    | "stages"
-    | "createdAt"
-    | "endedAt"
-  > {
-  repository: string;
-  branch: string | null;
-  verified: boolean;
-  pullRequest: Pick<Followed, "number" | "url" | "state"> | null;
-  issue: Omit<IssueRef, "site"> | null;
-  checks: Pick<CheckResult, "name" | "status" | "commit" | "required" | "detail" | "secrets">[];
-  /** The change's risk tier and the guard's word on it, once the head has been checked. */
-  tier: RiskTier | null;
-  guard: Guard | null;
-  /** The signed statements, by their SHA-256. */
-  evidence: Omit<Signed, "envelope">[];
-  findings: Pick<Finding, "id" | "title" | "severity" | "status" | "kind" | "file" | "line" | "note" | "recurring">[];
-  components: { id: string; title: string; status: ComponentStatus }[];
-  agents: { id: string; role: string; working: boolean }[];
-  children: string[];
-  /** The batch that started it. */
-  parent: string | null;
-  tasks?: TaskView[];
-  analysis?: AnalysisView;
-  review?: AssessmentView;
-  planning?: PlanningView;
-  spec?: SpecView;
-  creation?: CreationView;
-  usage: Pick<Usage, "calls" | "inputTokens" | "cachedTokens" | "outputTokens"> & { usd: number | null };
-}
-
-type ComponentStatus = "pending" | "done" | "failed" | "blocked";
 
 export interface RunSnapshot {
   state: RunState;
@@ -79,7 +25,6 @@ export interface RunSnapshot {
 export function viewOf({ state, usage }: RunSnapshot): RunView {
   const { id, title, status, reason, question, pipeline, base, head, stages, createdAt, endedAt } = state;
   const { pullRequest: pull, issue } = state;
-  const { calls, inputTokens, cachedTokens, outputTokens } = usage;
   return {
     id,
     status,
@@ -115,7 +60,7 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
     planning: planningView(state),
     spec: specView(state),
     creation: creationView(state),
-    usage: { calls, inputTokens, cachedTokens, outputTokens, usd: usdOf(usage) },
+    usage: shownUsage(usage),
     priority: state.priority,
     pool: state.pool,
     title,
@@ -123,6 +68,11 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
     createdAt,
     endedAt,
   };
+}
+
+export function shownUsage(usage: Usage): RunView["usage"] {
+  const { calls, inputTokens, cachedTokens, outputTokens } = usage;
+  return { calls, inputTokens, cachedTokens, outputTokens, usd: usdOf(usage) };
 }
 
 export function shownCheck({

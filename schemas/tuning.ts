@@ -1,8 +1,8 @@
 import type { Tuning } from "./daemon.ts";
 import { HOUR_MS } from "./dora.ts";
 import { formatShare, formatSpan } from "./figures.ts";
-import type { Metrics } from "./metrics.ts";
 import { plural } from "./text.ts";
+import type { Metrics } from "./views/metrics.ts";
 
 /** A rate or a median of fewer says too little to act on. */
 const LEAST_SAMPLES = 5;

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { SlotKind } from "./pool.ts";
+import { SLOT_KINDS } from "./pool.ts";
 
 /** A worker, as the roster has it. */
 export const WorkerEntry = z.object({
@@ -17,13 +17,14 @@ export const WorkerEntry = z.object({
 export type WorkerEntry = z.infer<typeof WorkerEntry>;
 
 /** What a worker says of itself. One that is `silent` has not answered: it is frozen, cut off, or very busy. */
-export interface WorkerReport extends WorkerEntry {
-  status: "ready" | "draining" | "silent";
-  slots: Record<SlotKind, { size: number; used: number }> | null;
+export const WorkerReport = WorkerEntry.extend({
+  status: z.enum(["ready", "draining", "silent"]),
+  slots: z.record(z.enum(SLOT_KINDS), z.object({ size: z.number(), used: z.number() })).nullable(),
   /** All the steps that it is running, chores included. */
-  steps: number;
-  agents: { run: string; agent: string }[];
-}
+  steps: z.number(),
+  agents: z.array(z.object({ run: z.string(), agent: z.string() })),
+});
+export type WorkerReport = z.infer<typeof WorkerReport>;
 
 export interface Collected {
   runs: number;

@@ -1,6 +1,7 @@
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { bundleWorkflowCode, DefaultLogger } from "@temporalio/worker";
 import { writeBundles } from "./bundles.js";
+import { writeDashboard } from "./dashboard.js";
 import { buildId, ROOT } from "./sources.js";
 
 process.chdir(ROOT);
@@ -8,7 +9,7 @@ console.error("Building Waggle.");
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
 
-await writeBundles();
+await Promise.all([writeBundles(), writeDashboard()]);
 const { code } = await bundleWorkflowCode({
   workflowsPath: `${ROOT}workflows/index.ts`,
   logger: new DefaultLogger("ERROR"),

@@ -4,13 +4,13 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
-export const ROOMS = ["schemas", "workflows", "activities", "agents", "infra", "client", "cli"];
+export const ROOMS = ["schemas", "workflows", "activities", "agents", "infra", "client", "server", "cli"];
 
 /** The files of the product, relative to the root. */
 export function sourceFiles() {
   const inRoom = (room) => readdirSync(join(ROOT, room), { recursive: true }).map((path) => join(room, path));
   return ROOMS.flatMap(inRoom)
-    .filter((path) => /\.(ts|md|sh)$/.test(path))
+    .filter((path) => /\.(tsx?|md|sh|css|html|svg)$/.test(path))
     .sort();
 }
 
@@ -21,8 +21,7 @@ export function buildId() {
     ...sourceFiles(),
     "package.json",
     "package-lock.json",
-    "scripts/build.js",
-    "scripts/bundles.js",
+    ...readdirSync(join(ROOT, "scripts")).map((name) => `scripts/${name}`),
   ]) {
     hash.update(path).update(readFileSync(join(ROOT, path)));
   }

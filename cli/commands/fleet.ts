@@ -1,12 +1,4 @@
-import {
-  collectGarbage,
-  drainWorker,
-  type FleetView,
-  fleetStatus,
-  type PoolView,
-  type Scaling,
-  scalePool,
-} from "../../client/fleet.ts";
+import { collectGarbage, drainWorker, fleetStatus, type Scaling, scalePool } from "../../client/fleet.ts";
 import { Keeper } from "../../client/keeper.ts";
 import { externalStack } from "../../infra/stack/stack.ts";
 import { homeOf } from "../../infra/system/home.ts";
@@ -14,6 +6,7 @@ import { formatMs } from "../../schemas/duration.ts";
 import { formatBytes } from "../../schemas/size.ts";
 import { listSome, oneLine, plural } from "../../schemas/text.ts";
 import { formatUsd } from "../../schemas/usage.ts";
+import type { FleetView, PoolView } from "../../schemas/views/fleet.ts";
 import type { WorkerReport } from "../../schemas/worker.ts";
 import { print, printJson, say, table } from "../output/print.ts";
 import { type JsonOption, withClient } from "../with-client.ts";

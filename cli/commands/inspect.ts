@@ -3,14 +3,15 @@ import type { Client } from "../../client/client.ts";
 import { diffOf, fetchRun } from "../../client/commits.ts";
 import { exportRun } from "../../client/export.ts";
 import { follow } from "../../client/follow.ts";
+import { listRuns } from "../../client/listing.ts";
 import { reportOf } from "../../client/report.ts";
 import { assertAgent, renderEntry, shownEntry } from "../../client/transcript.ts";
 import type { RunEvent } from "../../schemas/event.ts";
 import { isErrand } from "../../schemas/pipeline-rules.ts";
 import { hasEnded, type RunState } from "../../schemas/run-state.ts";
-import { type RunView, viewOf } from "../../schemas/run-view.ts";
 import { oneLine } from "../../schemas/text.ts";
 import { formatUsd } from "../../schemas/usage.ts";
+import type { RunView } from "../../schemas/views/run.ts";
 import { writePatch } from "../output/patch.ts";
 import { painterFor, print, printJson, say, table } from "../output/print.ts";
 import { eventLine } from "../output/progress.ts";
@@ -26,7 +27,7 @@ export function status(prefix: Prefix, options: JsonOption): Promise<void> {
 
 export function list({ json }: JsonOption): Promise<void> {
   return withClient(async (client) => {
-    const runs = await Promise.all((await client.list()).map(async (state) => viewOf(await client.snapshot(state))));
+    const runs = await listRuns(client);
     if (json) printJson(runs);
     else if (runs.length)
       print(table([["RUN", "STATUS", "COST", "STARTED (UTC)", "TASK"], ...runs.map(rowOf)]).join("\n"));

@@ -1,9 +1,8 @@
 import { metricsFor } from "../../client/metrics.ts";
-import type { Dora } from "../../schemas/dora.ts";
 import { formatShare, formatSpan } from "../../schemas/figures.ts";
-import type { Group, Metrics, NamedGroup } from "../../schemas/metrics.ts";
 import { oneLine, paragraphs, plural } from "../../schemas/text.ts";
 import { formatUsd } from "../../schemas/usage.ts";
+import type { Dora, Group, Metrics, NamedGroup } from "../../schemas/views/metrics.ts";
 import { print, printJson, table } from "../output/print.ts";
 import { type JsonOption, withClient } from "../with-client.ts";
 

@@ -1,7 +1,8 @@
 import { loadRecording } from "../../agents/models/replay.ts";
+import { planAnyRun } from "../../client/any-request.ts";
 import type { Client } from "../../client/client.ts";
 import { lastEventSeq } from "../../client/follow.ts";
-import { type PlannedRun, planRun, type RunRequest } from "../../client/request.ts";
+import type { PlannedRun, RunRequest } from "../../client/request.ts";
 import { resumeRun, reviseRun, settled } from "../../client/resume.ts";
 import { readTextFile } from "../../infra/config/config-files.ts";
 import { MAX_TASK_BYTES } from "../../infra/config/new-run.ts";
@@ -40,17 +41,9 @@ async function plannedRun(argument: string | undefined, { plan: path, ...options
     throw new Refusal("Standard input can give the task or the plan, and not both. Put one in a file.");
   const home = homeOf(process.env);
   const request = { ...attended(options), task: await readTask(argument, options.file), cwd: process.cwd() };
-  if (path === undefined && request.pipeline === "batch" && !request.issue && !request.ticket) {
-    const backlog = { name: options.file ?? "the task", text: request.task };
-    return (await import("../../client/batch/request.ts")).planBatch(
-      home,
-      { ...request, backlog, pipeline: undefined },
-      say,
-    );
-  }
-  if (path === undefined) return planRun(home, request, say);
+  if (path === undefined) return planAnyRun(home, request, say);
   const plan = path === "-" ? { path: "standard input", text: await readInput("plan", MAX_TASK_BYTES) } : { path };
-  return (await import("../../client/plan/build-from.ts")).planFromPlan(home, { ...request, plan }, say);
+  return planAnyRun(home, { ...request, plan }, say);
 }
 
 export function wait(prefix: string | undefined, options: JsonOption): Promise<void> {

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { nuid, type ObjectStore } from "nats";
 import { Lost } from "../../schemas/failure.ts";
+import type { Finding } from "../../schemas/finding.ts";
 import type { RunContext } from "../../schemas/run-state.ts";
 import type { BundleStore } from "../git/bundle.ts";
 import { sha256Of } from "../system/files.ts";
@@ -134,4 +135,11 @@ export function bundlesOf(blobs: Blobs, { id, repository }: Pick<RunContext, "id
 
 export async function readTask(blobs: Blobs, run: string): Promise<string> {
   return (await blobs.get(blobNames.task(run))).toString();
+}
+
+/** What was last said of a finding, in its reviewer's own words. */
+export async function findingDetail(blobs: Blobs, { sources }: Finding): Promise<string> {
+  const last = sources.at(-1);
+  const stored = last && ((await blobs.getJson(last.ref)) as { findings?: { detail: string }[] });
+  return (last && stored?.findings?.[last.index]?.detail) ?? "";
 }

@@ -7,6 +7,7 @@ import { Member } from "../../schemas/member.ts";
 import { MemoryEntry } from "../../schemas/memory.ts";
 import { Pace } from "../../schemas/pace.ts";
 import { Target } from "../../schemas/release.ts";
+import { RunHead } from "../../schemas/run-head.ts";
 import { isLater, RunState } from "../../schemas/run-state.ts";
 import { Spend } from "../../schemas/spend.ts";
 import { WorkerEntry } from "../../schemas/worker.ts";
@@ -34,6 +35,8 @@ import { Workers } from "./workers.ts";
 export interface Bus {
   connection: Connection;
   runs: Table<RunState>;
+  /** The same records, as far as is needed to find one. */
+  runHeads: Table<RunHead>;
   spend: Table<Spend>;
   /** Results that could be worked out again, by a digest of what they depend on. */
   memos: Table<object>;
@@ -75,6 +78,7 @@ export async function connectBus(settings: NatsSettings, patienceMs: number): Pr
   return {
     connection,
     runs,
+    runHeads: await table(BUCKETS.runs, RunHead),
     spend: await table(BUCKETS.spend, Spend),
     memos: await table(BUCKETS.memos, z.looseObject({})),
     blobs,

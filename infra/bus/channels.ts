@@ -1,20 +1,15 @@
 import { randomUUID } from "node:crypto";
-import { type Draft, Message } from "../../schemas/message.ts";
+import { type ChannelSummary, type Draft, Message } from "../../schemas/message.ts";
 import { digest } from "../system/files.ts";
 import type { Blobs } from "./blobs.ts";
 import { type Connection, isApiError } from "./connection.ts";
 import { nameOf, STREAMS, subjects, tokenOf } from "./layout.ts";
 import type { Members } from "./members.ts";
+import { seqBeforeLast } from "./scan.ts";
 import { listSubjects, packRecord, parseRecord, purge, readLast, readStream, type Stored } from "./stream.ts";
 
 const INLINE_BYTES = 512 * 1024;
 const BLOB_FOLDER = "_channels";
-
-export interface ChannelSummary {
-  name: string;
-  messages: number;
-  members: number;
-}
 
 /** Ordered messages. Names and drafts are trusted: `assertName` and `assertDraft` are for the edge. */
 export class Channels {
@@ -51,8 +46,11 @@ export class Channels {
 
   /** Calls `wake` when there may be something new to read. Returns the way to stop. */
   watch(channel: string, wake: () => void): () => void {
-    const subscription = this.connection.nats.subscribe(everyMessageOf(channel), { callback: () => wake() });
-    return () => subscription.unsubscribe();
+    return this.connection.overhear(everyMessageOf(channel), wake);
+  }
+
+  seqBeforeLast(channel: string, count: number, before?: number): Promise<number> {
+    return seqBeforeLast(this.connection, STREAMS.channels, everyMessageOf(channel), { count, before });
   }
 
   /** The channels that have a message or a current member, by name. */

@@ -74,6 +74,12 @@ export class Connection {
     }
   }
 
+  /** Calls `wake` at each message on a subject. Returns the way to stop. */
+  overhear(subject: string, wake: () => void): () => void {
+    const subscription = this.nats.subscribe(subject, { callback: () => wake() });
+    return () => subscription.unsubscribe();
+  }
+
   async #track(): Promise<void> {
     for await (const { type } of this.nats.status()) {
       if (type !== Events.Disconnect && type !== Events.Reconnect) continue;

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { EventBody, type RunEvent } from "../../schemas/event.ts";
 import type { Connection } from "./connection.ts";
 import { STREAMS, subjects } from "./layout.ts";
-import { lastSeqOf, scanStream, seqBefore } from "./scan.ts";
+import { lastSeqOf, scanStream, seqBefore, seqBeforeLast } from "./scan.ts";
 import { listSubjects, packRecord, parseRecord, purge, readStream, type Stored } from "./stream.ts";
 
 /** Stands for every run and every daemon. */
@@ -49,6 +49,10 @@ export class Events {
     return lastSeqOf(this.connection, STREAMS.events);
   }
 
+  seqBeforeLast(run: string, count: number, before?: number): Promise<number> {
+    return seqBeforeLast(this.connection, STREAMS.events, subjects.events(run), { count, before });
+  }
+
   seqBefore(time: Date): Promise<number> {
     return seqBefore(this.connection, STREAMS.events, time);
   }
@@ -67,8 +71,7 @@ export class Events {
 
   /** Calls `wake` when there may be something new to read. Returns the way to stop. */
   watch(run: string, wake: () => void): () => void {
-    const subscription = this.connection.nats.subscribe(subjects.events(run), { callback: wake });
-    return () => subscription.unsubscribe();
+    return this.connection.overhear(subjects.events(run), wake);
   }
 }
 

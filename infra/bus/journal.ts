@@ -1,9 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { Lost } from "../../schemas/failure.ts";
 import { JournalEntry } from "../../schemas/journal-entry.ts";
+import type { TranscriptEntry } from "../../schemas/views/streams.ts";
 import type { Blobs } from "./blobs.ts";
 import { type Connection, isApiError } from "./connection.ts";
 import { STREAMS, subjects } from "./layout.ts";
+import { seqBeforeLast } from "./scan.ts";
 import { packRecord, parseRecord, purge, readLast, readStream, type Stored } from "./stream.ts";
 
 const INLINE_BYTES = 512 * 1024;
@@ -35,6 +37,21 @@ export class Journal {
       this.#lastSeq = seq;
       yield entry;
     }
+  }
+
+  /** For readers: the entries after a place, with their own. */
+  async *after(place: number): AsyncGenerator<TranscriptEntry> {
+    for await (const { seq, at, data } of readStream(this.connection, STREAMS.journals, this.#subject, place))
+      yield { seq, at, ...(await this.#unpack(data)) };
+  }
+
+  seqBeforeLast(count: number, before?: number): Promise<number> {
+    return seqBeforeLast(this.connection, STREAMS.journals, this.#subject, { count, before });
+  }
+
+  /** Calls `wake` when there may be something new to read. Returns the way to stop. */
+  watch(wake: () => void): () => void {
+    return this.connection.overhear(this.#subject, wake);
   }
 
   async append(entry: JournalEntry): Promise<void> {

@@ -2,9 +2,10 @@ import { isDaemonId } from "../../schemas/daemon.ts";
 import { DAY_MS } from "../../schemas/dora.ts";
 import type { RunEvent } from "../../schemas/event.ts";
 import { Refusal } from "../../schemas/failure.ts";
-import { type Metrics, MOST_DAYS, metricsOf } from "../../schemas/metrics.ts";
+import { MOST_DAYS, metricsOf } from "../../schemas/metrics.ts";
 import { MEASURED, type RunRecord } from "../../schemas/run-figures.ts";
 import type { RunState } from "../../schemas/run-state.ts";
+import type { Metrics } from "../../schemas/views/metrics.ts";
 import type { Bus } from "./bus.ts";
 
 const RUNS_AT_ONCE = 50;

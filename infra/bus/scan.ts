@@ -7,18 +7,26 @@ const BATCH_WAIT_MS = 5000;
 /** Up to this many are quicker to ask for one by one. */
 const FEW = 30;
 
-type Filter = (data: Uint8Array) => boolean;
+interface Range {
+  after: number;
+  last: number;
+  isWanted(data: Uint8Array): boolean;
+  batchSize?: number;
+  /** Most messages then come without their data. */
+  needsNoData?: boolean;
+}
 
 /** The messages on a subject after `after` and up to `last` that pass `isWanted`, read in batches. */
 export async function* scanStream(
   connection: Connection,
   stream: string,
   subject: string,
-  { after, last, isWanted }: { after: number; last: number; isWanted: Filter },
+  range: Range,
 ): AsyncGenerator<Stored> {
+  const { after, last, isWanted } = range;
   let seq = after;
   while (last - seq > FEW) {
-    const batch = await connection.patiently(() => readBatch(connection, stream, subject, seq, isWanted));
+    const batch = await connection.patiently(() => readBatch(connection, stream, subject, { ...range, after: seq }));
     yield* batch.found.filter((message) => message.seq <= last);
     if (batch.isLast) return;
     seq = batch.seq;
@@ -28,6 +36,25 @@ export async function* scanStream(
     if (message.seq > last) return;
     if (isWanted(message.data)) yield message;
   }
+}
+
+/** The place after which a subject's last `count` messages before `before` come. It is 0 if there are no others. */
+export async function seqBeforeLast(
+  connection: Connection,
+  stream: string,
+  subject: string,
+  { count, before }: { count: number; before?: number },
+): Promise<number> {
+  const last = before === undefined ? await lastSeqOf(connection, stream) : before - 1;
+  const seqs: number[] = [];
+  for await (const { seq } of scanStream(connection, stream, subject, {
+    after: 0,
+    last,
+    isWanted: () => true,
+    needsNoData: true,
+  }))
+    seqs.push(seq);
+  return seqs.at(-count - 1) ?? 0;
 }
 
 export async function lastSeqOf(connection: Connection, stream: string): Promise<number> {
@@ -47,16 +74,15 @@ function readBatch(
   connection: Connection,
   stream: string,
   subject: string,
-  after: number,
-  isWanted: Filter,
+  { after, isWanted, batchSize = BATCH, needsNoData }: Range,
 ): Promise<{ found: Stored[]; seq: number; isLast: boolean }> {
   const start = { deliver_policy: DeliverPolicy.StartSequence, opt_start_seq: after + 1, filter_subject: subject };
-  return withConsumer(connection, stream, start, async (info) => {
+  return withConsumer(connection, stream, { ...start, headers_only: needsNoData }, async (info) => {
     const found: Stored[] = [];
     let [seq, count] = [after, 0];
     if (info.num_pending === 0) return { found, seq, isLast: true };
     const consumer = connection.streams.consumers.getPullConsumerFor(info);
-    const wanted = { max_messages: Math.min(BATCH, info.num_pending), expires: BATCH_WAIT_MS };
+    const wanted = { max_messages: Math.min(batchSize, info.num_pending), expires: BATCH_WAIT_MS };
     for await (const message of await consumer.fetch(wanted)) {
       const { deliverySequence, streamSequence, timestampNanos } = message.info;
       // What was sent while the connection was down never comes.

@@ -1,6 +1,10 @@
 import type { KV } from "nats";
 import { type Connection, isApiError } from "./connection.ts";
+import { scanStream } from "./scan.ts";
 import { listSubjects, packRecord, parseRecord, purge, readStream } from "./stream.ts";
+
+/** How many are read at once where each may have many kilobytes. */
+const LARGE_RECORDS = 500;
 
 /** Records by key. */
 export class Table<T extends object> {
@@ -77,7 +81,25 @@ export class Table<T extends object> {
   }
 
   async count(keys: string): Promise<number> {
-    return (await listSubjects(this.connection, this.#stream, this.#subject(keys))).length;
+    return (await this.keys(keys)).length;
+  }
+
+  async keys(keys = ">"): Promise<string[]> {
+    const subjects = await listSubjects(this.connection, this.#stream, this.#subject(keys));
+    return subjects.map((subject) => subject.slice(this.#subject("").length));
+  }
+
+  /** Every write has a revision, and they rise. */
+  async extent(): Promise<{ revision: number; size: number }> {
+    const { state } = await this.connection.patiently(() => this.connection.manager.streams.info(this.#stream));
+    return { revision: state.last_seq, size: state.messages };
+  }
+
+  /** The records that were last written after one revision and up to another. */
+  async *written(after: number, last: number): AsyncGenerator<T> {
+    const range = { after, last, isWanted: (data: Uint8Array) => data.length > 0, batchSize: LARGE_RECORDS };
+    for await (const { subject, data } of scanStream(this.connection, this.#stream, this.#subject(">"), range))
+      yield this.#parse(subject, data);
   }
 
   /** `keys` may have NATS's wildcards. */

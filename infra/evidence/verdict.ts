@@ -4,24 +4,13 @@ import { isMechanical } from "../../schemas/pipeline-rules.ts";
 import type { Settings } from "../../schemas/run-state.ts";
 import type { Statement } from "../../schemas/statement.ts";
 import { RUN_PREDICATE, Testimony } from "../../schemas/testimony.ts";
+import type { Cause, Verdict } from "../../schemas/views/evidence.ts";
 import { type Opened, unseal } from "./envelope.ts";
 import { shortfallOf } from "./shortfall.ts";
-
-export type Cause = "missing" | "altered" | "unknown-key" | "other-commit" | "failed" | "short" | "stale";
 
 export interface Fault {
   cause: Cause;
   message: string;
-}
-
-export interface Verdict {
-  verified: boolean;
-  cause: Cause | null;
-  message: string;
-  /** The SHA-256 of the statement that was judged, the id of its key, and what it says. */
-  digest?: string;
-  key?: string;
-  testimony?: Testimony;
 }
 
 export interface Demands {

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
-import { Refusal } from "../../schemas/failure.ts";
+import { Refusal, Unreachable } from "../../schemas/failure.ts";
 import type { Scale } from "../../schemas/pool.ts";
 import { readHomeConfig } from "../config/config-files.ts";
 import type { Home } from "../system/home.ts";
@@ -64,7 +64,7 @@ async function bringUp(home: Home, options: StackOptions): Promise<Stack> {
     const state = readState(home) ?? newState(home);
     if (isWhole(home, state, options)) return describeStack(home, state);
     if (state.stopped && options.onlyRevive)
-      throw new Refusal("The local stack was stopped. Open runs go on at its next start.");
+      throw new Unreachable("The local stack was stopped. Open runs go on at its next start.");
     // Each process is written down as soon as it exists, so that none is lost if this command is killed.
     const save = (change: Partial<StackState>): void => writeState(home, Object.assign(state, change));
     save({ ready: false, stopped: false, scales: scalesFor(state, options) });

@@ -1,17 +1,11 @@
 import type { RunState } from "../run-state.ts";
 import { plural } from "../text.ts";
+import type { AnalysisView } from "../views/errands.ts";
 import type { ErrandWording } from "../wording.ts";
 import { CONCLUSIONS_FILE } from "./conclusions.ts";
 import type { Analysis } from "./state.ts";
 
 export const ANALYSIS_WORDING: Record<string, ErrandWording> = { analyze: { done, rows, next } };
-
-export interface AnalysisView extends Pick<Analysis, "depth" | "perspectives">, Partial<Analysis["outcome"] & {}> {
-  /** Of discussion. */
-  rounds: number;
-  /** Where the whole of it is to be had, once there are conclusions. */
-  whole?: { command: string; file: string };
-}
 
 export function analysisView({ id, analysis }: RunState): AnalysisView | undefined {
   if (!analysis) return undefined;

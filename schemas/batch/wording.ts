@@ -1,6 +1,7 @@
 import { isVerified } from "../check-rules.ts";
 import type { RunState } from "../run-state.ts";
 import { listSome, oneLine, plural } from "../text.ts";
+import type { TaskView } from "../views/errands.ts";
 import type { ErrandWording } from "../wording.ts";
 import { having, SETBACKS } from "./progress.ts";
 import type { Batch, TaskState } from "./state.ts";
@@ -26,13 +27,6 @@ export const BATCH_WORDING: Record<string, ErrandWording> = {
     rows: () => ({}),
   },
 };
-
-export interface TaskView extends Pick<TaskState, "id" | "status"> {
-  dependsOn: string[];
-  /** Its latest run. */
-  run: string | null;
-  why: string | null;
-}
 
 export function tasksView({ batch }: RunState): TaskView[] | undefined {
   return batch?.tasks.map((task) => ({

@@ -1,6 +1,7 @@
 import { isVerified } from "../check-rules.ts";
 import type { RunState } from "../run-state.ts";
 import { listSome, plural } from "../text.ts";
+import type { CreationView } from "../views/errands.ts";
 import type { ErrandWording } from "../wording.ts";
 import type { Creation } from "./state.ts";
 
@@ -18,12 +19,6 @@ export const CREATE_WORDING: Record<string, ErrandWording> = {
     },
   },
 };
-
-export interface CreationView {
-  features: { id: string; passes: boolean }[];
-  /** Commits, by the name of their tag. */
-  tags: Record<string, string>;
-}
 
 export function creationView({ creation }: RunState): CreationView | undefined {
   if (!creation) return undefined;

@@ -1,15 +1,10 @@
 import { quote } from "../command.ts";
 import type { RunState } from "../run-state.ts";
 import { oneLine, plural } from "../text.ts";
+import type { PlanningView } from "../views/errands.ts";
 import type { ErrandWording } from "../wording.ts";
-import type { Planning } from "./state.ts";
 
 export const PLAN_WORDING: Record<string, ErrandWording> = { plan: { done, rows, next } };
-
-export interface PlanningView extends Pick<Planning, "issues"> {
-  /** The command that prints the plan as Markdown, once it is approved. */
-  markdown?: string;
-}
 
 export function planningView({ id, pipeline, planning, papers }: RunState): PlanningView | undefined {
   if (pipeline !== "plan") return undefined;

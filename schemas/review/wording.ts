@@ -3,22 +3,12 @@ import type { Finding } from "../finding.ts";
 import { findingLine, isBlocking, SEVERITIES } from "../finding-rules.ts";
 import type { RunState } from "../run-state.ts";
 import { listSome, oneLine } from "../text.ts";
+import type { AssessmentView } from "../views/errands.ts";
 import type { ErrandWording } from "../wording.ts";
 import { isLeft, ranked, verdictOn } from "./rules.ts";
-import type { Assessment, ReviewVerdict } from "./state.ts";
+import type { Assessment } from "./state.ts";
 
 const MOST_IDS = 30;
-
-export interface AssessmentView {
-  /** On `commit`. Null until every reviewer has finished. */
-  verdict: ReviewVerdict | null;
-  commit: string;
-  /** Null for an audit. */
-  since: string | null;
-  /** With `--fix`: the head, once it has been reviewed again, and the verdict on that. */
-  fixed: { commit: string; verdict: ReviewVerdict } | null;
-  pullRequest: { number: number; url: string; posted: string | null } | null;
-}
 
 export const REVIEW_WORDING: Record<string, ErrandWording> = { review: { done, rows, next } };
 

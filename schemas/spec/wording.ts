@@ -1,8 +1,9 @@
 import { isVerified } from "../check-rules.ts";
 import type { RunState } from "../run-state.ts";
+import type { SpecView } from "../views/errands.ts";
 import type { ErrandWording } from "../wording.ts";
 import { dissentIn } from "./consensus.ts";
-import { DIMENSIONS, DOCUMENTS, type DocumentName, type Gate, INDEX_FILE, type View } from "./documents.ts";
+import { DIMENSIONS, DOCUMENTS, type Gate, INDEX_FILE } from "./documents.ts";
 import { specOf } from "./progress.ts";
 import { isReady, readinessOf, type Scores, verdictOn } from "./readiness.ts";
 import type { Discussion, Spec } from "./state.ts";
@@ -21,23 +22,6 @@ export const SPEC_WORDING: Record<string, ErrandWording> = {
     rows: rowsOf,
   },
 };
-
-export interface SpecView {
-  folder: string;
-  documents: DocumentName[];
-  ready: boolean;
-  /** Null unless the spec has been scored as it stands. */
-  readiness: number | null;
-  scores: Scores | null;
-  gaps: string[];
-  discussions: {
-    after: Gate;
-    ratings: Partial<Record<View, number>>;
-    consensus: boolean;
-    objections: string[];
-    dissent: string[];
-  }[];
-}
 
 export function specView({ spec }: RunState): SpecView | undefined {
   if (!spec?.folder) return undefined;

@@ -1,0 +1,104 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import { resolve } from "node:path";
+import * as z from "zod";
+import type { CrewOptions } from "../infra/stack/crew.ts";
+import { ensureStack } from "../infra/stack/stack.ts";
+import type { Home } from "../infra/system/home.ts";
+import { Forbidden, Refusal } from "../schemas/failure.ts";
+import { Client } from "./client.ts";
+import type { Call, Operation } from "./operations/operation.ts";
+
+export interface DoorOptions {
+  home: Home;
+  /** The folder that stands for a repository which a call does not name. */
+  cwd: string;
+  /** Hears what no caller is there for. */
+  say(text: string): void;
+  /** Only a call that changes something starts a stack that has been stopped. */
+  leavesStopped?: boolean;
+  /** It changes nothing, and looks into no folder but `cwd` and the repositories of runs. */
+  isReadOnly?: boolean;
+}
+
+/** What a front door that stays open keeps: one client, which outlives the stack's restarts. */
+export class Door {
+  readonly #notices = new AsyncLocalStorage<string[]>();
+  #client: Promise<Client | undefined> = Promise.resolve(undefined);
+
+  constructor(readonly options: DoorOptions) {}
+
+  offers({ changes }: Operation): boolean {
+    return !(changes && this.options.isReadOnly);
+  }
+
+  assertOffers(operation: Operation): void {
+    if (!this.offers(operation)) throw new Forbidden("This access is read-only.");
+  }
+
+  /** Returns the result, and what the command would have said beside it. */
+  async perform<Input extends z.ZodObject, Output extends z.ZodType>(
+    operation: Operation<Input, Output>,
+    given: unknown,
+    signal = new AbortController().signal,
+  ): Promise<{ result: z.output<Output>; notices: string[] }> {
+    this.assertOffers(operation);
+    const input = operation.input.safeParse(given);
+    if (!input.success)
+      throw new Refusal(
+        z
+          .prettifyError(input.error)
+          .replace(/\n\s*→/g, "")
+          .replaceAll("✖ ", ""),
+      );
+    const { home, cwd, leavesStopped, isReadOnly } = this.options;
+    const onlyRevive = leavesStopped && !operation.changes;
+    if (isReadOnly && typeof input.data.repository === "string")
+      await this.#assertKnown(input.data.repository, onlyRevive);
+    const call: Call = {
+      ...{ home, signal, say: this.#say },
+      folder: (repository = "") => resolve(cwd, repository),
+      client: (options) => this.client({ onlyRevive, ...options }),
+    };
+    const notices: string[] = [];
+    const result = await this.#notices.run(notices, () => operation.perform(call, input.data));
+    return { result, notices: [...new Set(notices)] };
+  }
+
+  /** Brings back whatever part of the local stack is down, as each command does. */
+  async client(options: CrewOptions = {}): Promise<Client> {
+    const { home } = this.options;
+    const stack = await ensureStack(home, { ...options, say: this.#say });
+    const next = this.#client.then(async (known) => {
+      const isSame =
+        known?.stack.nats.url === stack.nats.url && known.stack.temporal.address === stack.temporal.address;
+      if (isSame && !known.isClosed) return Object.assign(known, { stack });
+      await known?.close();
+      return Client.connect(home, this.#say, options);
+    });
+    this.#client = next.catch(() => undefined);
+    return next;
+  }
+
+  async close(): Promise<void> {
+    await (await this.#client)?.close();
+  }
+
+  async #assertKnown(repository: string, onlyRevive: boolean | undefined): Promise<void> {
+    const { cwd } = this.options;
+    const path = resolve(cwd, repository);
+    if (
+      path === cwd ||
+      (await (await this.client({ onlyRevive })).index.heads()).some((head) =>
+        [path, repository].includes(head.repository.path),
+      )
+    )
+      return;
+    throw new Forbidden("This access is read-only, and reaches only the repositories that runs name.");
+  }
+
+  readonly #say = (text: string): void => {
+    const notices = this.#notices.getStore();
+    if (notices) notices.push(text);
+    else this.options.say(text);
+  };
+}

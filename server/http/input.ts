@@ -1,0 +1,36 @@
+import type { HonoRequest } from "hono";
+import * as z from "zod";
+import { messageOf, Refusal } from "../../schemas/failure.ts";
+
+type Fields = Record<string, unknown>;
+
+/** What a request gives, from its path and its query or body. The operation checks it. */
+export async function inputOf(request: HonoRequest, schema: z.ZodObject): Promise<Fields> {
+  const query = Object.entries(request.queries()).map(([name, values]) => [name, typed(values, schema.shape[name])]);
+  if (request.method !== "POST") return { ...Object.fromEntries(query), ...request.param() };
+  if (query.length) throw new Refusal("A POST takes its input as JSON in the body, and not in the query.");
+  return { ...parseBody(await request.arrayBuffer()), ...request.param() };
+}
+
+function parseBody(bytes: ArrayBuffer): Fields {
+  let body: unknown;
+  try {
+    body = JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes).trim() || "{}");
+  } catch (error) {
+    throw new Refusal(`The body is not JSON in UTF-8: ${messageOf(error)}`);
+  }
+  if (typeof body !== "object" || body === null || Array.isArray(body))
+    throw new Refusal("The body must be a JSON object.");
+  return body as Fields;
+}
+
+/** A query has only texts. One that does not fit stays a text, and is refused as such. */
+function typed(values: string[], schema: unknown): unknown {
+  if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault) return typed(values, schema.unwrap());
+  if (schema instanceof z.ZodArray)
+    return schema.element instanceof z.ZodEnum ? values.flatMap((value) => value.split(",")) : values;
+  const [value = "", ...more] = values;
+  if (more.length) return values;
+  if (schema instanceof z.ZodNumber && /^-?\d+(\.\d+)?$/.test(value)) return Number(value);
+  return schema instanceof z.ZodBoolean && ["true", "false"].includes(value) ? value === "true" : value;
+}

@@ -1,0 +1,60 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { getRequestListener } from "@hono/node-server";
+import { Door, type DoorOptions } from "../client/door.ts";
+import { messageOf, Refusal } from "../schemas/failure.ts";
+import { type AppOptions, createApp } from "./http/app.ts";
+
+/** Well below the time after which an unused stack stops. */
+const KEEP_UP_MS = 2000;
+
+export interface ServeOptions extends Pick<AppOptions, "tokens" | "version" | "pages"> {
+  door: DoorOptions;
+  host: string;
+  port: number;
+  /** Further names by which it is reached. */
+  names: string[];
+}
+
+export interface Serving {
+  url: string;
+  close(): Promise<void>;
+}
+
+/** Returns once the stack is up and the port is open. */
+export async function serve({ door, host, port, names, ...options }: ServeOptions): Promise<Serving> {
+  const doors = {
+    full: new Door({ ...door, leavesStopped: true }),
+    "read-only": new Door({ ...door, leavesStopped: true, isReadOnly: true }),
+  };
+  const name = host.includes(":") ? `[${host}]` : host.toLowerCase();
+  const app = createApp({ ...options, doors, hosts: { bound: name, names, isOpen: !isLoopback(host) } });
+  const server = createServer(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
+  const keeping = setInterval(() => doors.full.client({ onlyRevive: true }).catch(() => {}), KEEP_UP_MS);
+  const close = async (): Promise<void> => {
+    clearInterval(keeping);
+    server.close();
+    server.closeAllConnections();
+    await Promise.all(Object.values(doors).map((each) => each.close()));
+  };
+  try {
+    await once(server.listen(port, host), "listening").catch((error) => {
+      throw new Refusal(
+        `Cannot listen on ${name}:${port} (${error.code ?? messageOf(error)}). Choose another --port or --host; --port 0 takes a free one.`,
+      );
+    });
+    const { index } = await doors.full.client();
+    // The first look reads every run, so it begins before anyone asks.
+    index.heads().catch(() => {});
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  const shown = ["0.0.0.0", "::"].includes(host) ? "127.0.0.1" : name;
+  return { url: `http://${shown}:${(server.address() as AddressInfo).port}`, close };
+}
+
+export function isLoopback(host: string): boolean {
+  return /^(localhost|127(\.\d+){3}|::1)$/i.test(host);
+}
