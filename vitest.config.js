@@ -13,7 +13,7 @@ const APART = {
     "test/**/*.long.test.js",
   ],
   machines: ["test/machines/*.test.js"],
-  programs: ["test/evidence/probes.test.js", "test/build/build.test.js"],
+  programs: ["test/evidence/probes.test.js", "test/build/build.test.js", "test/doors/dashboard.test.js"],
   wide: ["test/wide/*.test.js"],
   install: ["test/install/*.test.js"],
 };

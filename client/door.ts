@@ -20,9 +20,17 @@ export interface DoorOptions {
   isReadOnly?: boolean;
 }
 
+export interface Performed<Output extends z.ZodType> {
+  result: z.output<Output>;
+  /** What the command would have said beside it. */
+  notices: string[];
+}
+
 /** What a front door that stays open keeps: one client, which outlives the stack's restarts. */
 export class Door {
   readonly #notices = new AsyncLocalStorage<string[]>();
+  readonly #changing = new Set<Promise<unknown>>();
+  #isClosed = false;
   #client: Promise<Client | undefined> = Promise.resolve(undefined);
 
   constructor(readonly options: DoorOptions) {}
@@ -35,12 +43,21 @@ export class Door {
     if (!this.offers(operation)) throw new Forbidden("This access is read-only.");
   }
 
-  /** Returns the result, and what the command would have said beside it. */
-  async perform<Input extends z.ZodObject, Output extends z.ZodType>(
+  perform<Input extends z.ZodObject, Output extends z.ZodType>(
     operation: Operation<Input, Output>,
     given: unknown,
     signal = new AbortController().signal,
-  ): Promise<{ result: z.output<Output>; notices: string[] }> {
+  ): Promise<Performed<Output>> {
+    const performing = this.#perform(operation, given, signal);
+    if (operation.changes) this.#changing.add(performing);
+    return performing.finally(() => this.#changing.delete(performing));
+  }
+
+  async #perform<Input extends z.ZodObject, Output extends z.ZodType>(
+    operation: Operation<Input, Output>,
+    given: unknown,
+    signal: AbortSignal,
+  ): Promise<Performed<Output>> {
     this.assertOffers(operation);
     const input = operation.input.safeParse(given);
     if (!input.success)
@@ -67,8 +84,10 @@ export class Door {
   /** Brings back whatever part of the local stack is down, as each command does. */
   async client(options: CrewOptions = {}): Promise<Client> {
     const { home } = this.options;
+    this.#assertOpen();
     const stack = await ensureStack(home, { ...options, say: this.#say });
     const next = this.#client.then(async (known) => {
+      this.#assertOpen();
       const isSame =
         known?.stack.nats.url === stack.nats.url && known.stack.temporal.address === stack.temporal.address;
       if (isSame && !known.isClosed) return Object.assign(known, { stack });
@@ -79,8 +98,15 @@ export class Door {
     return next;
   }
 
+  /** A change that is under way is finished first. Reads and waits are cut off. */
   async close(): Promise<void> {
+    await Promise.allSettled(this.#changing);
+    this.#isClosed = true;
     await (await this.#client)?.close();
+  }
+
+  #assertOpen(): void {
+    if (this.#isClosed) throw new Refusal("This connection to Waggle has been closed.");
   }
 
   async #assertKnown(repository: string, onlyRevive: boolean | undefined): Promise<void> {

@@ -28,3 +28,9 @@ export function newlyFailingTests(checks: CheckResult[], onBase: CheckResult[]):
   const runsTests = ({ name }: CheckResult): boolean => counting.length === 0 || counting.includes(name);
   return checks.filter((check) => !check.builtIn && hasFailed(check) && !check.asOnBase && runsTests(check));
 }
+
+/** The checks that count tests have all found none. */
+export function isUntested(checks: CheckResult[]): boolean {
+  const counts = checks.flatMap(({ tests }) => tests?.ran ?? []);
+  return counts.length > 0 && counts.every((ran) => ran === 0);
+}

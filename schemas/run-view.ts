@@ -2,7 +2,7 @@ import { analysisView } from "./analysis/wording.ts";
 import { tasksView } from "./batch/wording.ts";
 import type { AgentState } from "./brief.ts";
 import type { CheckResult } from "./check-result.ts";
-import { isVerified } from "./check-rules.ts";
+import { isUntested, isVerified } from "./check-rules.ts";
 import { creationView } from "./create/wording.ts";
 import { guardOf } from "./guard-rules.ts";
 import { branchName } from "./names.ts";
@@ -35,6 +35,7 @@ export function viewOf({ state, usage }: RunSnapshot): RunView {
     head,
     branch: state.delivered?.branch ?? pull?.branch ?? (hasEnded(status) || !delivers(state) ? null : branchName(id)),
     verified: isVerified(state.checks, head),
+    untested: isUntested(state.checks),
     pullRequest: pull && { number: pull.number, url: pull.url, state: pull.state },
     issue: issue && { tracker: issue.tracker, key: issue.key, url: issue.url },
     stages,

@@ -2,7 +2,7 @@ import { ANALYSIS_WORDING } from "./analysis/wording.ts";
 import { BATCH_WORDING } from "./batch/wording.ts";
 import { BUILD_WORDING } from "./build-wording.ts";
 import { CACHE_WORDING } from "./cache-wording.ts";
-import { isVerified } from "./check-rules.ts";
+import { isUntested, isVerified } from "./check-rules.ts";
 import { CREATE_WORDING } from "./create/wording.ts";
 import { isErrand } from "./pipeline-rules.ts";
 import { PLAN_WORDING } from "./plan/wording.ts";
@@ -52,10 +52,8 @@ export function verdictLine(state: RunState): string {
   if (status !== "done")
     return { running: "Running.", waiting: "Waiting for you.", paused: "Paused.", cancelled: "Cancelled." }[status];
   if (pullRequest && checks.length === 0) return "Merged, but NOT VERIFIED: that commit was not checked here.";
-  const counts = checks.flatMap(({ tests }) => tests?.ran ?? []);
-  const isUntested = counts.length > 0 && counts.every((ran) => ran === 0);
   if (isVerified(checks, head))
-    return isUntested ? "Done. The checks passed, but they ran NO TESTS." : "Done and verified.";
+    return isUntested(checks) ? "Done. The checks passed, but they ran NO TESTS." : "Done and verified.";
   if (checks.some((check) => check.status === "tolerated"))
     return "Done, but NOT VERIFIED: failures that the base has too were tolerated.";
   const hasCommands = checks.some(({ builtIn }) => !builtIn);

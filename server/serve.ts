@@ -30,7 +30,7 @@ export async function serve({ door, host, port, names, ...options }: ServeOption
   };
   const name = host.includes(":") ? `[${host}]` : host.toLowerCase();
   const app = createApp({ ...options, doors, hosts: { bound: name, names, isOpen: !isLoopback(host) } });
-  const server = createServer(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
+  const server = createServer(getRequestListener(app.fetch));
   const keeping = setInterval(() => doors.full.client({ onlyRevive: true }).catch(() => {}), KEEP_UP_MS);
   const close = async (): Promise<void> => {
     clearInterval(keeping);

@@ -40,6 +40,7 @@ export const RunView = z
     repository: z.string(),
     branch: z.string().nullable(),
     verified: z.boolean().describe("A command check ran on the head, and every required check passed there."),
+    untested: z.boolean().describe("The checks that count tests ran none."),
     pullRequest: Followed.pick({ number: true, url: true, state: true }).nullable(),
     issue: IssueRef.omit({ site: true }).nullable(),
     checks: z.array(CheckView),

@@ -1,6 +1,7 @@
 import { Hono } from "hono";
 import { secureHeaders } from "hono/secure-headers";
 import type { Door } from "../../client/door.ts";
+import { httpHandler } from "../mcp/transports.ts";
 import { createApi } from "./api.ts";
 import { answerError, Denial } from "./errors.ts";
 import {
@@ -46,6 +47,8 @@ export function createApp({ doors, tokens, hosts, version, pages }: AppOptions):
   app.route("/", createWebhooks(doors.full));
   app.use(checkToken(tokens), limitRequests(), limitBody());
   app.route("/", createApi(doors, version));
+  const mcp = { full: httpHandler(doors.full, version), "read-only": httpHandler(doors["read-only"], version) };
+  app.all("/mcp", (context) => mcp[context.var.access](context.req.raw));
   app.all("*", () => {
     throw new Denial("missing", "There is no such route. /api/openapi.json lists them all.");
   });

@@ -1,3 +1,4 @@
+import { EventSourceParserStream } from "eventsource-parser/stream";
 import { until } from "./processes.js";
 
 export const TOKEN = "a-test-token-0123456789";
@@ -27,5 +28,20 @@ export async function serve(world, { args = ["--port", "0"], env } = {}) {
     if (status !== 200) throw new Error(`${request[0]}: ${status} ${JSON.stringify(body)}`);
     return body;
   };
-  return { url, child, call, api };
+  /** `items` grows as they come, and `ended` resolves when the server closes the stream. */
+  const stream = async (path, headers) => {
+    const response = await fetch(url + path, {
+      headers: { authorization: `Bearer ${TOKEN}`, accept: "text/event-stream", ...headers },
+    });
+    if (response.status !== 200) throw new Error(`${path}: ${response.status} ${await response.text()}`);
+    const seen = { items: [] };
+    const take = ({ id, data }) => {
+      seen.lastId = id;
+      seen.items.push(JSON.parse(data));
+    };
+    const events = response.body.pipeThrough(new TextDecoderStream()).pipeThrough(new EventSourceParserStream());
+    seen.ended = events.pipeTo(new WritableStream({ write: take })).catch(() => {});
+    return seen;
+  };
+  return { url, child, call, api, stream };
 }
