@@ -11,7 +11,6 @@ import type { Role } from "./role.ts";
 export interface Agent {
   sender: ModelRequest["sender"];
   role: Role;
-  model: Model;
   workspace: Workspace;
   history: History;
   budget: Budget;
@@ -30,6 +29,11 @@ export interface Agent {
   announce(action: string): Promise<void>;
   /** Takes the keys that no model and no journal may have out of a tool's result. */
   mask(text: string): string;
+}
+
+/** An agent that Waggle's own loop runs. */
+export interface ModelAgent extends Agent {
+  model: Model;
 }
 
 export interface Workspace {

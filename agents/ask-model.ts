@@ -1,14 +1,14 @@
 import { formatMs } from "../schemas/duration.ts";
 import type { JournalEntry } from "../schemas/journal-entry.ts";
 import type { Reply } from "../schemas/reply.ts";
-import type { Agent } from "./agent.ts";
+import type { ModelAgent } from "./agent.ts";
 import type { ModelRequest, Retry } from "./models/model.ts";
 
 type Prompt = Pick<ModelRequest, "system" | "tools" | "messages"> & { role?: string };
 
 /** The one way to spend: the budget is checked before each request, and a reply is journaled before anything else. */
 export async function askModel(
-  agent: Agent,
+  agent: ModelAgent,
   { role = agent.sender.role, ...prompt }: Prompt,
   entryFor: (reply: Reply) => JournalEntry,
 ): Promise<void> {

@@ -2,7 +2,7 @@ import { RunFailure } from "../schemas/failure.ts";
 import type { JournalEntry } from "../schemas/journal-entry.ts";
 import type { Reply } from "../schemas/reply.ts";
 import { clipMiddle } from "../schemas/text.ts";
-import type { Agent } from "./agent.ts";
+import type { ModelAgent } from "./agent.ts";
 import { askModel } from "./ask-model.ts";
 import { ContextOverflow, type Message } from "./models/model.ts";
 import { openingOf } from "./role.ts";
@@ -25,7 +25,7 @@ From the transcript, write down in plain text:
 
 Leave out the task itself. Use at most 600 words.`;
 
-export function isNearLimit({ history, model }: Agent): boolean {
+export function isNearLimit({ history, model }: ModelAgent): boolean {
   const { lastReply, messages, conversation } = history;
   if (!lastReply) return false;
   const counted = lastReply.usage.inputTokens && lastReply.usage.inputTokens + lastReply.usage.outputTokens;
@@ -36,7 +36,7 @@ export function isNearLimit({ history, model }: Agent): boolean {
 }
 
 /** Starts a new conversation from the opening, word for word, and a summary. The old one is never edited. */
-export async function compact(agent: Agent, overflow?: ContextOverflow): Promise<void> {
+export async function compact(agent: ModelAgent, overflow?: ContextOverflow): Promise<void> {
   const { history, model } = agent;
   const { opening, summary } = history.conversation;
   const fresh = openingOf(agent.role, model.id, opening);

@@ -1,4 +1,4 @@
-import type { Agent, Outcome } from "./agent.ts";
+import type { ModelAgent, Outcome } from "./agent.ts";
 import { askModel } from "./ask-model.ts";
 import { runCalls } from "./calls.ts";
 import { compact, isNearLimit } from "./compaction.ts";
@@ -8,7 +8,7 @@ import { ContextOverflow } from "./models/model.ts";
  * Works until the agent submits or asks. Every step reads where it stands from the history and writes what it did to
  * the journal, so a new attempt goes on from wherever the last one stopped.
  */
-export async function runAgent(agent: Agent): Promise<Outcome> {
+export async function runAgent(agent: ModelAgent): Promise<Outcome> {
   const { history } = agent;
   for (;;) {
     const question = await runCalls(agent);
@@ -24,7 +24,7 @@ export async function runAgent(agent: Agent): Promise<Outcome> {
   }
 }
 
-async function takeTurn(agent: Agent): Promise<void> {
+async function takeTurn(agent: ModelAgent): Promise<void> {
   const { history } = agent;
   const { system, tools } = history.conversation;
   try {

@@ -22,6 +22,9 @@ const FOR_EVERY_ROLE =
 /** These speak in turns, and what they cannot settle is part of their result. */
 const UNASKING: RoleDefinition["result"][] = ["analysis", "synthesis", "spec-research", "spec-architecture"];
 
+/** An outside agent has its own. */
+export const WORKSPACE_TOOLS = [read, search, bash, edit, write];
+
 export interface Role extends RoleDefinition {
   tools: Tool[];
 }

@@ -1,3 +1,4 @@
+import { outfitOf } from "../infra/acp/outfit.ts";
 import { readCharter } from "../infra/config/charter.ts";
 import { readHomeConfig, readProjectConfig } from "../infra/config/config-files.ts";
 import { checkedTask, type NewRun, newRun, type Origin, type Wish } from "../infra/config/new-run.ts";
@@ -8,7 +9,7 @@ import { Refusal } from "../schemas/failure.ts";
 import { DEFAULT_POOL } from "../schemas/names.ts";
 import { isErrand, isMechanical } from "../schemas/pipeline-rules.ts";
 import { routeOf } from "../schemas/pool.ts";
-import { assertAllUsable } from "../schemas/provider.ts";
+import { assertAllUsable, modelsOf, OUTSIDE_PREFIX, outsideAgentOf } from "../schemas/provider.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import type { TieRequest } from "./ties.ts";
 
@@ -63,6 +64,8 @@ export async function originOf(home: Home, checkout: Checkout, pinning: Promise<
 /** Workers elsewhere have keys of their own. */
 export function assertUsableHere(home: Home, { pool, settings }: RunState): void {
   const config = readHomeConfig(home);
-  if (!externalStack(home) && routeOf(config, pool, "agents") === DEFAULT_POOL)
-    assertAllUsable(settings, config, home.env);
+  if (externalStack(home) || routeOf(config, pool, "agents") !== DEFAULT_POOL) return;
+  assertAllUsable(settings, config, home.env);
+  for (const id of modelsOf(settings, config, home.env).filter((each) => each.startsWith(OUTSIDE_PREFIX)))
+    outfitOf(id, outsideAgentOf(id, config, home.env), home.env);
 }

@@ -4,6 +4,7 @@ import { DaemonConfig } from "./daemon-config.ts";
 import { Age, Duration } from "./duration.ts";
 import { NetworkConfig, SandboxProfile } from "./network.ts";
 import { Notifications } from "./notification.ts";
+import { KeyVariable, OutsideConfig } from "./outside-config.ts";
 import { PoolConfig, PoolName } from "./pool.ts";
 import { Limits, Models } from "./project-config.ts";
 import { HomeSecrets } from "./secret-config.ts";
@@ -20,11 +21,9 @@ export const DEFAULT_KEEP = { cacheAge: "7d", cacheSize: "20GB", runAge: "90d", 
 export const Provider = z.strictObject({
   format: z.enum(["messages", "responses", "chat"]).describe("The wire format: `messages`, `responses` or `chat`."),
   baseUrl: z.url({ protocol: /^https?$/ }).describe("The address, as the vendor's SDK takes it."),
-  keyVariable: z
-    .string()
-    .regex(/^[A-Z_][A-Z0-9_]*$/, "expected the name of an environment variable, not the key itself")
-    .optional()
-    .describe("The environment variable that holds the key. Leave it out for a server that needs none."),
+  keyVariable: KeyVariable.optional().describe(
+    "The environment variable that holds the key. Leave it out for a server that needs none.",
+  ),
 });
 export type Provider = z.infer<typeof Provider>;
 
@@ -63,6 +62,7 @@ export const HomeConfig = z.strictObject({
   limits: Limits.partial().optional(),
   providers: z.record(z.string(), Provider).optional().describe("Further model providers, by name."),
   prices: z.record(z.string(), ModelFacts).optional().describe("Prices and limits, by `provider/name`."),
+  ...OutsideConfig,
   pools: z.record(PoolName, PoolConfig).optional().describe("Routes, slots and scaling, by pool."),
   requestsPerMinute: z
     .record(z.string(), z.number().positive())

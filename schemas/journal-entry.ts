@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { Reply } from "./reply.ts";
+import { Reply, ToolSpec } from "./reply.ts";
 import { Usage } from "./usage.ts";
 
 export const JournalEntry = z.discriminatedUnion("type", [
@@ -15,9 +15,7 @@ export const JournalEntry = z.discriminatedUnion("type", [
     type: z.literal("conversation"),
     model: z.string(),
     system: z.string(),
-    tools: z.array(
-      z.object({ name: z.string(), description: z.string(), parameters: z.record(z.string(), z.unknown()) }),
-    ),
+    tools: z.array(ToolSpec),
     opening: z.string(),
     /** What came before, when this conversation replaces another. */
     summary: z.string().optional(),
@@ -47,7 +45,10 @@ export const JournalEntry = z.discriminatedUnion("type", [
   }),
   /** The files as a cancelled command left them. They are handed over, but a resume runs the command again. */
   z.object({ type: z.literal("interruption"), snapshot: z.string() }),
-  /** A reply that was charged for and was of no use. */
+  /**
+   * A charge with no reply to keep: one that was of no use, or what an outside agent says that it has spent. That
+   * prices calls which came before, so its `unpricedCalls` is below zero.
+   */
   z.object({ type: z.literal("waste"), usage: Usage }),
 ]);
 export type JournalEntry = z.infer<typeof JournalEntry>;

@@ -4,6 +4,8 @@ import { isRule } from "./allow-list.ts";
 export const Network = z.enum(["none", "allowlist", "host"]);
 export type Network = z.infer<typeof Network>;
 
+export const HostRule = z.string().refine(isRule, "expected host, host:port or *.domain, with no scheme and no path");
+
 /** `network` in `config.yaml`. */
 export const NetworkConfig = z
   .strictObject({
@@ -11,7 +13,7 @@ export const NetworkConfig = z
     build: Network.describe("The network of `waggle build`. Default `allowlist`."),
     release: Network.describe("The network of deploy commands and their probes. Default `host`."),
     allow: z
-      .array(z.string().refine(isRule, "expected host, host:port or *.domain, with no scheme and no path"))
+      .array(HostRule)
       .max(1000)
       .describe("Hosts on the allow-list besides the registries: `host`, `host:port` or `*.domain`."),
   })

@@ -1,5 +1,6 @@
 import { Refusal } from "./failure.ts";
 import type { HomeConfig, Provider } from "./home-config.ts";
+import type { OutsideAgentConfig } from "./outside-config.ts";
 import type { Models, Tier } from "./project-config.ts";
 
 import type { Settings } from "./run-state.ts";
@@ -14,6 +15,7 @@ export interface Endpoint extends Provider {
 }
 
 export const REPLAY_PREFIX = "replay/";
+export const OUTSIDE_PREFIX = "acp/";
 export const TIERS: Tier[] = ["medium", "small", "large"];
 
 const DEFAULT_MODELS: Record<string, Models> = {
@@ -31,11 +33,29 @@ export function endpointOf(model: string, config: HomeConfig, env: Variables): E
   const known = providers(config, env);
   const found = Object.hasOwn(known, provider) ? known[provider] : undefined;
   if (!found) {
-    const names = [...Object.keys(known), "replay"].join(", ");
+    const names = [...Object.keys(known), "acp", "replay"].join(", ");
     throw new Refusal(`Cannot use the model "${model}". Write it as provider/name, with one of: ${names}.`);
   }
   if (!URL.canParse(found.baseUrl)) throw new Refusal(`The address of ${provider} is not a URL: ${found.baseUrl}`);
   return { ...found, provider, name, key: (found.keyVariable && env[found.keyVariable]?.trim()) || undefined };
+}
+
+/** Finds an `acp/NAME`, and refuses unless the variables that it is to be given are set. */
+export function outsideAgentOf(model: string, { outsideAgents = {} }: HomeConfig, env: Variables): OutsideAgentConfig {
+  const name = model.slice(OUTSIDE_PREFIX.length);
+  const found = Object.hasOwn(outsideAgents, name) ? outsideAgents[name] : undefined;
+  if (!found) {
+    const names = Object.keys(outsideAgents).join(", ") || "none";
+    throw new Refusal(`Cannot use ${model}. Name it under outsideAgents in config.yaml, which has: ${names}.`);
+  }
+  const unset = found.credentials?.find((each) => !isCredentialFile(each) && !env[each]?.trim());
+  if (unset)
+    throw new Refusal(`No key found for ${model}. Set ${unset}, or take it out of its credentials in config.yaml.`);
+  return found;
+}
+
+export function isCredentialFile(credential: string): boolean {
+  return credential.startsWith("~/");
 }
 
 /** The variable that has to be set before this endpoint can be used, if there is one. */
@@ -53,26 +73,47 @@ export function modelsFor(tier: Tier, chosen: Partial<Models>, config: HomeConfi
 }
 
 /** Refuses a run's models, and those that its own roles name, unless all can be reached with these settings. */
-export function assertAllUsable({ models, roleModels }: Settings, config: HomeConfig, env: Variables): void {
+export function assertAllUsable(settings: Settings, config: HomeConfig, env: Variables): void {
+  for (const model of modelsOf(settings, config, env)) assertUsable(model, config, env);
+}
+
+/** All that a run may come to ask. */
+export function modelsOf({ models, roleModels }: Settings, config: HomeConfig, env: Variables): string[] {
   const byTier = TIERS.flatMap((tier) => modelsFor(tier, models, config, env));
-  const isReplay = byTier[0]?.startsWith(REPLAY_PREFIX);
-  for (const model of isReplay ? byTier : [...byTier, ...roleModels]) assertUsable(model, config, env);
+  return [...new Set(byTier[0]?.startsWith(REPLAY_PREFIX) ? byTier : [...byTier, ...roleModels])];
 }
 
 /** Refuses a model that cannot be reached with these settings. */
 export function assertUsable(model: string, config: HomeConfig, env: Variables): void {
+  if (model.startsWith(OUTSIDE_PREFIX)) return void outsideAgentOf(model, config, env);
   const variable = model.startsWith(REPLAY_PREFIX) ? undefined : missingKey(endpointOf(model, config, env));
   if (variable)
     throw new Refusal(`No key found for ${model}. Set ${variable}, choose another --model, or try "waggle demo".`);
 }
 
 /** Every provider with its address and key: what makes one worker's access to models differ from another's. */
-export function modelAccess(config: HomeConfig, env: Variables): Endpoint[] {
-  return Object.keys(providers(config, env)).map((provider) => endpointOf(`${provider}/any`, config, env));
+export function modelAccess(config: HomeConfig, env: Variables): Pick<Endpoint, "keyVariable" | "key">[] {
+  return [
+    ...Object.keys(providers(config, env)).map((provider) => endpointOf(`${provider}/any`, config, env)),
+    ...outsideVariables(config).map((keyVariable) => ({ keyVariable, key: env[keyVariable]?.trim() || undefined })),
+  ];
 }
 
 export function keyVariables(config: HomeConfig): string[] {
-  return Object.values(providers(config, {})).flatMap(({ keyVariable }) => keyVariable ?? []);
+  return [
+    ...Object.values(providers(config, {})).flatMap(({ keyVariable }) => keyVariable ?? []),
+    ...outsideVariables(config),
+  ];
+}
+
+/** Those that hold the keys of outside agents and MCP servers. */
+function outsideVariables({ outsideAgents = {}, mcpServers = {} }: HomeConfig): string[] {
+  return [
+    ...Object.values(outsideAgents).flatMap(({ credentials = [] }) =>
+      credentials.filter((each) => !isCredentialFile(each)),
+    ),
+    ...Object.values(mcpServers).flatMap(({ credentials, keyVariable }) => credentials ?? keyVariable ?? []),
+  ];
 }
 
 function providers(config: HomeConfig, env: Variables): Record<string, Provider> {

@@ -1,6 +1,13 @@
 import * as z from "zod";
 import { Usage } from "./usage.ts";
 
+export const ToolSpec = z.object({
+  name: z.string(),
+  description: z.string(),
+  parameters: z.record(z.string(), z.unknown()),
+});
+export type ToolSpec = z.infer<typeof ToolSpec>;
+
 export const ToolCall = z.object({
   /** Never empty, and unique in its conversation. */
   id: z.string(),

@@ -1,5 +1,6 @@
 import type { Budget } from "../../agents/agent.ts";
 import { RunFailure } from "../../schemas/failure.ts";
+import { OUTSIDE_PREFIX } from "../../schemas/provider.ts";
 import { type Spend, totalOf, withChild, withPlace } from "../../schemas/spend.ts";
 import { plural } from "../../schemas/text.ts";
 import { formatUsd, NO_USAGE, type Usage } from "../../schemas/usage.ts";
@@ -32,8 +33,9 @@ export class RunBudget implements Budget {
     if (!usage.unpricedCalls || this.#hasSaidUnpriced) return;
     this.#hasSaidUnpriced = true;
     const { calls } = this.step.run.settings.limits;
+    const unknown = this.model().startsWith(OUTSIDE_PREFIX) ? "unknown until it reports one" : "unknown";
     await this.step.notice(
-      `The cost of ${this.model()} is unknown, so only the limit of ${plural(calls, "call")} bounds this run.`,
+      `The cost of ${this.model()} is ${unknown}, so only the limit of ${plural(calls, "call")} bounds this run.`,
     );
   }
 

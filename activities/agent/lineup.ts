@@ -3,12 +3,23 @@ import { openModel } from "../../agents/models/open-model.ts";
 import type { Role } from "../../agents/role.ts";
 import { Elsewhere } from "../../infra/temporal/activity.ts";
 import { Refusal, RunFailure } from "../../schemas/failure.ts";
-import { endpointOf, modelsFor, REPLAY_PREFIX } from "../../schemas/provider.ts";
+import type { HomeConfig } from "../../schemas/home-config.ts";
+import {
+  assertUsable,
+  endpointOf,
+  modelsFor,
+  OUTSIDE_PREFIX,
+  REPLAY_PREFIX,
+  type Variables,
+} from "../../schemas/provider.ts";
 import type { Reply } from "../../schemas/reply.ts";
 import type { Step } from "../step.ts";
 
 /** For this long, new agents pass over a model that one has found to be down. */
 const DOWN_MS = 60_000;
+
+/** A model, or the name of an outside agent. */
+export type Choice = Model | { id: string };
 
 /** What a request has to get past besides the fleet's pace. */
 export interface Gate {
@@ -22,7 +33,7 @@ export class Lineup {
   private constructor(
     private readonly step: Step,
     private readonly gate: Gate,
-    private readonly untried: Model[],
+    private readonly untried: Choice[],
   ) {}
 
   /** A role's own model beats its tier's, except in a replay, which must cost nothing. */
@@ -32,7 +43,7 @@ export class Lineup {
       const { models, isEscalated } = run.settings;
       const byTier = modelsFor(isEscalated && tier === "medium" ? "large" : tier, models, config, worker.home.env);
       const ids = model && !byTier[0]?.startsWith(REPLAY_PREFIX) ? [model] : byTier;
-      return new Lineup(step, gate, await Promise.all(ids.map((id) => openModel(id, config, worker.home.env))));
+      return new Lineup(step, gate, await Promise.all(ids.map((id) => open(id, config, worker.home.env))));
     } catch (error) {
       if (!(error instanceof RunFailure || error instanceof Refusal)) throw error;
       // A command with no key may have brought the worker back, and the next one with a key will replace it.
@@ -42,19 +53,19 @@ export class Lineup {
   }
 
   /** The first that is not known to be down. A conversation keeps its model, as another would need a summary. */
-  async choose(inUse?: string): Promise<Model> {
+  async choose(inUse?: string): Promise<Choice> {
     const { untried, step } = this;
     const isDown = await Promise.all(
       untried.map(({ id }) => untried.length > 1 && step.bus.marks.has(this.#markOf(id))),
     );
     const up = untried.filter((_, index) => !isDown[index]);
-    const model = (up.find(({ id }) => id === inUse) ?? up[0] ?? untried[0]) as Model;
+    const model = (up.find(({ id }) => id === inUse) ?? up[0] ?? untried[0]) as Choice;
     untried.splice(untried.indexOf(model), 1);
-    return { ...model, reply: (request) => this.#ask(model, request) };
+    return "reply" in model ? { ...model, reply: (request) => this.#ask(model, request) } : model;
   }
 
   /** Throws the failure if there is no model left to try. */
-  async fallBack(from: Model, failure: ModelDown): Promise<Model> {
+  async fallBack(from: Choice, failure: ModelDown): Promise<Choice> {
     if (this.untried.length === 0) throw failure;
     await this.step.bus.marks.set(this.#markOf(from.id), DOWN_MS);
     const next = await this.choose();
@@ -85,6 +96,14 @@ export class Lineup {
 
   #markOf(id: string): string {
     const { config, worker } = this.step;
+    // What keeps an outside agent from working is often its machine's own trouble.
+    if (id.startsWith(OUTSIDE_PREFIX)) return `down ${id} ${worker.id}`;
     return `down ${id} ${id.startsWith(REPLAY_PREFIX) ? "" : endpointOf(id, config, worker.home.env).baseUrl}`;
   }
+}
+
+async function open(id: string, config: HomeConfig, env: Variables): Promise<Choice> {
+  if (!id.startsWith(OUTSIDE_PREFIX)) return openModel(id, config, env);
+  assertUsable(id, config, env);
+  return { id };
 }

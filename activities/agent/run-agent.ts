@@ -1,7 +1,9 @@
 import type { Agent, Outcome } from "../../agents/agent.ts";
 import type { History } from "../../agents/history.ts";
 import { runAgent as runLoop } from "../../agents/loop.ts";
-import { type Model, ModelDown } from "../../agents/models/model.ts";
+import { ModelDown } from "../../agents/models/model.ts";
+import { runOutsider } from "../../agents/outside/loop.ts";
+import { outsideRole } from "../../agents/outside/outsider.ts";
 import { isInTheTeam, openingOf, type Role, roleOf } from "../../agents/role.ts";
 import type { Tool } from "../../agents/tools/tool.ts";
 import { web } from "../../agents/tools/web.ts";
@@ -19,10 +21,12 @@ import { screenshotsFor } from "../briefing/interface.ts";
 import { scannerOf } from "../checks/examiner.ts";
 import type { Step } from "../step.ts";
 import { RunBudget } from "./budget.ts";
+import { Grants } from "./grants.ts";
 import { handIn } from "./hand-in.ts";
-import { Lineup } from "./lineup.ts";
+import { type Choice, Lineup } from "./lineup.ts";
 import { ChannelMailbox } from "./mailbox.ts";
 import { metered } from "./metered.ts";
+import { outsiderFor } from "./outsider.ts";
 import { readHistory } from "./read-history.ts";
 import { isAhead, Tenure } from "./tenure.ts";
 import { faultsOf } from "./vet.ts";
@@ -79,34 +83,37 @@ function toolsFor({ config, worker }: Step, { brief }: Assignment): Tool[] {
   return isSearching && config.webSearch ? [web(config.webSearch, worker.home.env)] : [];
 }
 
-async function work(briefing: Briefing, role: Role, seat: Seat, answer: Agent["answer"]): Promise<Outcome> {
+async function work(briefing: Briefing, bare: Role, seat: Seat, answer: Agent["answer"]): Promise<Outcome> {
   const { step, assignment } = briefing;
   const { run, bus } = step;
   const { tenure, journal, history } = seat;
   const gate = { signal: AbortSignal.any([tenure.signal, tenure.handOver]), confirm: () => journal.confirm() };
   const joining =
-    isInTheTeam(role) && bus.channels.members.join(run.id, assignment.agent, { capabilities: role.description });
-  const [lineup] = await Promise.all([Lineup.open(step, role, gate), claim(step, seat), joining]);
+    isInTheTeam(bare) && bus.channels.members.join(run.id, assignment.agent, { capabilities: bare.description });
+  const [lineup] = await Promise.all([Lineup.open(step, bare, gate), claim(step, seat), joining]);
   const model = await lineup.choose(history.hasBegun ? history.conversation.model : undefined);
   const isNewRound = history.round < assignment.round;
   const workspace = await openWorkspace(
     step,
     assignment,
-    role,
+    bare,
     isNewRound ? startOf(assignment, history) : history.files,
   );
   const budget = new RunBudget(step, assignment.agent, () => history.conversation.model);
+  const grants = new Grants(step, assignment.role);
+  const isReplay = model.id.startsWith(REPLAY_PREFIX);
   try {
+    // A replay must do nothing outside its sandbox.
+    const role = { ...bare, tools: [...bare.tools, ...(isReplay ? [] : await grants.tools(history))] };
     if (isNewRound) await beginRound(briefing, history, role, model);
     await budget.settle(history.usage);
-    return await withFallbacks(lineup, {
+    return await withFallbacks(step, lineup, model, {
       role,
-      model,
       workspace,
       history,
       budget,
       answer,
-      mailbox: new ChannelMailbox(step, assignment, role, model.id.startsWith(REPLAY_PREFIX)),
+      mailbox: new ChannelMailbox(step, assignment, role, isReplay),
       faultsOf: (result) => faultsOf(briefing, role, workspace, result),
       sender: { run: run.id, role: assignment.role, agent: assignment.agent },
       signal: tenure.signal,
@@ -116,7 +123,7 @@ async function work(briefing: Briefing, role: Role, seat: Seat, answer: Agent["a
       mask: (text) => knownSecrets.mask(text),
     });
   } finally {
-    await workspace.close();
+    await Promise.all([workspace.close(), grants.close()]);
   }
 }
 
@@ -127,12 +134,18 @@ function startOf({ brief, since, round, from }: Assignment, history: History): s
 }
 
 /** The loop starts a new conversation when it finds that its model has changed. */
-async function withFallbacks(lineup: Lineup, agent: Agent): Promise<Outcome> {
+async function withFallbacks(step: Step, lineup: Lineup, model: Choice, agent: Agent): Promise<Outcome> {
+  const workspace = agent.workspace instanceof AgentWorkspace ? agent.workspace : undefined;
   try {
-    return await runLoop(agent);
+    if ("reply" in model) return await runLoop({ ...agent, model });
+    return await runOutsider(agent, outsiderFor(step, model.id, agent.sender.agent, workspace));
   } catch (error) {
     if (!(error instanceof ModelDown)) throw error;
-    return withFallbacks(lineup, { ...agent, model: await lineup.fallBack(agent.model, error) });
+    const next = await lineup.fallBack(model, error);
+    if ("reply" in model) return withFallbacks(step, lineup, next, agent);
+    // Its credentials may be anywhere in the sandbox.
+    await workspace?.startOver();
+    return withFallbacks(step, lineup, next, { ...agent, isRestarted: agent.history.turns > 0 });
   }
 }
 
@@ -158,10 +171,11 @@ async function claim({ run, attempt, worker }: Step, { tenure, journal, history 
   tenure.guard(journal);
 }
 
-async function beginRound(briefing: Briefing, history: History, role: Role, model: Model): Promise<void> {
+async function beginRound(briefing: Briefing, history: History, role: Role, model: Choice): Promise<void> {
   const { round } = briefing.assignment;
   const isCutShort = history.round > 0 && history.submitted === undefined;
-  if (!history.hasBegun) await history.record(openingOf(role, model.id, await openingText(briefing)));
+  const cast = "reply" in model ? role : outsideRole(role);
+  if (!history.hasBegun) await history.record(openingOf(cast, model.id, await openingText(briefing)));
   for (const { id } of history.pending) {
     await history.record({ type: "result", callId: id, text: "This call did not run.", isError: true });
   }

@@ -1,5 +1,5 @@
 import { RunFailure } from "../../schemas/failure.ts";
-import type { Reply } from "../../schemas/reply.ts";
+import type { Reply, ToolSpec } from "../../schemas/reply.ts";
 import type { Effort } from "../../schemas/role.ts";
 import type { Usage } from "../../schemas/usage.ts";
 
@@ -44,11 +44,7 @@ export interface Retry {
   usage?: Usage;
 }
 
-export interface ToolSpec {
-  name: string;
-  description: string;
-  parameters: Record<string, unknown>;
-}
+export type { ToolSpec };
 
 export type Message =
   /** `png` is a picture, in base64. */

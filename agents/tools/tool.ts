@@ -6,7 +6,7 @@ import type { ToolSpec } from "../models/model.ts";
 export interface Tool {
   name: string;
   spec(): ToolSpec;
-  /** What it can change: nothing, the `channel`, one `file`, `any` file, or the `course` of the agent. */
+  /** What it can change: nothing, the `channel` or another thing outside, one `file`, `any` file, or the `course` of the agent. */
   effect: "none" | "channel" | "file" | "any" | "course";
   run(call: ToolCall, agent: Agent): Promise<ToolOutput>;
 }

@@ -2,17 +2,20 @@ import { probeModel } from "../../agents/models/probe.ts";
 import { Client } from "../../client/client.ts";
 import { readCharter } from "../../infra/config/charter.ts";
 import { readHomeConfig, readProjectConfig } from "../../infra/config/config-files.ts";
+import { readRoles } from "../../infra/config/roles.ts";
 import { Checkout } from "../../infra/git/checkout.ts";
 import { Git } from "../../infra/git/git.ts";
+import type { Sandbox } from "../../infra/sandbox/sandbox.ts";
 import { withoutCredentials } from "../../infra/stack/stack.ts";
 import { type Home, makeHome } from "../../infra/system/home.ts";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
 import type { HomeConfig } from "../../schemas/home-config.ts";
 import type { ProjectConfig } from "../../schemas/project-config.ts";
-import { assertUsable, modelsFor, TIERS } from "../../schemas/provider.ts";
+import { assertUsable, modelsFor, OUTSIDE_PREFIX, TIERS } from "../../schemas/provider.ts";
 import { type Charter, modelsNamedIn } from "../../schemas/role.ts";
 import { say } from "../output/print.ts";
 import { tryChecks } from "./try-checks.ts";
+import { tryMcpServer, tryOutsideAgent } from "./try-outside.ts";
 import { trySandbox } from "./try-sandbox.ts";
 
 export interface Diagnosis {
@@ -23,6 +26,8 @@ export interface Diagnosis {
 }
 
 export type Seen<T> = { value: T; detail: string; status?: Diagnosis["status"] };
+
+type Configs = { config: HomeConfig; project: ProjectConfig; charter?: Charter };
 
 const OLDEST_GIT = "2.30";
 
@@ -45,7 +50,11 @@ export async function* examine(home: Home, cwd: string): AsyncGenerator<Diagnosi
   const client = yield* part("servers", () => tryServers(home));
   try {
     const sandbox = yield* part("sandbox", () => trySandbox(home, configs.config));
-    yield* part("model", () => tryModels(home, configs));
+    yield* examineModels(home, configs, sandbox);
+    for (const [name, settings] of Object.entries(configs.config.mcpServers ?? {})) {
+      const roles = Object.keys({ ...readRoles(), ...configs.charter?.roles });
+      yield* part(`mcp/${name}`, () => tryMcpServer(name, settings, { home, repository: checkout?.path }, roles));
+    }
     if (checkout && sandbox) yield* tryChecks({ home, sandbox, checkout, ...configs, memos: client?.bus.memos });
   } finally {
     await client?.close();
@@ -98,13 +107,20 @@ async function tryServers(home: Home): Promise<Seen<Client>> {
   }
 }
 
-async function tryModels(
-  { env }: Home,
-  { config, project, charter }: { config: HomeConfig; project: ProjectConfig; charter?: Charter },
-): Promise<Seen<null>> {
+/** Every outside agent in `config.yaml` is tried, as `--model` may name one that no tier does. */
+async function* examineModels(home: Home, configs: Configs, sandbox: Sandbox | undefined): AsyncGenerator<Diagnosis> {
+  const { config } = configs;
+  yield* part("model", () => tryModels(home, configs));
+  for (const id of Object.keys(config.outsideAgents ?? {}).map((name) => OUTSIDE_PREFIX + name))
+    if (sandbox) yield* part(id, () => tryOutsideAgent(id, home, config, sandbox));
+}
+
+async function tryModels({ env }: Home, { config, project, charter }: Configs): Promise<Seen<null>> {
   const byTier = TIERS.flatMap((tier) => env.WAGGLE_MODEL || modelsFor(tier, project.models ?? {}, config, env));
-  const models = [...new Set([...byTier, ...modelsNamedIn(charter)])];
-  for (const model of models) assertUsable(model, config, env);
+  const named = [...new Set([...byTier, ...modelsNamedIn(charter)])];
+  for (const model of named) assertUsable(model, config, env);
+  const models = named.filter((model) => !model.startsWith(OUTSIDE_PREFIX));
+  if (models.length === 0) return { value: null, detail: `only outside agents: ${named.join(", ")}` };
   const doubts = (await Promise.all(models.map((model) => probeModel(model, config, env)))).filter(Boolean);
   return {
     value: null,

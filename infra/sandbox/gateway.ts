@@ -1,11 +1,11 @@
-import { once } from "node:events";
-import { closeSync, mkdirSync, openSync } from "node:fs";
+import { mkdirSync } from "node:fs";
 import type { AllowList } from "../../schemas/allow-list.ts";
 import type { Contact } from "../../schemas/network.ts";
 import type { Variables } from "../../schemas/provider.ts";
 import type { BridgeOrder } from "../inside/bridge.ts";
 import { FilteringProxy } from "./proxy.ts";
 import type { Place } from "./sandbox.ts";
+import { listenIn } from "./sockets.ts";
 
 const INSIDE = "/waggle/gateway";
 const SOCKET = "proxy.sock";
@@ -30,13 +30,7 @@ export async function openGateway(
 ): Promise<Gateway> {
   mkdirSync(folder);
   const proxy = new FilteringProxy(list, env, log);
-  // A socket's path may have 107 bytes, and the folder's may be longer.
-  const handle = openSync(folder, "r");
-  const close = (): Promise<void> => proxy.close().finally(() => closeSync(handle));
-  await once(proxy.server.listen(`/proc/self/fd/${handle}/${SOCKET}`), "listening").catch(async (error) => {
-    await close();
-    throw error;
-  });
+  const release = await listenIn(folder, SOCKET, proxy.server);
   const loopback = list.loopback.filter(({ port }) => port >= FIRST_UNPRIVILEGED_PORT);
   let proxyPort = PROXY_PORT;
   while (loopback.some(({ port }) => port === proxyPort)) proxyPort++;
@@ -44,7 +38,7 @@ export async function openGateway(
     place: { source: folder, target: INSIDE },
     variables: proxyVariables(proxyPort, loopback.length === list.loopback.length),
     order: { socket: `${INSIDE}/${SOCKET}`, proxyPort, loopback },
-    close,
+    close: () => proxy.close().finally(release),
   };
 }
 

@@ -3,10 +3,12 @@ import { dirname, isAbsolute, join } from "node:path";
 import type { Variables } from "../../schemas/provider.ts";
 import { userHome } from "../system/home.ts";
 
+const CONNECTING =
+  "(https?|no|all)_proxy|SSL_CERT_(FILE|DIR)|NODE_EXTRA_CA_CERTS|(REQUESTS|CURL)_CA_BUNDLE|GIT_SSL_CAINFO";
+const CONNECTION_VARIABLE = new RegExp(`^(${CONNECTING})$`, "i");
 const REGISTRY_VARIABLE = new RegExp(
   `^(${[
-    "(https?|no|all)_proxy",
-    "SSL_CERT_(FILE|DIR)|NODE_EXTRA_CA_CERTS|(REQUESTS|CURL)_CA_BUNDLE|GIT_SSL_CAINFO",
+    CONNECTING,
     "npm_config_((@.*:)?registry|cafile|(https_|no)?proxy|strict_ssl|//.*)",
     "YARN_(NPM_REGISTRY_SERVER|REGISTRY)|COREPACK_(NPM_REGISTRY|INTEGRITY_KEYS)",
     "PIP_((EXTRA_)?INDEX_URL|FIND_LINKS|NO_INDEX|CERT|CLIENT_CERT|TRUSTED_HOST|PROXY|(DEFAULT_)?TIMEOUT|CONFIG_FILE)",
@@ -36,6 +38,11 @@ export function registryVariables(env: Variables): Record<string, string> {
       value !== undefined && REGISTRY_VARIABLE.test(name) ? [[name, value]] : [],
     ),
   );
+}
+
+/** Only the proxy and certificate variables. */
+export function connectionVariables(env: Variables): Record<string, string> {
+  return Object.fromEntries(Object.entries(registryVariables(env)).filter(([name]) => CONNECTION_VARIABLE.test(name)));
 }
 
 /** The text of each file of settings, and each variable as `NAME=value`. */
@@ -79,5 +86,9 @@ export function lendRegistrySettings(env: Variables, privateHome: string, isProx
     );
     for (const [, path = ""] of text.matchAll(/^\s*(?:cafile|cainfo|cert)\s*=\s*"?([^"\r\n]+)/gm)) named.push(path);
   }
-  return named.filter((value) => isAbsolute(value) && existsSync(value));
+  return pathsAmong(named);
+}
+
+export function pathsAmong(values: string[]): string[] {
+  return values.filter((value) => isAbsolute(value) && existsSync(value));
 }

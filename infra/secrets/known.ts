@@ -4,7 +4,7 @@ import { keyVariables, type Variables } from "../../schemas/provider.ts";
 export const MASK = "[secret]";
 
 /** A shorter value may be an ordinary word, which other runs have every right to use. */
-const SHORTEST_KNOWN = 12;
+export const SHORTEST_KNOWN = 12;
 const MOST_KNOWN = 5000;
 const KEY_VARIABLE =
   /^((GH|GITHUB|JIRA_API|VAULT|WAGGLE|WAGGLE_VIEWER)_TOKEN|WAGGLE_WEBHOOK_SECRET|(LINEAR|TEMPORAL)_API_KEY|NATS_(TOKEN|PASSWORD)|TEMPORAL_TLS_CLIENT_KEY_DATA)$/;

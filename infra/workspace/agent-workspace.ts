@@ -1,12 +1,15 @@
+import { posix } from "node:path";
 import { type CommandOptions, type CommandResult, excessNote, quote } from "../../schemas/command.ts";
 import type { Saved, SaveOptions } from "../../schemas/saved.ts";
 import { clipMiddle, listSome, paragraphs } from "../../schemas/text.ts";
 import { changedPaths } from "../git/changes.ts";
 import { isLockfile, isManifest } from "../project/manifests.ts";
+import { SEALED } from "./interior.ts";
+import type { Needs, Quarters } from "./quarters.ts";
 import { relock } from "./relock.ts";
 import { openSetUp, type Setup, SetupFailure } from "./setup.ts";
 import type { Site } from "./site.ts";
-import { MAX_SNAPSHOT_BYTES, Snapshots } from "./snapshots.ts";
+import { HoldsSecret, MAX_SNAPSHOT_BYTES, Snapshots } from "./snapshots.ts";
 import { OutputTooLarge, type Workspace } from "./workspace.ts";
 
 const OUTPUT_CHARS = 4000;
@@ -24,6 +27,7 @@ export class AgentWorkspace {
   #opened: Promise<Opened>;
   #files: string;
   readonly #staleManifests = new Set<string>();
+  readonly #credentials: string[] = [];
 
   /** `head` is what git inside compares the files with. */
   constructor(
@@ -41,18 +45,46 @@ export class AgentWorkspace {
   async run(command: string, options: CommandOptions): Promise<CommandResult> {
     const { workspace } = await this.#opened;
     const result = await workspace.run(command, options, `cd ${quote(workspace.root)}`);
-    if (result.excess?.of === "disk") await this.#startOver();
+    if (result.excess?.of === "disk") await this.startOver();
     return result;
   }
 
   async save({ refresh }: SaveOptions): Promise<Saved> {
     const before = this.#files;
     const changed = await this.#snapshot();
-    if (!changed) return { notice: TOO_LARGE, isUnsaved: true };
+    if (typeof changed === "string") return { notice: changed, isUnsaved: true };
+    const opened = this.#opened;
     const refreshed = refresh && this.#staleManifests.size > 0 && (await this.#refresh());
     const notice = paragraphs(await this.#untoldExcess(), refreshed) || undefined;
-    if (this.#files === before) return { notice };
-    return { snapshot: this.#files, changed: changed.slice(0, MOST_CHANGED_PATHS), notice };
+    const isRestarted = this.#opened !== opened;
+    if (this.#files === before) return { notice, isRestarted };
+    return { snapshot: this.#files, changed: changed.slice(0, MOST_CHANGED_PATHS), notice, isRestarted };
+  }
+
+  /** Gives the sandbox to an outside agent. From here on, no snapshot is taken of files that hold its credentials. */
+  async admit({ access, ignore }: Needs): Promise<Quarters> {
+    const opened = this.#opened;
+    const { workspace } = await opened;
+    const cwd = posix.join(workspace.root, this.dir).replace(/\/$/, "");
+    const exclude = `tee -a .git/info/exclude >> ${quote(workspace.snapshotGitDir)}/info/exclude`;
+    await workspace.chore(`mkdir -p .git/info ${quote(cwd)}; ${exclude}`, {
+      input: Buffer.from(`\n${ignore.join("\n")}\n`),
+    });
+    this.#credentials.push(...(access.env?.secrets ?? []));
+    await workspace.restart(access);
+    return {
+      root: workspace.root,
+      cwd,
+      run: (command, options) => workspace.run(command, options),
+      contacts: () => workspace.contacts,
+      leave: async () => (this.#opened === opened ? workspace.restart(SEALED) : undefined),
+    };
+  }
+
+  /** Goes on from the last snapshot, with nothing else that was in the sandbox. */
+  async startOver(): Promise<void> {
+    this.#opened = this.close().then(() => this.#openSomehow(this.#files));
+    await this.#opened;
   }
 
   async close(): Promise<void> {
@@ -73,12 +105,6 @@ export class AgentWorkspace {
     });
   }
 
-  /** Frees the disk, and goes on from the last snapshot. */
-  async #startOver(): Promise<void> {
-    this.#opened = this.close().then(() => this.#openSomehow(this.#files));
-    await this.#opened;
-  }
-
   async #untoldExcess(): Promise<string | undefined> {
     const { workspace } = await this.#opened;
     const { excess } = workspace;
@@ -91,16 +117,18 @@ export class AgentWorkspace {
     return { workspace, snapshots: new Snapshots(workspace, files) };
   }
 
-  /** Returns the paths that have changed, or nothing if they are too large to save. */
-  async #snapshot(): Promise<string[] | undefined> {
+  /** Returns the paths that have changed, or why they cannot be saved. */
+  async #snapshot(): Promise<string[] | string> {
     try {
-      const { commit = this.#files, changed = [] } = (await (await this.#opened).snapshots.take()) ?? {};
+      const { commit = this.#files, changed = [] } =
+        (await (await this.#opened).snapshots.take(this.#credentials)) ?? {};
       this.#files = commit;
       await this.#noteManifests(changed);
       return changed;
     } catch (error) {
-      if (!(error instanceof OutputTooLarge)) throw error;
-      return undefined;
+      if (error instanceof OutputTooLarge) return TOO_LARGE;
+      if (!(error instanceof HoldsSecret)) throw error;
+      return `Your credentials are in ${error.message}. Nothing can be saved or submitted until you take them out.`;
     }
   }
 

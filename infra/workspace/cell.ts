@@ -37,7 +37,10 @@ export class Cell {
       ...(access.allow ?? []),
       ...(access.nests ? IMAGE_REGISTRIES : []),
     ];
-    this.allowed = this.network === "allowlist" ? [...PACKAGE_REGISTRIES, ...ownRegistries(home.env), ...named] : [];
+    this.allowed =
+      this.network === "allowlist"
+        ? (access.only ?? [...PACKAGE_REGISTRIES, ...ownRegistries(home.env), ...named])
+        : [];
   }
 
   static async start(ground: Ground, interior: Interior, folder: string, access: Access): Promise<Cell> {

@@ -4,7 +4,13 @@ import { rgPath } from "@vscode/ripgrep";
 import type { Network } from "../../schemas/network.ts";
 import { identity, WAGGLE_AUTHOR } from "../git/git.ts";
 import type { Gateway } from "../sandbox/gateway.ts";
-import { lendRegistrySettings, registryVariables, withoutProxies } from "../sandbox/registries.ts";
+import {
+  connectionVariables,
+  lendRegistrySettings,
+  pathsAmong,
+  registryVariables,
+  withoutProxies,
+} from "../sandbox/registries.ts";
 import type { Confinement, Place } from "../sandbox/sandbox.ts";
 import { findToolchains } from "../sandbox/toolchains.ts";
 import { limitsOf } from "../sandbox/watchdog.ts";
@@ -18,7 +24,11 @@ export interface Access {
   network: Network;
   /** Further rules for the allow-list. They come from the worker's owner, and never from a repository. */
   allow?: string[];
+  /** The whole allow-list, for what installs nothing: it gets neither the registries nor the settings for them. */
+  only?: string[];
   env?: Granted;
+  /** Further toolchains. */
+  readable?: string[];
   /** Further files and folders of the host. */
   places?: Place[];
   /** An image builder runs in it. */
@@ -131,9 +141,10 @@ export function confine(
   access: Access,
   gateway?: Gateway,
 ): Confinement {
-  const installs = access.network !== "none";
-  const registries = registryVariables(site.home.env);
-  const online = gateway ? { ...withoutProxies(registries), ...gateway.variables } : registries;
+  const isOnline = access.network !== "none";
+  const installs = isOnline && !access.only;
+  const settings = (installs ? registryVariables : connectionVariables)(site.home.env);
+  const online = gateway ? { ...withoutProxies(settings), ...gateway.variables } : settings;
   const javaOptions = [gateway?.variables, access.env?.variables].map((each) => each?.JAVA_TOOL_OPTIONS);
   const { objects, copies, ...places } = interior;
   const hidden = [site.run.repository.path, site.home.root].map(realPathOr);
@@ -151,10 +162,12 @@ export function confine(
     readable: [
       ...toolchains.readable,
       ...(site.config.sandboxReadable ?? []),
+      ...(access.readable ?? []),
+      ...(access.only ? pathsAmong(Object.values(settings)) : []),
       ...(installs ? lendRegistrySettings(site.home.env, places.home.source, Boolean(gateway)) : []),
     ],
     hidden,
-    network: (installs && !gateway) || site.sandbox.lacks.includes("network"),
+    network: (isOnline && !gateway) || site.sandbox.lacks.includes("network"),
     installs,
     nests: access.nests,
     scratch,
@@ -163,7 +176,8 @@ export function confine(
       ...UNATTENDED,
       ...identity(WAGGLE_AUTHOR),
       ...toolchains.env,
-      ...(installs ? online : OFFLINE),
+      ...(!installs && OFFLINE),
+      ...(isOnline && online),
       // The system is read-only, so these send a "global" install to the private home.
       ...(site.sandbox.kind !== "none" && { PIP_BREAK_SYSTEM_PACKAGES: "1" }),
       npm_config_prefix: `${home}/.local`,

@@ -9,9 +9,14 @@ import { packagePath } from "../system/home.ts";
 const BROWSER_SETTINGS = ["/etc/chromium.d", "/etc/chromium/chromium.conf"];
 
 /** The command for one of Waggle's own programs, whose sources are in `infra/inside/`. */
-export function ownProgram({ relocates }: Pick<Sandbox, "relocates">, name: string): string {
+export function ownProgram(sandbox: Pick<Sandbox, "relocates">, name: string): string {
+  return `NODE_OPTIONS= ${ownCommand(sandbox, name).map(quote).join(" ")}`;
+}
+
+/** The same, as a program and its arguments. */
+export function ownCommand({ relocates }: Pick<Sandbox, "relocates">, name: string): string[] {
   const [node = "", folder = ""] = programPlaces().map(({ source, target }) => (relocates ? target : source));
-  return `NODE_OPTIONS= ${quote(node)} ${quote(join(folder, `${name}.js`))}`;
+  return [node, join(folder, `${name}.js`)];
 }
 
 /** What every sandbox has, so that they run whatever the project is written in. */

@@ -1,0 +1,93 @@
+import { posix } from "node:path";
+import type { Session } from "../../schemas/outside-session.ts";
+import type { ToolCall } from "../../schemas/reply.ts";
+import type { Saved } from "../../schemas/saved.ts";
+import { clipMiddle, paragraphs } from "../../schemas/text.ts";
+import { NO_USAGE } from "../../schemas/usage.ts";
+import type { Agent } from "../agent.ts";
+import { asCall, isEdit, onlyLooks, pathsOf } from "./as-call.ts";
+import type { Step } from "./reports.ts";
+
+const RESULT_CHARS = 24_000;
+const UNPRICED = { ...NO_USAGE, calls: 1, unpricedCalls: 1 };
+
+/**
+ * Writes what an outside agent does into its journal, as a model's replies and their results. Its requests to its own
+ * model cannot be seen, so each step counts as one call, of unknown cost until it says what it has spent.
+ */
+export class Scribe {
+  #usd = 0;
+  #unpriced = 0;
+
+  constructor(
+    private readonly agent: Agent,
+    private readonly session: Pick<Session, "root" | "cwd">,
+    private readonly unwritten: Set<Step>,
+  ) {}
+
+  get hasUnpriced(): boolean {
+    return this.#unpriced > 0;
+  }
+
+  async reply(text: string, call?: Pick<ToolCall, "name" | "args">, usage = UNPRICED): Promise<string> {
+    const { history, mask } = this.agent;
+    const id = `step-${history.turns}`;
+    const calls = call ? [{ id, name: call.name, args: call.args }] : [];
+    // A secret may have come in pieces.
+    const reply = { raw: null, text: mask(text).toWellFormed(), calls, truncated: false, usage };
+    await history.record({ type: "reply", reply });
+    this.#unpriced += usage.unpricedCalls;
+    return id;
+  }
+
+  async step(step: Step): Promise<void> {
+    const { report } = step;
+    const { root, cwd } = this.session;
+    this.unwritten.delete(step);
+    const { snapshot, changed = [], notice } = onlyLooks(report.kind) ? ({} as Saved) : await this.#save();
+    const edited = isEdit(report.kind)
+      ? pathsOf(report).map((path) => posix.relative(root, posix.resolve(cwd, path)))
+      : [];
+    const isOver = report.status === "completed" || report.status === "failed";
+    const output = clipMiddle(report.output ?? "", RESULT_CHARS);
+    const paths = [...new Set([...changed, ...step.overlap, ...(report.status === "completed" ? edited : [])])];
+    await this.agent.history.record({
+      type: "result",
+      callId: await this.reply(step.text, asCall(report, cwd)),
+      text: paragraphs(output, notice, !isOver && "[This call was cut short.]").toWellFormed() || "[No output]",
+      isError: report.status !== "completed",
+      snapshot,
+      changed: paths.length ? paths : undefined,
+    });
+  }
+
+  /** Keeps the changes that no step has been reported for. */
+  async keepFiles(): Promise<void> {
+    const { snapshot, changed } = await this.#save();
+    if (!snapshot) return;
+    const callId = await this.reply("", { name: "snapshot", args: {} }, NO_USAGE);
+    await this.agent.history.record({ type: "result", callId, text: "Saved.", isError: false, snapshot, changed });
+  }
+
+  /** Its turn was broken off, perhaps in the middle of a request to its model. */
+  async lostTurn(): Promise<void> {
+    await this.agent.history.record({ type: "waste", usage: UNPRICED });
+  }
+
+  /** A total prices the steps before it. An agent that does not know its model's price says zero, which is no price. */
+  async charge(totalUsd: number): Promise<void> {
+    if (!(totalUsd > this.#usd)) return;
+    const usage = { ...NO_USAGE, knownUsd: totalUsd - this.#usd, unpricedCalls: 0 - this.#unpriced };
+    await this.agent.history.record({ type: "waste", usage });
+    [this.#usd, this.#unpriced] = [totalUsd, 0];
+  }
+
+  /** It does not wait for a snapshot, so any step that has begun by then may have made the changes. */
+  async #save(): Promise<Saved> {
+    if (this.agent.role.access !== "write") return {};
+    const saved = await this.agent.workspace.save({ refresh: false });
+    for (const { report, overlap } of this.unwritten)
+      if (!onlyLooks(report.kind)) overlap.push(...(saved.changed ?? []));
+    return saved;
+  }
+}
