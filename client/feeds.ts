@@ -71,9 +71,9 @@ export async function pageOf<Item extends { seq: number }>(
     const chars = JSON.stringify(item).length;
     page.push({ item, chars });
     total += chars;
+    while (after === undefined && total > PAGE_CHARS && page.length > 1) total -= page.shift()?.chars ?? 0;
     if (page.length === limit || (after !== undefined && total > PAGE_CHARS)) break;
   }
-  while (after === undefined && total > PAGE_CHARS && page.length > 1) total -= page.shift()?.chars ?? 0;
   return page.map(({ item }) => item);
 }
 

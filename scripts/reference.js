@@ -7,7 +7,14 @@ import { ROOT } from "./sources.js";
 
 process.chdir(ROOT);
 const compiled = `dist/reference-${process.pid}.mjs`;
-const contents = ["cli/program", "schemas/home-config", "schemas/project-config"]
+const contents = [
+  "cli/program",
+  "schemas/home-config",
+  "schemas/project-config",
+  "client/operations/operations",
+  "server/http/routes",
+  "server/mcp/tools",
+]
   .map((name) => `export * from "./${name}.ts";`)
   .join("\n");
 buildSync({
@@ -19,9 +26,9 @@ buildSync({
   packages: "external",
   external: ["./commands/*"],
 });
-const { createProgram, HomeConfig, ProjectConfig } = await import(pathToFileURL(compiled)).finally(() =>
-  rmSync(compiled),
-);
+const { createProgram, HomeConfig, ProjectConfig, OPERATIONS, ROUTES, toolName } = await import(
+  pathToFileURL(compiled)
+).finally(() => rmSync(compiled));
 
 const GENERATED = '<!-- Generated from the code by "npm run reference". -->';
 const cell = (text) => text.replaceAll("|", "\\|");
@@ -66,6 +73,21 @@ for (const holder of [schemas.waggle, schemas.waggle.properties.checks.items])
   holder.properties.serve = orCommand(holder.properties.serve);
 const keySection = ([name]) =>
   `## ${name}.yaml\n\nJSON Schema: [${name}.schema.json](${name}.schema.json)\n\n${table(["Key", "Meaning"], keys[name])}`;
+function operationSection(name, { description, changes, input }) {
+  const { properties = {}, required = [] } = z.toJSONSchema(input, { io: "input" });
+  const rows = Object.entries(properties).map(([field, schema]) => {
+    const choices = (schema.items ?? schema).enum?.map((choice) => `\`${choice}\``).join(", ");
+    const usual = schema.default ? `Default \`${schema.default}\`.` : "";
+    const kind = `${schema.type ?? "any"}${required.includes(field) ? ", required" : ""}`;
+    return [`\`${field}\``, kind, [schema.description, choices && `Of ${choices}.`, usual].filter(Boolean).join(" ")];
+  });
+  const where = `\`${ROUTES[name].join(" ")}\`, MCP \`${toolName(name)}\`${changes ? "" : ", read-only"}`;
+  return [
+    `## ${name}`,
+    `${where}. ${description}`,
+    ...(rows.length ? [table(["Input", "Type", "Meaning"], rows)] : []),
+  ];
+}
 const page = (...parts) => `${parts.join("\n\n")}\n`;
 
 const files = {
@@ -74,6 +96,12 @@ const files = {
     GENERATED,
     "Every command takes `-C DIR` and `--help`. [Runs](runs.md) has the exit codes and the JSON.",
     ...createProgram().commands.flatMap((command) => commandSections(command)),
+  ),
+  "docs/operations.md": page(
+    "# Operations",
+    GENERATED,
+    "[The HTTP API](api.md), [the MCP server](mcp.md) and [the library](library.md) offer the same operations. `/api/openapi.json` has their results.",
+    ...Object.keys(ROUTES).flatMap((name) => operationSection(name, OPERATIONS[name])),
   ),
   "docs/settings.md": page(
     "# Settings",

@@ -62,20 +62,21 @@ export function limitBody(maxSize = MOST_BODY_BYTES): MiddlewareHandler {
   });
 }
 
-/** Counts what is open, and refuses one more than `MOST_AT_ONCE`. Returns the way to let a place go. */
-export function places(what: string): () => () => void {
-  let taken = 0;
-  return () => {
-    if (taken >= MOST_AT_ONCE) throw new Denial("busy", `${MOST_AT_ONCE} ${what} are open. Try again in a moment.`);
-    taken++;
-    return () => void taken--;
+/** Counts what is open for each token, so that viewers cannot shut anyone else out. Returns the way to let a place go. */
+export function places(what: string): (access: Access) => () => void {
+  const taken = { full: 0, "read-only": 0 };
+  return (access) => {
+    if (taken[access] >= MOST_AT_ONCE)
+      throw new Denial("busy", `${MOST_AT_ONCE} ${what} are open. Try again in a moment.`);
+    taken[access]++;
+    return () => void taken[access]--;
   };
 }
 
-export function limitRequests(): MiddlewareHandler {
+export function limitRequests(): MiddlewareHandler<Guarded> {
   const take = places("requests");
-  return (_, next) => {
-    const leave = take();
+  return (context, next) => {
+    const leave = take(context.var.access);
     return next().finally(leave);
   };
 }

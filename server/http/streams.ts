@@ -5,7 +5,7 @@ import type { Door } from "../../client/door.ts";
 import { channelFeed, eventFeed, type Feed, tail, transcriptFeed } from "../../client/feeds.ts";
 import type { OperationName } from "../../client/operations/operations.ts";
 import { Refusal } from "../../schemas/failure.ts";
-import { places } from "./guards.ts";
+import { type Guarded, places } from "./guards.ts";
 
 /** Proxies close a connection that is silent for long. */
 const HEARTBEAT_MS = 15_000;
@@ -35,7 +35,7 @@ export function wantsStream({ req }: Context): boolean {
 }
 
 /** Serves a feed as server-sent events. The id of each is its `seq`. */
-export function streamer(door: Door): (context: Context, source: Source) => Promise<Response> {
+export function streamer(door: Door): (context: Context<Guarded>, source: Source) => Promise<Response> {
   const take = places("streams");
   return async (context, source) => {
     const given = placeIn(context);
@@ -43,7 +43,7 @@ export function streamer(door: Door): (context: Context, source: Source) => Prom
     const { feed, start } = await source(client, context.req.param());
     // A stream that nobody reads would never end.
     if (context.req.raw.method === "HEAD") return context.body(null);
-    const leave = take();
+    const leave = take(context.var.access);
     context.header("x-accel-buffering", "no");
     return streamSSE(context, (stream) =>
       pour(stream, context.req.raw.signal, client, feed, given ?? start).finally(leave),

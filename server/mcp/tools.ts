@@ -22,12 +22,16 @@ export function toolsOf(): OfferedTool[] {
     const limit = inputSchema.properties?.limit;
     if (typeof limit === "object") limit.default = USUAL_LIMIT;
     const definition = {
-      name: name.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`),
+      name: toolName(name),
       ...{ description, inputSchema, outputSchema: outlineOf(output) },
       annotations: { readOnlyHint: !changes, destructiveHint: changes === "destroys", openWorldHint: Boolean(changes) },
     } as Tool;
     return { operation, definition, defaults: limit ? { limit: USUAL_LIMIT } : {} };
   });
+}
+
+export function toolName(operation: string): string {
+  return operation.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
 }
 
 /** A structured result is an object, so a list is its `items`. */

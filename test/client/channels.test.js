@@ -7,6 +7,7 @@ import {
   readMessages,
   sendMessage,
 } from "../../client/channels.ts";
+import { channelFeed, pageOf } from "../../client/feeds.ts";
 import { MAX_BODY_BYTES } from "../../schemas/message.ts";
 import { all, useClient } from "../support/client.js";
 import { until } from "../support/processes.js";
@@ -104,4 +105,17 @@ test("done posts a message and marks the member, until they join again", async (
   expect(await read("finish")).toMatchObject([{ from: "ada", type: "done" }]);
   expect(await listMembers(client, "finish")).toMatchObject([{ name: "ada", done: true }]);
   expect(await joinChannel(client, "finish", "ada")).toMatchObject({ done: false });
+});
+
+test("a page has the last messages or those after a place, and ends early when they are large", async () => {
+  const sent = [];
+  for (let count = 0; count < 40; count++) sent.push((await send("pages", "x".repeat(MAX_BODY_BYTES))).seq);
+  await send("beside", "not in it");
+  const page = async (paging) => (await pageOf(channelFeed(held.client, "pages"), paging)).map(({ seq }) => seq);
+  expect(await page({ limit: 3 })).toEqual(sent.slice(-3));
+  expect(await page({ limit: 3, before: sent[35] })).toEqual(sent.slice(32, 35));
+  expect(await page({ limit: 3, before: sent[1] })).toEqual(sent.slice(0, 1));
+  expect(await page({ limit: 3, after: sent[0], before: sent[2] })).toEqual([sent[1]]);
+  expect(await page({ limit: 100 })).toEqual(sent.slice(-31));
+  expect(await page({ limit: 100, after: 0 })).toEqual(sent.slice(0, 32));
 });

@@ -1,7 +1,6 @@
 import { existsSync } from "node:fs";
-import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
-import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
+import { mcpOnStdio, mcpOverHttp } from "../support/mcp-client.js";
 import { BROKEN, MEND, TASK } from "../support/projects.js";
 import { ask } from "../support/script.js";
 import { serve, TOKEN, VIEWER_TOKEN } from "../support/serving.js";
@@ -9,34 +8,9 @@ import { useWorld } from "../support/world.js";
 
 const world = useWorld();
 
-async function connected(transport, mode) {
-  const client = new Client({ name: "test", version: "1" }, { versionNegotiation: { mode } });
-  await client.connect(transport);
-  onTestFinished(() => client.close());
-  const { tools } = await client.listTools();
-  const raw = (name, args) => client.callTool({ name, arguments: args });
-  const call = async (name, args) => {
-    const { isError, content, structuredContent } = await raw(name, args);
-    expect(isError, content[0].text).toBeFalsy();
-    expect(JSON.parse(content[0].text)).toEqual(structuredContent);
-    return structuredContent;
-  };
-  return { tools, raw, call, version: client.getNegotiatedProtocolVersion() };
-}
-
-function onStdio(...flags) {
-  const [command, ...args] = [...world.command, "mcp", ...flags];
-  return connected(new StdioClientTransport({ command, args, cwd: world.repo.path, env: world.env }), "legacy");
-}
-
-function overHttp(url, token, mode) {
-  const requestInit = { headers: { authorization: `Bearer ${token}` } };
-  return connected(new StreamableHTTPClientTransport(new URL("/mcp", url), { requestInit }), mode);
-}
-
 test("read-only offers what changes nothing, starts no stack to say so, and ends with its input", async () => {
   world.given(BROKEN);
-  const [all, viewer] = [await onStdio(), await onStdio("--read-only")];
+  const [all, viewer] = [await mcpOnStdio(world), await mcpOnStdio(world, "--read-only")];
   expect(viewer.tools).toEqual(all.tools.filter(({ annotations }) => annotations.readOnlyHint));
   const names = viewer.tools.map(({ name }) => name);
   expect(names).toEqual(expect.arrayContaining(["get_run", "search_memory", "verify_evidence", "plan_cache"]));
@@ -50,7 +24,7 @@ test("read-only offers what changes nothing, starts no stack to say so, and ends
 test("the official client starts a run, answers its question and uses a channel", async () => {
   const repo = world.given(BROKEN, ask("Twice, or squared?"), MEND);
   repo.write({ "double.js": "// Not committed.\n" });
-  const { call, raw } = await onStdio();
+  const { call, raw } = await mcpOnStdio(world);
   const started = await raw("start_run", { task: TASK, pipeline: "fast" });
   const { id: run, status } = started.structuredContent;
   expect([status, started.content[1].text]).toEqual(["running", "Your uncommitted changes are left out."]);
@@ -93,7 +67,7 @@ test("over HTTP, both eras of the protocol need the token, and a viewer's offers
   world.given(BROKEN);
   const { url, call } = await serve(world);
   expect((await call("/mcp", { jsonrpc: "2.0", id: 1, method: "tools/list" }, { token: null })).status).toBe(401);
-  const [modern, viewer] = [await overHttp(url, TOKEN, "auto"), await overHttp(url, VIEWER_TOKEN, "legacy")];
+  const [modern, viewer] = [await mcpOverHttp(url, TOKEN, "auto"), await mcpOverHttp(url, VIEWER_TOKEN, "legacy")];
   expect(modern.version > viewer.version).toBe(true);
   await modern.call("send_message", { channel: "web", body: "Over HTTP." });
   await expect(viewer.raw("send_message", { channel: "web", body: "No." })).rejects.toThrow("read-only");

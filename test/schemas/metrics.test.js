@@ -41,6 +41,17 @@ describe("runs", () => {
     expect(byPipeline[0]).toMatchObject({ name: "follow", successRate: null, usd: 2 });
   });
 
+  test("by day, spending falls when it was told, and a run when it last changed", () => {
+    const { byDay } = week(
+      run([status("running", 30), reading(used(1), { hours: 30 }), reading(used(3)), status("done")]),
+      run([status("failed", 26)]),
+    );
+    expect(byDay).toMatchObject([
+      { name: "2026-02-27", usd: 1, runs: { done: 0, failed: 1 } },
+      { name: "2026-02-28", usd: 2, runs: { done: 1, failed: 0 } },
+    ]);
+  });
+
   test("a run's time leaves out waiting, and following its pull request", () => {
     const opened = { type: "pull-request", status: "opened", at: ago(50 * HOUR_MS) };
     const events = [status("running", 60), status("waiting", 59), status("running", 52), opened, status("done")];
