@@ -1,10 +1,12 @@
 import { AsyncLocalStorage } from "node:async_hooks";
+import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import * as z from "zod";
 import type { CrewOptions } from "../infra/stack/crew.ts";
 import { ensureStack } from "../infra/stack/stack.ts";
 import type { Home } from "../infra/system/home.ts";
 import { Forbidden, Refusal } from "../schemas/failure.ts";
+import { oneLine } from "../schemas/text.ts";
 import { Client } from "./client.ts";
 import type { Call, Operation } from "./operations/operation.ts";
 
@@ -73,7 +75,7 @@ export class Door {
       await this.#assertKnown(input.data.repository, onlyRevive);
     const call: Call = {
       ...{ home, signal, say: this.#say },
-      folder: (repository = "") => resolve(cwd, repository),
+      folder: (repository) => (repository === undefined ? cwd : existing(resolve(cwd, repository))),
       client: (options) => this.client({ onlyRevive, ...options }),
     };
     const notices: string[] = [];
@@ -127,4 +129,9 @@ export class Door {
     if (notices) notices.push(text);
     else this.options.say(text);
   };
+}
+
+function existing(folder: string): string {
+  if (existsSync(folder) && statSync(folder).isDirectory()) return folder;
+  throw new Refusal(`There is no folder ${oneLine(folder, 300)} on the machine that Waggle runs on.`);
 }

@@ -65,7 +65,7 @@ export const Word = z
   .string()
   .min(1)
   .max(4096)
-  .regex(/^[^\0]*$/, "expected no NUL character");
+  .refine((text) => !text.includes("\0"), "expected no NUL character");
 
 export const run = Word.describe("A run's id, or a unique prefix of one.");
 export const repository = Word.optional().describe(
