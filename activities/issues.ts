@@ -1,4 +1,4 @@
-import { readTask } from "../infra/bus/blobs.ts";
+import { findingDetail, readTask } from "../infra/bus/blobs.ts";
 import { maskSecrets } from "../infra/secrets/secrets.ts";
 import { digest } from "../infra/system/files.ts";
 import { RunFailure } from "../schemas/failure.ts";
@@ -48,9 +48,9 @@ export async function fileTicket(step: Step): Promise<IssueRef> {
 /** Returns the address of each finding's issue. The same finding of another run is not filed again. */
 export async function fileFindings(step: Step, findings: Finding[]): Promise<string[]> {
   const urls: string[] = [];
-  for (const { title, file, line, severity, sources } of findings) {
-    const source = sources.at(-1);
-    const detail = source && (await step.result(source.ref, "findings")).findings?.[source.index]?.detail;
+  for (const finding of findings) {
+    const { title, file, line, severity } = finding;
+    const detail = await findingDetail(step.bus.blobs, finding);
     const place = file && `In \`${file}${line ? `:${line}` : ""}\`.`;
     const body = paragraphs(
       detail,

@@ -1,8 +1,7 @@
 import { type Command, Option } from "commander";
-import { DEFAULT_POOL } from "../schemas/names.ts";
 import { DEFAULT_SEVERITY } from "../schemas/release-rules.ts";
 import { Severity } from "../schemas/results/review.ts";
-import { command, RUN } from "./define.ts";
+import { command, RUN, withPool } from "./define.ts";
 
 const INCIDENT = "an incident's id, or a unique prefix of one";
 
@@ -19,7 +18,7 @@ export function addRelease(program: Command): void {
     .description('Release a commit; the word "start" can be left out')
     .addHelpText("after", "\nExample:\n  waggle release start v1.4.0")
     .option("--json", "print the result as JSON");
-  onPool(start)
+  withPool(start)
     .argument("<ref>", "the commit, which needs verified evidence")
     .option("--dry-run", "show each unit's plan, and apply nothing")
     .option("-y, --yes", "give the approval")
@@ -29,10 +28,10 @@ export function addRelease(program: Command): void {
   command(group, "plan", "Show a release's plans in full", "release plan")
     .argument("[run]", `${RUN} (default: this project's latest release)`)
     .action(async (run, options) => (await releases()).plan(run, options));
-  onPool(command(group, "diff", "Compare the live state with what was applied", "release diff")).action(
+  withPool(command(group, "diff", "Compare the live state with what was applied", "release diff")).action(
     async (options) => (await releases()).diff(options),
   );
-  onPool(command(group, "logs", "Show a unit's logs", "release logs web --deps"))
+  withPool(command(group, "logs", "Show a unit's logs", "release logs web --deps"))
     .argument("<unit>", "a unit of the release in waggle.yaml")
     .option("--deps", "also those of the units that it depends on")
     .action(async (unit, options) => (await releases()).logs(unit, options));
@@ -43,7 +42,7 @@ function addIncidents(program: Command): void {
   const group = command(program, "incident", "Record incidents, and close their gaps", "incident list", {
     reports: false,
   });
-  onPool(command(group, "open", "Record an incident", 'incident open "Checkout times out" --severity critical'))
+  withPool(command(group, "open", "Record an incident", 'incident open "Checkout times out" --severity critical'))
     .argument("<title>", "what has happened")
     .option("--commit <ref>", "the bad commit (default: the one that is live, or else HEAD)")
     .addOption(
@@ -62,11 +61,11 @@ function addIncidents(program: Command): void {
     .argument("<id>", INCIDENT)
     .option("--out <folder>", "where to write (default: waggle-ID)")
     .action(async (id, options) => (await incidents()).exportTo(id, options));
-  onPool(command(group, "file", "Make the tracker issue of a gap that has none", "incident file inc-3fa9"))
+  withPool(command(group, "file", "Make the tracker issue of a gap that has none", "incident file inc-3fa9"))
     .argument("<id>", INCIDENT)
     .action(async (id, options) => (await incidents()).file(id, options));
   const closing = "Close a gap with a test that fails on the bad commit and passes on the fix";
-  onPool(command(group, "close", closing, "incident close inc-3fa9 --fix main"))
+  withPool(command(group, "close", closing, "incident close inc-3fa9 --fix main"))
     .argument("<id>", INCIDENT)
     .option("--fix <ref>", "the commit with the fix and its test (default: HEAD)")
     .option("--test <path>", "a further file or folder of the test; can be repeated", (path, paths: string[] = []) => [
@@ -74,8 +73,4 @@ function addIncidents(program: Command): void {
       path,
     ])
     .action(async (id, options) => (await incidents()).close(id, options));
-}
-
-function onPool(added: Command): Command {
-  return added.option("--pool <name>", `the pool of workers (default: ${DEFAULT_POOL})`);
 }

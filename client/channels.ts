@@ -3,20 +3,17 @@ import { type Joining, MAX_CAPABILITIES_CHARS, MAX_TTL_SECONDS, type Member } fr
 import { assertDraft, assertName, type ChannelSummary, type Draft, type Message } from "../schemas/message.ts";
 import { RUN_ID, RUN_SENDER } from "../schemas/names.ts";
 import type { Client } from "./client.ts";
+import { assertChannel, channelFeed, tail } from "./feeds.ts";
 import { followUp } from "./guidance.ts";
 import { cancelRun, reprioritizeRun } from "./steering.ts";
-import { watch } from "./watch.ts";
 
 export interface Reading {
   /** Only messages after this `seq`. */
   since?: number;
   /** Only messages addressed to this name. */
   to?: string;
-}
-
-export interface ChannelFollowing extends Reading {
-  onMessage(message: Message): void;
-  signal: AbortSignal;
+  /** Goes on with new messages as they come, until this. */
+  until?: AbortSignal;
 }
 
 /**
@@ -37,28 +34,15 @@ export async function sendMessage(client: Client, channel: string, draft: Draft,
   return message;
 }
 
-export async function* readMessages({ bus }: Client, channel: string, reading: Reading = {}): AsyncGenerator<Message> {
-  assertChannel(channel);
-  for await (const message of bus.channels.read(channel, reading.since)) {
-    if (isWanted(message, reading)) yield message;
+export async function* readMessages(
+  client: Client,
+  channel: string,
+  { since = 0, to, until }: Reading = {},
+): AsyncGenerator<Message> {
+  const feed = channelFeed(client, channel);
+  for await (const message of until ? tail(client, feed, since, until) : feed.after(since)) {
+    if (to === undefined || message.to === to) yield message;
   }
-}
-
-/** Hands on the stored messages, and then new ones as they come, until `signal`. Keeps the local stack up meanwhile. */
-export async function followChannel(client: Client, channel: string, following: ChannelFollowing): Promise<void> {
-  assertChannel(channel);
-  const { onMessage, signal } = following;
-  let { since = 0 } = following;
-  const { channels } = client.bus;
-  const look = async (): Promise<true | undefined> => {
-    for await (const message of channels.read(channel, since)) {
-      if (signal.aborted) break;
-      since = message.seq;
-      if (isWanted(message, following)) onMessage(message);
-    }
-    return signal.aborted || undefined;
-  };
-  await watch(client, { subscribe: (wake) => channels.watch(channel, wake), look, signal });
 }
 
 export async function joinChannel(
@@ -106,14 +90,6 @@ function priorityIn({ body, data }: Draft): number {
   if (!/^[1-5]$/.test(number))
     throw new Refusal(`There is no priority ${number}. Choose from 1, which is first, to 5.`);
   return Number(number);
-}
-
-function isWanted(message: Message, { to }: Reading): boolean {
-  return to === undefined || message.to === to;
-}
-
-export function assertChannel(channel: string): void {
-  assertName("channel's name", channel);
 }
 
 function assertSpeaker(channel: string, name: string): void {

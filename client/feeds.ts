@@ -1,9 +1,8 @@
 import { EVERYONE } from "../infra/bus/events.ts";
 import type { RunEvent } from "../schemas/event.ts";
-import type { Message } from "../schemas/message.ts";
+import { assertName, type Message } from "../schemas/message.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import type { TranscriptEntry } from "../schemas/views/streams.ts";
-import { assertChannel } from "./channels.ts";
 import type { Client } from "./client.ts";
 import { assertAgent, shownEntry } from "./transcript.ts";
 import { watch } from "./watch.ts";
@@ -43,6 +42,10 @@ export function channelFeed({ bus: { channels } }: Client, channel: string): Fee
     seqBeforeLast: (count, before) => channels.seqBeforeLast(channel, count, before),
     watch: (wake) => channels.watch(channel, wake),
   };
+}
+
+export function assertChannel(channel: string): void {
+  assertName("channel's name", channel);
 }
 
 /** It leaves out each reply's copy in the provider's own format. */

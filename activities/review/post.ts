@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { findingDetail } from "../../infra/bus/blobs.ts";
 import { changedPaths } from "../../infra/git/changes.ts";
 import { digest } from "../../infra/system/files.ts";
 import { RunFailure } from "../../schemas/failure.ts";
@@ -10,7 +11,6 @@ import type { Assessment } from "../../schemas/review/state.ts";
 import { tally } from "../../schemas/review/wording.ts";
 import { clipMiddle, paragraphs } from "../../schemas/text.ts";
 import type { Step } from "../step.ts";
-import { detailOf } from "./details.ts";
 import { positionIn } from "./position.ts";
 
 const DETAIL_CHARS = 3000;
@@ -30,7 +30,7 @@ export async function postReview(step: Step, review: Assessment, findings: Findi
 }
 
 async function commentOn(step: Step, finding: Finding): Promise<string> {
-  const detail = clipMiddle(await detailOf(step, finding), DETAIL_CHARS);
+  const detail = clipMiddle(await findingDetail(step.bus.blobs, finding), DETAIL_CHARS);
   return paragraphs(
     `**${posted(findingLine(finding))}**`,
     detail.trim() && quoted(inert(detail)),

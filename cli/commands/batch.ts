@@ -6,8 +6,7 @@ import { plural } from "../../schemas/text.ts";
 import { formatUsd } from "../../schemas/usage.ts";
 import { readInput } from "../input.ts";
 import { say } from "../output/print.ts";
-import { withClient } from "../with-client.ts";
-import { attended, begin, conclude, type FollowOptions } from "./run.ts";
+import { attended, type FollowOptions, startAndFollow } from "./run.ts";
 
 type BatchOptions = Omit<BatchRequest, "cwd" | "backlog"> & FollowOptions;
 
@@ -16,7 +15,7 @@ export async function batch(file: string | undefined, options: BatchOptions): Pr
   const planned = await planBatch(homeOf(process.env), { ...attended(options), backlog, cwd: process.cwd() }, say);
   const { usd, calls } = planned.state.settings.limits;
   say(`${planned.state.title}. One budget is for all: ${formatUsd(usd)} and ${plural(calls, "model call")}.`);
-  await withClient(async (client) => conclude(client, await begin(client, planned), options), { startsWork: true });
+  await startAndFollow(planned, options);
 }
 
 async function readBacklog(file: string): Promise<BatchRequest["backlog"]> {

@@ -1,6 +1,5 @@
 import {
   declareDone,
-  followChannel,
   joinChannel,
   listChannels,
   listMembers,
@@ -39,13 +38,12 @@ export function read(channel: string, options: JsonOption & Reading & { follow?:
   return withClient(async (client) => {
     const { since, to, json, follow } = options;
     const paint = painterFor(process.stdout);
-    const onMessage = (message: Message): void => print(json ? JSON.stringify(message) : messageText(message, paint));
     const readerGone = new AbortController();
     process.stdout.once("error", () => readerGone.abort());
-    if (follow) return followChannel(client, channel, { since, to, onMessage, signal: readerGone.signal });
-    for await (const message of readMessages(client, channel, { since, to })) {
+    const until = follow ? readerGone.signal : undefined;
+    for await (const message of readMessages(client, channel, { since, to, until })) {
       if (readerGone.signal.aborted) return;
-      onMessage(message);
+      print(json ? JSON.stringify(message) : messageText(message, paint));
     }
   });
 }

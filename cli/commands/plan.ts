@@ -1,13 +1,12 @@
 import { type PlanRequest, planPlanning } from "../../client/plan/request.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { say } from "../output/print.ts";
-import { withClient } from "../with-client.ts";
-import { attended, begin, conclude, type FollowOptions, readTask } from "./run.ts";
+import { attended, type FollowOptions, readTask, startAndFollow } from "./run.ts";
 
 type PlanOptions = Omit<PlanRequest, "task" | "cwd"> & FollowOptions & { file?: string };
 
 export async function plan(argument: string | undefined, options: PlanOptions): Promise<void> {
   const request = { ...attended(options), task: await readTask(argument, options.file), cwd: process.cwd() };
   const planned = await planPlanning(homeOf(process.env), request, say);
-  await withClient(async (client) => conclude(client, await begin(client, planned), options), { startsWork: true });
+  await startAndFollow(planned, options);
 }

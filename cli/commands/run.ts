@@ -33,7 +33,11 @@ export async function run(argument: string | undefined, options: RunOptions): Pr
   const planned = await plannedRun(argument, options);
   const [model] = [planned.state.settings.models.medium].flat();
   if (model?.startsWith(REPLAY_PREFIX)) await loadRecording(model.slice(REPLAY_PREFIX.length));
-  await withClient(async (client) => conclude(client, await begin(client, planned), options), { startsWork: true });
+  await startAndFollow(planned, options);
+}
+
+export function startAndFollow(planned: PlannedRun, options: FollowOptions): Promise<void> {
+  return withClient(async (client) => conclude(client, await begin(client, planned), options), { startsWork: true });
 }
 
 async function plannedRun(argument: string | undefined, { plan: path, ...options }: RunOptions): Promise<PlannedRun> {

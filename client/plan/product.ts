@@ -1,8 +1,7 @@
-import { readTask } from "../../infra/bus/blobs.ts";
+import { findingDetail, readTask } from "../../infra/bus/blobs.ts";
 import type { Finding } from "../../schemas/finding.ts";
 import { NOTES, planDocument, planSections } from "../../schemas/plan/write-plan.ts";
 import type { Plan } from "../../schemas/results/plan.ts";
-import type { ResultOf } from "../../schemas/role-results.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import { paragraphs } from "../../schemas/text.ts";
 import type { Client } from "../client.ts";
@@ -40,11 +39,8 @@ async function approvedPlan({ bus }: Client, { papers }: RunState): Promise<Plan
 
 /** In one run these would reach the implementers beside the plan, so here they travel in it. */
 async function notesOf({ bus }: Client, { findings, guidance }: RunState): Promise<Record<string, string[]>> {
-  const adviceOf = async ({ title, sources }: Finding): Promise<string> => {
-    const last = sources.at(-1);
-    const stored = last && ((await bus.blobs.getJson(last.ref)) as ResultOf<"findings">);
-    return paragraphs(title, last && stored?.findings[last.index]?.detail);
-  };
+  const adviceOf = async (finding: Finding): Promise<string> =>
+    paragraphs(finding.title, await findingDetail(bus.blobs, finding));
   const advice = await Promise.all(findings.filter(({ status }) => status === "deferred").map(adviceOf));
   return { [NOTES.advice]: advice, [NOTES.guidance]: guidance };
 }

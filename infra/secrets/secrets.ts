@@ -90,8 +90,7 @@ async function lint(text: string, path: string): Promise<Secret[]> {
     import("@secretlint/secretlint-rule-preset-recommend"),
   ]);
   const found: Secret[] = [];
-  // secretlint keeps timing marks for ever for each rule that it runs, and compares every report with every other.
-  // So the preset runs as one rule, whose reports are taken directly.
+  // secretlint compares every report with every other. So the preset runs as one rule, whose reports are taken directly.
   const rule: (typeof rules)[number] = {
     messages: {},
     meta: { id: creator.meta.id, type: "scanner", recommended: true, supportedContentTypes: ["text"] },
