@@ -18,6 +18,18 @@ export const Message = z.object({
 });
 export type Message = z.infer<typeof Message>;
 
+/** A message as it is published, by Waggle or by any other NATS client. */
+export const Published = z.object({
+  from: z.string().refine((from) => from.length <= MAX_NAME_CHARS),
+  to: z.string().nullable().default(null),
+  type: MessageType.default("info"),
+  body: z.string(),
+  data: z
+    .unknown()
+    .refine((data) => !isDeeperThan(MAX_DATA_DEPTH, data))
+    .default(null),
+});
+
 export const ChannelSummary = z.object({ name: z.string(), messages: z.number(), members: z.number() });
 export type ChannelSummary = z.infer<typeof ChannelSummary>;
 
@@ -44,13 +56,18 @@ export function assertDraft({ from, to, type = "info", body, data = null }: Draf
 
 /** For the names of channels and members, and for messages' ids. */
 export function assertName(what: string, name: string): void {
-  if (!name.trim()) throw new Refusal(`The ${what} is empty. Give one.`);
-  if (name.length > MAX_NAME_CHARS) {
-    throw new Refusal(`The ${what} has ${name.length} characters. Shorten it to ${MAX_NAME_CHARS}.`);
-  }
-  if (/[\p{Cc}\p{Cs}]/u.test(name)) {
-    throw new Refusal(`The ${what} has a line break or another unprintable character. Leave that out.`);
-  }
+  if (!isName(name)) throw new Refusal(`The ${what} ${faultOf(name)}`);
+}
+
+export function isName(name: string): boolean {
+  return faultOf(name) === undefined;
+}
+
+function faultOf(name: string): string | undefined {
+  if (!name.trim()) return "is empty. Give one.";
+  if (name.length > MAX_NAME_CHARS) return `has ${name.length} characters. Shorten it to ${MAX_NAME_CHARS}.`;
+  if (/[\p{Cc}\p{Cs}]/u.test(name)) return "has a line break or another unprintable character. Leave that out.";
+  return undefined;
 }
 
 function assertSize(what: string, text: string, maxBytes: number): void {

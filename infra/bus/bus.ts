@@ -74,6 +74,7 @@ export async function connectBus(settings: NatsSettings, patienceMs: number): Pr
   const table = <T extends object>(bucket: string, schema: z.ZodType<T>): Promise<Table<T>> =>
     Table.open(connection, bucket, (value) => schema.parse(value));
   const runs = await table(BUCKETS.runs, RunState);
+  const members = await Table.open(connection, BUCKETS.members, Member.parse, { isOpenToOthers: true });
   const blobs = new Blobs(connection);
   return {
     connection,
@@ -84,7 +85,7 @@ export async function connectBus(settings: NatsSettings, patienceMs: number): Pr
     blobs,
     events: new Events(connection),
     orders: new Orders(connection),
-    channels: new Channels(connection, blobs, new Members(await table(BUCKETS.members, Member))),
+    channels: new Channels(connection, blobs, new Members(members)),
     memory: new Memory(await table(BUCKETS.memory, MemoryEntry)),
     workers: new Workers(connection, await table(BUCKETS.workers, WorkerEntry)),
     providers: new Providers(await table(BUCKETS.fleet, Pace)),

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
-import { type ChannelSummary, type Draft, Message } from "../../schemas/message.ts";
+import { Lost, Refusal } from "../../schemas/failure.ts";
+import { type ChannelSummary, type Draft, isName, type Message, Published } from "../../schemas/message.ts";
 import { digest } from "../system/files.ts";
 import type { Blobs } from "./blobs.ts";
 import { type Connection, isApiError } from "./connection.ts";
@@ -10,6 +11,7 @@ import { listSubjects, packRecord, parseRecord, purge, readLast, readStream, typ
 
 const INLINE_BYTES = 512 * 1024;
 const BLOB_FOLDER = "_channels";
+const BLOB_NAME = new RegExp(`^${BLOB_FOLDER}/json/[0-9a-f]{64}$`);
 
 /** Ordered messages. Names and drafts are trusted: `assertName` and `assertDraft` are for the edge. */
 export class Channels {
@@ -33,14 +35,17 @@ export class Channels {
       if (!isApiError(error, "conflict")) throw error;
     }
     const stored = await readLast(this.connection, STREAMS.channels, subject);
-    return stored ? Message.parse(await this.#unpack(channel, stored)) : this.send(channel, draft, key);
+    if (!stored) return this.send(channel, draft, key);
+    const message = await this.#unpack(channel, stored);
+    if (!message) throw new Refusal(`What ${channel} has under this id is no message. Send it with another.`);
+    return message;
   }
 
-  /** Leaves out types of message that only a newer Waggle knows. */
+  /** Any NATS client may publish here, so it leaves out what is no message, or one that only a newer Waggle knows. */
   async *read(channel: string, after = 0): AsyncGenerator<Message> {
     for await (const stored of readStream(this.connection, STREAMS.channels, everyMessageOf(channel), after)) {
-      const message = Message.safeParse(await this.#unpack(channel, stored));
-      if (message.success) yield message.data;
+      const message = await this.#unpack(channel, stored);
+      if (message) yield message;
     }
   }
 
@@ -62,7 +67,10 @@ export class Channels {
       found.set(name, summary);
     };
     const stored = await listSubjects(this.connection, STREAMS.channels, subjects.message("*", "*"));
-    for (const subject of stored) count(nameOf(subject.split(".").at(-2) ?? ""), "messages");
+    for (const token of stored.map((subject) => subject.split(".").at(-2) ?? "")) {
+      const name = nameOf(token);
+      if (isName(name) && tokenOf(name) === token) count(name, "messages");
+    }
     for (const { channel } of await this.members.list()) count(channel, "members");
     return [...found.values()].sort((a, b) => a.name.localeCompare(b.name));
   }
@@ -80,11 +88,24 @@ export class Channels {
     return packRecord({ blob: await this.blobs.putJson(BLOB_FOLDER, record) });
   }
 
-  async #unpack(channel: string, { seq, at, data }: Stored): Promise<unknown> {
-    const value = parseRecord(data, `A message on ${channel}`) as { blob?: string };
-    const record = value.blob ? ((await this.blobs.getJson(value.blob)) as object) : value;
-    return { ...record, seq, at, channel };
+  async #unpack(channel: string, { seq, at, data }: Stored): Promise<Message | undefined> {
+    const record = recordIn(data);
+    const blob = typeof record?.blob === "string" && BLOB_NAME.test(record.blob) && record.blob;
+    const published = Published.safeParse(blob ? recordIn(await this.blobs.get(blob).catch(unlessLost)) : record);
+    return published.success ? { seq, at, channel, ...published.data } : undefined;
   }
+}
+
+function recordIn(data: Uint8Array | undefined): { blob?: unknown } | undefined {
+  try {
+    return data && (parseRecord(data, "A message") as object);
+  } catch {
+    return undefined;
+  }
+}
+
+function unlessLost(error: unknown): undefined {
+  if (!(error instanceof Lost)) throw error;
 }
 
 function everyMessageOf(channel: string): string {

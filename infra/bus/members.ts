@@ -1,4 +1,5 @@
 import { DEFAULT_TTL_SECONDS, type Joining, type Member } from "../../schemas/member.ts";
+import { isName } from "../../schemas/message.ts";
 import { tokenOf } from "./layout.ts";
 import type { Table } from "./table.ts";
 
@@ -24,7 +25,9 @@ export class Members {
   /** The current members of one channel or of all, in the order of joining. */
   async list(channel?: string): Promise<Member[]> {
     const members = await this.table.values(channel === undefined ? ">" : `${tokenOf(channel)}.*`);
-    return members.filter(isCurrent).sort((a, b) => a.joinedAt.localeCompare(b.joinedAt));
+    return members
+      .filter((member) => isCurrent(member) && isOf(member, channel))
+      .sort((a, b) => a.joinedAt.localeCompare(b.joinedAt));
   }
 
   async remove(channel: string): Promise<void> {
@@ -33,7 +36,7 @@ export class Members {
 
   #change(channel: string, name: string, change: (member: Member) => Member): Promise<Member> {
     return this.table.update(`${tokenOf(channel)}.${tokenOf(name)}`, (stored) =>
-      change(stored && isCurrent(stored) ? stored : newMember(channel, name)),
+      change(stored && isCurrent(stored) && isOf(stored, channel, name) ? stored : newMember(channel, name)),
     );
   }
 }
@@ -49,4 +52,9 @@ function expiryOf(ttlSeconds = DEFAULT_TTL_SECONDS): string {
 
 function isCurrent({ expiresAt }: Member): boolean {
   return Date.parse(expiresAt) > Date.now();
+}
+
+/** Another program may have written it, with any names and under any key. */
+function isOf(member: Member, channel = member.channel, name = member.name): boolean {
+  return member.channel === channel && member.name === name && isName(channel) && isName(name);
 }

@@ -13,14 +13,18 @@ export class Table<T extends object> {
     private readonly bucket: string,
     private readonly store: KV,
     private readonly parse: (value: unknown) => T,
+    private readonly isOpenToOthers: boolean,
   ) {}
 
+  /** In a table that is open to other programs, a record that cannot be read is as good as absent. */
   static async open<T extends object>(
     connection: Connection,
     bucket: string,
     parse: (value: unknown) => T,
+    { isOpenToOthers = false } = {},
   ): Promise<Table<T>> {
-    return new Table(connection, bucket, await connection.streams.views.kv(bucket, { bindOnly: true }), parse);
+    const store = await connection.streams.views.kv(bucket, { bindOnly: true });
+    return new Table(connection, bucket, store, parse, isOpenToOthers);
   }
 
   async get(key: string): Promise<T | undefined> {
@@ -74,7 +78,7 @@ export class Table<T extends object> {
         void (
           error ||
           Promise.resolve()
-            .then(() => take(this.#parse(subject, data)))
+            .then(() => this.#parse(subject, data).map(take))
             .catch(() => {})
         ),
     });
@@ -99,7 +103,7 @@ export class Table<T extends object> {
   async *written(after: number, last: number): AsyncGenerator<T> {
     const range = { after, last, isWanted: (data: Uint8Array) => data.length > 0, batchSize: LARGE_RECORDS };
     for await (const { subject, data } of scanStream(this.connection, this.#stream, this.#subject(">"), range))
-      yield this.#parse(subject, data);
+      yield* this.#parse(subject, data);
   }
 
   /** `keys` may have NATS's wildcards. */
@@ -108,7 +112,7 @@ export class Table<T extends object> {
     for await (const { subject, data } of readStream(this.connection, this.#stream, this.#subject(keys))) {
       latest.set(subject, data);
     }
-    return [...latest].filter(([, data]) => data.length).map(([subject, data]) => this.#parse(subject, data));
+    return [...latest].filter(([, data]) => data.length).flatMap(([subject, data]) => this.#parse(subject, data));
   }
 
   get #stream(): string {
@@ -119,13 +123,18 @@ export class Table<T extends object> {
     return `$KV.${this.bucket}.${key}`;
   }
 
-  #parse(subject: string, data: Uint8Array): T {
-    return this.parse(parseRecord(data, `The record ${subject.replace("$KV.", "")}`));
+  #parse(subject: string, data: Uint8Array): T[] {
+    try {
+      return [this.parse(parseRecord(data, `The record ${subject.replace("$KV.", "")}`))];
+    } catch (error) {
+      if (this.isOpenToOthers) return [];
+      throw error;
+    }
   }
 
   async #read(key: string): Promise<{ value?: T; previousSeq: number }> {
     const entry = await this.connection.patiently(() => this.store.get(key));
-    const value = entry?.operation === "PUT" ? this.#parse(this.#subject(key), entry.value) : undefined;
+    const [value] = entry?.operation === "PUT" ? this.#parse(this.#subject(key), entry.value) : [];
     return { value, previousSeq: entry?.revision ?? 0 };
   }
 }

@@ -8,6 +8,7 @@ import {
   sendMessage,
 } from "../../client/channels.ts";
 import { channelFeed, pageOf } from "../../client/feeds.ts";
+import { tokenOf } from "../../infra/bus/layout.ts";
 import { MAX_BODY_BYTES } from "../../schemas/message.ts";
 import { all, useClient } from "../support/client.js";
 import { until } from "../support/processes.js";
@@ -118,4 +119,40 @@ test("a page has the last messages or those after a place, and ends early when t
   expect(await page({ limit: 3, after: sent[0], before: sent[2] })).toEqual([sent[1]]);
   expect(await page({ limit: 100 })).toEqual(sent.slice(-31));
   expect(await page({ limit: 100, after: 0 })).toEqual(sent.slice(0, 32));
+});
+
+test("what a plain NATS client gets wrong is left out, and breaks no reader", async () => {
+  const { streams } = held.client.bus.connection;
+  const [channel, token] = ["foreign", tokenOf("foreign")];
+  const message = (more) => JSON.stringify({ from: "eve", body: "wrong", ...more });
+  const junk = ["", "{", "null", "7", "[]", Uint8Array.of(0xff, 0), '{"format": {"valueOf": 1, "toString": 1}}'];
+  const records = [
+    ...junk,
+    ...[{ format: 99 }, { from: 7 }, { from: "e".repeat(201) }, { type: "shout" }, { body: null }].map(message),
+    ...[7, "a/task", `_channels/json/${"0".repeat(64)}`].map((blob) => JSON.stringify({ blob })),
+    `{"from": "eve", "body": "deep", "data": ${"[".repeat(100_000)}${"]".repeat(100_000)}}`,
+    message({ body: "right", seq: 0, channel: "another" }),
+  ];
+  const before = await listChannels(held.client);
+  for (const [id, record] of records.entries()) await streams.publish(`waggle.channel.${token}.${id}`, record);
+  for (const wrong of ["not-encoded!", "wave-1", tokenOf("\n")])
+    await streams.publish(`waggle.channel.${wrong}.1`, message());
+  const last = await send(channel, "last");
+  const right = { channel, from: "eve", to: null, type: "info", body: "right", data: null, seq: expect.any(Number) };
+  expect(await read(channel)).toMatchObject([right, last]);
+
+  const ada = await joinChannel(held.client, channel, "ada");
+  const members = [
+    ...junk,
+    ...[{ format: 99 }, { channel: "" }, { name: "\n" }, { expiresAt: "soon" }].map((wrong) =>
+      JSON.stringify({ ...ada, ...wrong }),
+    ),
+  ];
+  for (const [id, record] of members.entries())
+    await streams.publish(`$KV.waggle_members.${token}.${tokenOf(`m${id}`)}`, record);
+  expect(await listMembers(held.client, channel)).toEqual([ada]);
+  const added = (await listChannels(held.client)).filter(({ name }) => !before.some((each) => each.name === name));
+  expect(added).toMatchObject([{ name: channel, members: 1 }]);
+  for (const id of members.keys())
+    expect(await joinChannel(held.client, channel, `m${id}`)).toMatchObject({ channel, name: `m${id}` });
 });
