@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { Destination, Followed } from "./following.ts";
 import { RunStatus } from "./run-state.ts";
 
 /** The part of a run's state by which it is found among many. */
@@ -10,5 +11,8 @@ export const RunHead = z.object({
   pool: z.string(),
   createdAt: z.string(),
   repository: z.object({ path: z.string() }),
+  attempt: z.number(),
+  pullRequest: Followed.pick({ number: true, branch: true, pushed: true, alias: true, merged: true }).nullish(),
+  settings: z.object({ pr: Destination.pick({ repo: true, headRepo: true, base: true }).nullish() }),
 });
 export type RunHead = z.infer<typeof RunHead>;

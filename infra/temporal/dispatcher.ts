@@ -82,6 +82,11 @@ export class Dispatcher {
     );
   }
 
+  /** Has a run look at its pull request now. It starts no workflow. */
+  async wakeRun(run: Pick<RunState, "id" | "attempt">): Promise<void> {
+    await this.#briefly(() => this.#client.workflow.getHandle(workflowId(run)).signal(WAKE_SIGNAL).catch(unlessEnded));
+  }
+
   /** The state that a run's workflow has, or had at its end. Nothing if Temporal has no such workflow. */
   stateOf(run: RunState): Promise<RunState | undefined> {
     const handle = this.#client.workflow.getHandle(workflowId(run));

@@ -1,7 +1,8 @@
-import { condition } from "@temporalio/workflow";
+import { condition, defineSignal, patched, setHandler } from "@temporalio/workflow";
 import { toMs } from "../../schemas/duration.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import { isReady, type Sight } from "../../schemas/following.ts";
+import { WAKE_SIGNAL } from "../../schemas/names.ts";
 import type { Question } from "../../schemas/question.ts";
 import type { Reason } from "../../schemas/run-state.ts";
 import { DEFAULT_FOLLOWING } from "../../schemas/tracker-config.ts";
@@ -28,12 +29,19 @@ interface Watch {
   since: number;
   errors: Set<string>;
   question: Question | null;
+  /** A webhook has told of a change since the last look began. */
+  isWoken?: boolean;
 }
 
 /** Looks at the pull request and does what it calls for, until it is closed, or is merged and deployed. */
 export async function follow(run: Run): Promise<void> {
   const watch: Watch = { since: pullOf(run).pushedAt, errors: new Set(), question: run.state.question };
+  // Asked only at a signal, so that a run which began under an older worker can be woken too.
+  setHandler(defineSignal(WAKE_SIGNAL), () => {
+    watch.isWoken = patched("wake-to-look");
+  });
   for (;;) {
+    watch.isWoken = false;
     const outcome = await turn(run, watch).catch((error) => weather(run, watch, reasonOf(error)));
     if (outcome === "over") return;
     if (outcome === "idle") await rest(run, watch);
@@ -109,6 +117,6 @@ async function rest(run: Run, watch: Watch): Promise<void> {
   const longest = toMs(rulesOf(run).follow.interval ?? DEFAULT_FOLLOWING.interval);
   const waitMs = Math.min(longest, Math.max(SHORTEST_WAIT_MS, Math.round((Date.now() - watch.since) / 5)));
   const isAnswered = (): boolean => Boolean(watch.question && !run.state.question);
-  await condition(() => run.state.isPausing || isAnswered(), waitMs);
+  await condition(() => run.state.isPausing || watch.isWoken || isAnswered(), waitMs);
   takeAnswer(run, watch);
 }
