@@ -2,6 +2,7 @@ import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { bundleWorkflowCode, DefaultLogger } from "@temporalio/worker";
 import { writeBundles } from "./bundles.js";
 import { writeDashboard } from "./dashboard.js";
+import { writeLibraryTypes } from "./library-types.js";
 import { buildId, ROOT } from "./sources.js";
 
 process.chdir(ROOT);
@@ -9,7 +10,7 @@ console.error("Building Waggle.");
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
 
-await Promise.all([writeBundles(), writeDashboard()]);
+await Promise.all([writeBundles(), writeDashboard(), writeLibraryTypes()]);
 const { code } = await bundleWorkflowCode({
   workflowsPath: `${ROOT}workflows/index.ts`,
   logger: new DefaultLogger("ERROR"),

@@ -1,7 +1,8 @@
-// Node is slow to find, read and compile a thousand small files. So all code is in a few, which cli/waggle.ts loads.
+// Node is slow to find, read and compile a thousand small files. So all code is in a few, which the two entries load.
 import { createHash } from "node:crypto";
 import { copyFileSync, readdirSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
+import { asGuest } from "./guest.js";
 import { ROOT } from "./sources.js";
 
 const FOR_NODE = { bundle: true, format: "cjs", platform: "node", target: "node20", logLevel: "warning" };
@@ -31,14 +32,21 @@ const CLOSING = "return module.exports; })";
 
 export async function writeBundles() {
   const imported = new Set();
-  const main = await bundle("main", ["./cli/main.ts"], leaveApart(imported));
+  const ours = await Promise.all([
+    bundle("main", ["./cli/main.ts"], leaveApart(imported, APART)),
+    // It has its own execa, which handles no signal.
+    bundle("library", ["./client/library/library.ts"], asGuest, leaveApart(imported, { ...APART, execa: /^$/ })),
+  ]);
   const namesFor = (pattern) => [...imported].filter((name) => pattern.test(name)).sort();
   const others = await Promise.all([
     bundle("thread", ["./infra/temporal/workflow-thread.ts"]),
-    ...Object.entries(APART).map(([name, pattern]) => bundle(name, namesFor(pattern))),
+    ...Object.entries(APART).map(([name, pattern]) =>
+      bundle(name, namesFor(pattern), ...(name === "undici" ? [asGuest] : [])),
+    ),
   ]);
-  const define = { BUNDLES: JSON.stringify(Object.assign(main, ...others)) };
-  await build({ ...FOR_NODE, entryPoints: ["cli/waggle.ts"], outdir: "dist", define });
+  const define = { BUNDLES: JSON.stringify(Object.assign(...ours, ...others)) };
+  const entryPoints = { waggle: "cli/waggle.ts", library: "client/library/entry.ts" };
+  await build({ ...FOR_NODE, entryPoints, outdir: "dist", define });
   // Node starts sooner without its loader for ES modules. An ES module in this folder needs the ending .mjs.
   writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
 
@@ -83,10 +91,10 @@ async function bundle(kind, modules, ...plugins) {
   return Object.fromEntries(modules.map((each) => [each, name]));
 }
 
-const leaveApart = (imported) => ({
+const leaveApart = (imported, apart) => ({
   name: "leave-apart",
   setup(build) {
-    for (const filter of Object.values(APART)) {
+    for (const filter of Object.values(apart)) {
       build.onResolve({ filter }, ({ path }) => {
         imported.add(path);
         return { external: true };
