@@ -1,3 +1,10 @@
 import { render } from "preact";
+import { keepToken } from "./data/token.ts";
+import { App } from "./shell/app.tsx";
+import { watchRoute } from "./shell/route.ts";
+import { restoreTheme } from "./shell/theme.tsx";
 
-render(<h1>Waggle</h1>, document.body);
+keepToken();
+watchRoute();
+restoreTheme();
+render(<App />, document.body.appendChild(document.createElement("div")));

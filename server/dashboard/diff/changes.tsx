@@ -1,0 +1,86 @@
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import { plural } from "../../../schemas/text.ts";
+import type { DiffView } from "../../../schemas/views/detail.ts";
+import { useQuery } from "../data/use-query.ts";
+import { shortCommit, sum } from "../ui/format.ts";
+import { Card, useSome } from "../ui/layout.tsx";
+import { Empty, Loaded, Note } from "../ui/states.tsx";
+import { Counts, FIRST_ROWS, FileDiff } from "./file-diff.tsx";
+import { FindingList, type ShownFinding } from "./finding.tsx";
+import { type FilePatch, parsePatch, rowsOf } from "./patch.ts";
+
+const FILES_AT_ONCE = 60;
+/** Files are open until they have this many rows together. */
+const OPEN_ROWS = 1500;
+
+/** A run's diff with its findings. It is fetched again when `head` changes. */
+export function Changes({ run, head, findings }: { run: string; head: string; findings: ShownFinding[] }): VNode {
+  const query = useQuery("getDiff", { run }, { version: head });
+  return (
+    <div class="stack changes">
+      <Loaded query={query}>{(view) => <Diff view={view} findings={findings} />}</Loaded>
+      {query.error && <Unplaced findings={findings} />}
+    </div>
+  );
+}
+
+export function Diff({ view, findings }: { view: DiffView; findings: ShownFinding[] }): VNode {
+  const files = useMemo(() => parsePatch(view.diff), [view]);
+  const placed = useMemo(
+    () => new Set(findings.filter((each) => isIn(files, each)).map(({ id }) => id)),
+    [files, findings],
+  );
+  const findingsOf = ({ path }: FilePatch): ShownFinding[] =>
+    findings.filter(({ id, file }) => file === path && placed.has(id));
+  const discussed = new Set(findings.filter(({ id }) => placed.has(id)).map(({ file }) => file));
+  const ordered = files.toSorted((a, b) => Number(discussed.has(b.path)) - Number(discussed.has(a.path)));
+  const [shown, more] = useSome(ordered, FILES_AT_ONCE);
+  let rows = 0;
+  return (
+    <>
+      {view.cut && (
+        <Note>
+          This is only the start of the change. To see all of it: <code>waggle diff {view.id}</code>
+        </Note>
+      )}
+      <Unplaced findings={findings.filter(({ id }) => !placed.has(id))} />
+      {files.length === 0 ? (
+        <div class="card">
+          <Empty icon="list" title="There is no change">
+            Work appears here once it is merged into the run's head.
+          </Empty>
+        </div>
+      ) : (
+        <p class="diff-summary">
+          <strong>{plural(files.length, "file")}</strong>
+          <Counts added={sum(files.map(({ added }) => added))} removed={sum(files.map(({ removed }) => removed))} />
+          <span class="muted">
+            from <code>{shortCommit(view.base)}</code> to <code>{shortCommit(view.head)}</code>
+          </span>
+        </p>
+      )}
+      {shown.map((file) => {
+        rows += Math.min(file.lines.length, FIRST_ROWS);
+        const isOpen = rows <= OPEN_ROWS || discussed.has(file.path);
+        return <FileDiff key={`${file.path} ${file.notes}`} file={file} findings={findingsOf(file)} isOpen={isOpen} />;
+      })}
+      {more}
+    </>
+  );
+}
+
+function Unplaced({ findings }: { findings: ShownFinding[] }): VNode | null {
+  if (findings.length === 0) return null;
+  return (
+    <Card title="Findings with no line in the diff" flush>
+      <FindingList findings={findings} />
+    </Card>
+  );
+}
+
+function isIn(files: FilePatch[], { file, line }: ShownFinding): boolean {
+  return (
+    line !== undefined && files.some((each) => each.path === file && rowsOf(each).some(({ after }) => after === line))
+  );
+}

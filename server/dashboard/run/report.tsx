@@ -1,0 +1,15 @@
+import type { VNode } from "preact";
+import { useQuery } from "../data/use-query.ts";
+import { Card } from "../ui/layout.tsx";
+import { Loaded } from "../ui/states.tsx";
+import { LongText } from "../ui/text.tsx";
+
+/** Its Markdown is shown as it is written. */
+export function Report({ run }: { run: string }): VNode {
+  const query = useQuery("getReport", { run }, { when: (event) => event.run === run && event.type !== "action" });
+  return (
+    <Card title="Report" aside={<code>waggle report {run}</code>}>
+      <Loaded query={query}>{({ report }) => <LongText lines={400}>{report}</LongText>}</Loaded>
+    </Card>
+  );
+}

@@ -1,0 +1,49 @@
+import type { VNode } from "preact";
+import type { RunDetail } from "../../../schemas/views/detail.ts";
+import { useCanChange } from "../data/access.ts";
+import { standingOf } from "../runs/standing.ts";
+import { href, runHref } from "../shell/route.ts";
+import { Badge } from "../ui/badge.tsx";
+import { folderName, usd } from "../ui/format.ts";
+import { Text, WebLink } from "../ui/text.tsx";
+import { Ago, Elapsed } from "../ui/time.tsx";
+import { Controls } from "./controls.tsx";
+
+export function RunHead({ detail }: { detail: RunDetail }): VNode {
+  const { run } = detail;
+  const { id, parent, issue, pullRequest: pull } = run;
+  return (
+    <header class="run-head">
+      <nav class="crumbs" aria-label="Breadcrumbs">
+        <a href="#/runs">Runs</a>
+        {parent && <a href={runHref(parent)}>{parent}</a>}
+        <span>{id}</span>
+      </nav>
+      <div class="page-head">
+        <h1>
+          <Text prose>{run.title}</Text>
+        </h1>
+        {useCanChange() && <Controls detail={detail} />}
+      </div>
+      <div class="run-facts">
+        <Badge {...standingOf(run)} />
+        <span title={run.repository}>
+          <Text>{folderName(run.repository)}</Text>
+        </span>
+        <span>{run.pipeline}</span>
+        <span>
+          started <Ago time={run.createdAt} />
+        </span>
+        {(run.endedAt || run.status === "running") && (
+          <span>
+            <Elapsed from={run.createdAt} to={run.endedAt} />
+          </span>
+        )}
+        <span>cost {usd(run.usage.usd)}</span>
+        {issue && <WebLink url={issue.url}>Issue {issue.key}</WebLink>}
+        {pull && <WebLink url={pull.url}>{`Pull request ${pull.number} (${pull.state})`}</WebLink>}
+        <a href={href(["channels", id])}>Channel</a>
+      </div>
+    </header>
+  );
+}
