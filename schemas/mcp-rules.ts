@@ -1,4 +1,3 @@
-import type { HomeConfig } from "./home-config.ts";
 import type { ToolSpec } from "./reply.ts";
 import { clip } from "./text.ts";
 
@@ -6,11 +5,6 @@ import { clip } from "./text.ts";
 const NAME_CHARS = 50;
 const DESCRIPTION_CHARS = 4000;
 const JOINT = "__";
-
-/** The servers whose tools a role gets. */
-export function serversFor(role: string, { mcpServers = {} }: HomeConfig): string[] {
-  return Object.entries(mcpServers).flatMap(([name, { roles }]) => (isAmong(roles, role) ? name : []));
-}
 
 /** In a pattern, `*` stands for any text. */
 export function isAmong(patterns: string[], name: string): boolean {

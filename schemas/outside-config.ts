@@ -28,6 +28,10 @@ const PlainEnv = z
   )
   .describe("Variables that are no secret.");
 
+const Repositories = z
+  .array(z.string().min(1))
+  .describe("Globs for the clones' paths, or their remotes as `host/owner/name`, that may use it. Default: all.");
+
 const OutsideAgentConfig = z.strictObject({
   command: Command,
   env: PlainEnv.optional(),
@@ -48,6 +52,7 @@ const OutsideAgentConfig = z.strictObject({
     .max(100)
     .optional()
     .describe("The worker's variables that it is given, and files (`~/…`) that are copied into its private home."),
+  repositories: Repositories.optional(),
   authMethod: z.string().optional().describe("The id of the way to log in, for an agent that has to be told."),
   readable: z
     .array(z.string().startsWith("/", "expected an absolute path"))
@@ -68,6 +73,7 @@ const McpServerConfig = z
   .strictObject({
     roles: z.array(z.string().min(1)).describe("The roles that get its tools. `*` stands for any text."),
     tools: z.array(z.string().min(1)).optional().describe("Only these of its tools. `*` stands for any text."),
+    repositories: Repositories.optional(),
     command: Command.optional(),
     env: PlainEnv.optional(),
     credentials: z.array(KeyVariable).optional().describe("The worker's variables that the command is given."),

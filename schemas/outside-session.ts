@@ -11,6 +11,8 @@ export interface Session {
   cancel(): void;
   /** The hosts that it was kept from and the fix, or "". */
   advice(): string;
+  /** Set-up has run again, which has ended its sandbox. */
+  isEvicted(): boolean;
   /** Ends it, and all that it has started. */
   close(): Promise<void>;
 }

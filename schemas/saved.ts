@@ -10,8 +10,6 @@ export interface Saved {
   changed?: string[];
   /** They could not be saved. */
   isUnsaved?: boolean;
-  /** Set-up ran again, so the sandbox is a new one. */
-  isRestarted?: boolean;
   /** For the model. */
   notice?: string;
 }

@@ -2,8 +2,9 @@ import type { History } from "../../agents/history.ts";
 import { granted } from "../../agents/tools/granted.ts";
 import type { Tool } from "../../agents/tools/tool.ts";
 import type { ToolServer } from "../../infra/mcp/tool-server.ts";
+import { isMatchFor } from "../../infra/secrets/references.ts";
 import { messageOf } from "../../schemas/failure.ts";
-import { serverOf, serversFor } from "../../schemas/mcp-rules.ts";
+import { isAmong, serverOf } from "../../schemas/mcp-rules.ts";
 import type { ToolSpec } from "../../schemas/reply.ts";
 import type { Step } from "../step.ts";
 
@@ -39,12 +40,14 @@ export class Grants {
 
   async #prepare(): Promise<void> {
     const { config, worker, run, attempt } = this.step;
-    const names = serversFor(this.role, config);
-    if (names.length === 0) return;
+    const entries = Object.entries(config.mcpServers ?? {}).filter(
+      ([, { roles, repositories }]) =>
+        isAmong(roles, this.role) && (!repositories || isMatchFor(run.repository, repositories)),
+    );
+    if (entries.length === 0) return;
     const { ToolServer } = await import("../../infra/mcp/tool-server.ts");
     const place = { home: worker.home, repository: run.repository.path, signal: attempt.signal };
-    for (const [name, settings] of Object.entries(config.mcpServers ?? {}))
-      if (names.includes(name)) this.#servers.set(name, new ToolServer(name, settings, place));
+    for (const [name, settings] of entries) this.#servers.set(name, new ToolServer(name, settings, place));
   }
 
   async #list(): Promise<ToolSpec[]> {

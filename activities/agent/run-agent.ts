@@ -1,8 +1,5 @@
 import type { Agent, Outcome } from "../../agents/agent.ts";
 import type { History } from "../../agents/history.ts";
-import { runAgent as runLoop } from "../../agents/loop.ts";
-import { ModelDown } from "../../agents/models/model.ts";
-import { runOutsider } from "../../agents/outside/loop.ts";
 import { outsideRole } from "../../agents/outside/outsider.ts";
 import { isInTheTeam, openingOf, type Role, roleOf } from "../../agents/role.ts";
 import type { Tool } from "../../agents/tools/tool.ts";
@@ -21,12 +18,12 @@ import { screenshotsFor } from "../briefing/interface.ts";
 import { scannerOf } from "../checks/examiner.ts";
 import type { Step } from "../step.ts";
 import { RunBudget } from "./budget.ts";
+import { withFallbacks } from "./fallbacks.ts";
 import { Grants } from "./grants.ts";
 import { handIn } from "./hand-in.ts";
 import { type Choice, Lineup } from "./lineup.ts";
 import { ChannelMailbox } from "./mailbox.ts";
 import { metered } from "./metered.ts";
-import { outsiderFor } from "./outsider.ts";
 import { readHistory } from "./read-history.ts";
 import { isAhead, Tenure } from "./tenure.ts";
 import { faultsOf } from "./vet.ts";
@@ -131,22 +128,6 @@ async function work(briefing: Briefing, bare: Role, seat: Seat, answer: Agent["a
 function startOf({ brief, since, round, from }: Assignment, history: History): string {
   const isOwnSecret = brief.kind === "repair" && since < round && brief.failed.some(({ name }) => name === "secrets");
   return isOwnSecret && history.round === round - 1 ? history.latestFiles : from;
-}
-
-/** The loop starts a new conversation when it finds that its model has changed. */
-async function withFallbacks(step: Step, lineup: Lineup, model: Choice, agent: Agent): Promise<Outcome> {
-  const workspace = agent.workspace instanceof AgentWorkspace ? agent.workspace : undefined;
-  try {
-    if ("reply" in model) return await runLoop({ ...agent, model });
-    return await runOutsider(agent, outsiderFor(step, model.id, agent.sender.agent, workspace));
-  } catch (error) {
-    if (!(error instanceof ModelDown)) throw error;
-    const next = await lineup.fallBack(model, error);
-    if ("reply" in model) return withFallbacks(step, lineup, next, agent);
-    // Its credentials may be anywhere in the sandbox.
-    await workspace?.startOver();
-    return withFallbacks(step, lineup, next, { ...agent, isRestarted: agent.history.turns > 0 });
-  }
 }
 
 async function openWorkspace(

@@ -16,8 +16,8 @@ const MOST_FAILURES = 2;
 export async function runOutsider(given: Agent, outsider: Outsider): Promise<Outcome> {
   const { history } = given;
   const agent = { ...given, role: outsideRole(given.role) };
-  // What a model or an earlier start has called for comes first.
-  const question = await runCalls(history.conversation.model === outsider.id ? agent : given);
+  // Calls that a model or an earlier start has left without a result come first.
+  const question = await runCalls(given);
   if (question) return question;
   for (let failures = 0; history.submitted === undefined; ) {
     try {

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { CallReport, ToolAnswer, Update } from "../../schemas/outside-session.ts";
+import { type CallReport, OutsideFailure, type ToolAnswer, type Update } from "../../schemas/outside-session.ts";
 
 const MOST_TEXT_CHARS = 200_000;
+const MOST_WAITING = 5000;
 /** An agent reports on one line and calls Waggle's tools on another, so a call can overtake the end of the one before. */
 const CATCH_UP = { times: 100, ms: 20 };
 
@@ -45,7 +46,8 @@ export class Reports {
 
   see(update: Update): void {
     this.heardAt = Date.now();
-    if (update.type === "text" && this.#text.length < MOST_TEXT_CHARS) this.#text += update.text;
+    if (this.#open.size + this.#news.length > MOST_WAITING) this.#drown();
+    else if (update.type === "text" && this.#text.length < MOST_TEXT_CHARS) this.#text += update.text;
     else if (update.type === "cost") this.tell(update);
     else if (update.type === "call") this.#seeCall(update.report);
   }
@@ -118,6 +120,13 @@ export class Reports {
     if (isServed) this.#echoes--;
     if (isServed) this.unwritten.delete(step);
     else this.tell({ type: "step", step, isLast: !this.#isBusy() });
+  }
+
+  #drown(): void {
+    const error = new OutsideFailure("reported more than can be kept", "Choose another model with --model.");
+    if (this.#news[0]?.type !== "failure") this.#news.unshift({ type: "failure", error });
+    this.unwritten.clear();
+    this.#wake();
   }
 
   #isBusy(): boolean {

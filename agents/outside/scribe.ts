@@ -2,13 +2,12 @@ import { posix } from "node:path";
 import type { Session } from "../../schemas/outside-session.ts";
 import type { ToolCall } from "../../schemas/reply.ts";
 import type { Saved } from "../../schemas/saved.ts";
-import { clipMiddle, paragraphs } from "../../schemas/text.ts";
+import { paragraphs } from "../../schemas/text.ts";
 import { NO_USAGE } from "../../schemas/usage.ts";
 import type { Agent } from "../agent.ts";
 import { asCall, isEdit, onlyLooks, pathsOf } from "./as-call.ts";
 import type { Step } from "./reports.ts";
 
-const RESULT_CHARS = 24_000;
 const UNPRICED = { ...NO_USAGE, calls: 1, unpricedCalls: 1 };
 
 /**
@@ -24,10 +23,6 @@ export class Scribe {
     private readonly session: Pick<Session, "root" | "cwd">,
     private readonly unwritten: Set<Step>,
   ) {}
-
-  get hasUnpriced(): boolean {
-    return this.#unpriced > 0;
-  }
 
   async reply(text: string, call?: Pick<ToolCall, "name" | "args">, usage = UNPRICED): Promise<string> {
     const { history, mask } = this.agent;
@@ -49,12 +44,11 @@ export class Scribe {
       ? pathsOf(report).map((path) => posix.relative(root, posix.resolve(cwd, path)))
       : [];
     const isOver = report.status === "completed" || report.status === "failed";
-    const output = clipMiddle(report.output ?? "", RESULT_CHARS);
     const paths = [...new Set([...changed, ...step.overlap, ...(report.status === "completed" ? edited : [])])];
     await this.agent.history.record({
       type: "result",
       callId: await this.reply(step.text, asCall(report, cwd)),
-      text: paragraphs(output, notice, !isOver && "[This call was cut short.]").toWellFormed() || "[No output]",
+      text: paragraphs(report.output, notice, !isOver && "[This call was cut short.]").toWellFormed() || "[No output]",
       isError: report.status !== "completed",
       snapshot,
       changed: paths.length ? paths : undefined,
@@ -69,9 +63,17 @@ export class Scribe {
     await this.agent.history.record({ type: "result", callId, text: "Saved.", isError: false, snapshot, changed });
   }
 
-  /** Its turn was broken off, perhaps in the middle of a request to its model. */
-  async lostTurn(): Promise<void> {
-    await this.agent.history.record({ type: "waste", usage: UNPRICED });
+  /** Once its process is gone. Nothing but a charge may follow a result that is handed in, or an open question. */
+  async close({ usd, isMidTurn }: { usd: number; isMidTurn: boolean }): Promise<void> {
+    const { history, budget } = this.agent;
+    if (history.submitted === undefined && history.pending.length === 0) {
+      for (const step of [...this.unwritten]) await this.step(step);
+      await this.keepFiles();
+    }
+    await this.charge(usd);
+    // It may have been in the middle of a request to its model.
+    if (isMidTurn && this.#unpriced === 0) await history.record({ type: "waste", usage: UNPRICED });
+    await budget.settle(history.usage);
   }
 
   /** A total prices the steps before it. An agent that does not know its model's price says zero, which is no price. */

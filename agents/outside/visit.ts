@@ -21,9 +21,7 @@ export class Visit {
   #scribe!: Scribe;
   /** How many of the conversation's messages it has had. */
   #told = 0;
-  #turn: { began: number; isCancelled?: boolean } | undefined;
-  /** Set-up has run again, in a new sandbox. */
-  #isEvicted = false;
+  #turn: { began: number; isCancelled?: boolean; hasFailed?: boolean } | undefined;
 
   constructor(
     private readonly agent: Agent,
@@ -49,17 +47,19 @@ export class Visit {
       return await this.#converse();
     } catch (error) {
       if (!(error instanceof OutsideFailure)) throw error;
+      if (this.#turn) this.#turn.hasFailed = true;
       throw new OutsideFailure(error.message, [this.#session.advice(), error.fix].join(" ").trim(), error.isLasting);
     } finally {
-      await this.#hearOut().finally(() => this.#session.close());
+      const usd = await this.#hearOut();
       agent.signal.removeEventListener("abort", stop);
-      await this.#keepTheRest();
+      await this.#session.close();
+      await this.#scribe.close({ usd, isMidTurn: this.#turn !== undefined });
     }
   }
 
   async #converse(): Promise<Outcome | undefined> {
     const { history, signal } = this.agent;
-    while (history.submitted === undefined && !this.#isEvicted) {
+    while (history.submitted === undefined && !this.#session.isEvicted()) {
       signal.throwIfAborted();
       if (!this.#turn) await this.#prompt();
       const news = await this.#reports.next(() => this.#reports.heardAt + this.outsider.silenceMs);
@@ -130,23 +130,13 @@ export class Visit {
 
   /** Waggle's tools run as they do for a model. */
   async #serve({ text, name, args, answer }: Request): Promise<Outcome | undefined> {
-    const { history, workspace, budget, role } = this.agent;
-    if (role.tools.find((tool) => tool.name === name)?.effect === "course") await this.#scribe.keepFiles();
+    const { history, budget } = this.agent;
+    await this.#scribe.keepFiles();
     await this.#scribe.reply(text, { name, args });
-    const save: typeof workspace.save = async (options) => {
-      const saved = await workspace.save(options);
-      this.#isEvicted ||= Boolean(saved.isRestarted);
-      return saved;
-    };
-    const run: typeof workspace.run = (command, options) => workspace.run(command, options);
-    const question = await runCalls({
-      ...this.agent,
-      isRestarted: false,
-      workspace: { dir: workspace.dir, run, save },
-    });
+    const question = await runCalls(this.agent);
     const result = history.messages.at(-1);
     if (question || result?.role !== "tool") return question;
-    const goesOn = history.submitted === undefined && !this.#isEvicted;
+    const goesOn = history.submitted === undefined && !this.#session.isEvicted();
     if (goesOn) await budget.reserve(history.usage);
     answer({ text: paragraphs(result.text, goesOn && (await this.#untold())), isError: result.isError });
     this.#reports.heardAt = Date.now();
@@ -160,36 +150,28 @@ export class Visit {
     return role.access === "write" || (!isEdit(kind) && (role.access === "read" || kind !== "execute"));
   }
 
-  #cancel(): void {
-    if (!this.#turn || this.#turn.isCancelled) return;
+  /** Returns whether there was a turn left to cancel. */
+  #cancel(): boolean {
+    if (!this.#turn || this.#turn.isCancelled) return false;
     this.#turn.isCancelled = true;
     this.#session.cancel();
+    return true;
   }
 
-  /** Lets its turn end, for what that has cost. The steps that it still reports are written once it is gone. */
-  async #hearOut(): Promise<void> {
+  /** Lets its turn end, and returns what it then says that it has spent. */
+  async #hearOut(): Promise<number> {
     const { history, signal } = this.agent;
-    if (this.#isEvicted || signal.aborted) return;
+    if (this.#turn?.hasFailed || this.#session.isEvicted() || signal.aborted) return 0;
     if (history.submitted === undefined) this.#cancel();
-    const began = Date.now();
+    let [since, usd] = [Date.now(), 0];
     while (this.#turn) {
-      const news = await this.#reports.next(() => began + (this.#turn?.isCancelled ? CANCEL_MS : LAST_WORDS_MS));
-      if (!news || news.type === "failure") return;
+      const news = await this.#reports.next(() => since + (this.#turn?.isCancelled ? CANCEL_MS : LAST_WORDS_MS));
+      if (!news || news.type === "failure") break;
       if (news.type === "end") this.#turn = undefined;
-      else if (news.type === "cost") await this.#scribe.charge(news.usd);
-      else this.#cancel();
+      else if (news.type === "cost") usd = news.usd;
+      else if (this.#cancel()) since = Date.now();
     }
-  }
-
-  /** Nothing may follow a result that is handed in, or a call that waits for its answer. */
-  async #keepTheRest(): Promise<void> {
-    const { history, budget } = this.agent;
-    if (history.submitted === undefined && history.pending.length === 0) {
-      for (const step of [...this.#reports.unwritten]) await this.#scribe.step(step);
-      await this.#scribe.keepFiles();
-    }
-    if (this.#turn && !this.#scribe.hasUnpriced) await this.#scribe.lostTurn();
-    await budget.settle(history.usage);
+    return usd;
   }
 }
 

@@ -36,8 +36,8 @@ export function answerFailure(
   return new OutsideFailure(`is not logged in${said}`, fix, true);
 }
 
-export function startFailure({ message, fix, isLasting }: OutsideFailure): OutsideFailure {
-  return new OutsideFailure(isLasting ? message : `cannot be started: it ${message}`, fix, true);
+export function startFailure({ message, fix, isLasting }: OutsideFailure, advice: string): OutsideFailure {
+  return new OutsideFailure(isLasting ? message : `cannot be started: it ${message}`, `${advice} ${fix}`.trim(), true);
 }
 
 export function silentStart(ms: number): OutsideFailure {

@@ -58,7 +58,7 @@ export async function startSession(
   } catch (error) {
     await session.close();
     lodging.signal?.throwIfAborted();
-    throw error instanceof OutsideFailure ? startFailure(error) : error;
+    throw error instanceof OutsideFailure ? startFailure(error, session.advice()) : error;
   }
 }
 
@@ -114,6 +114,10 @@ class AcpSession implements Session {
 
   cancel(): void {
     this.#agent?.notify("session/cancel", { sessionId: this.#sessionId }).catch(() => {});
+  }
+
+  isEvicted(): boolean {
+    return this.program.quarters.isGone();
   }
 
   advice(): string {

@@ -1,5 +1,8 @@
 import type { SessionUpdate, ToolCallUpdate } from "@agentclientprotocol/sdk";
 import type { CallReport, Update } from "../../schemas/outside-session.ts";
+import { clipMiddle } from "../../schemas/text.ts";
+
+const OUTPUT_CHARS = 24_000;
 
 /** What Waggle keeps of what an agent reports. */
 export function updateOf(update: SessionUpdate): Update {
@@ -22,7 +25,7 @@ export function reportOf(call: ToolCallUpdate): CallReport {
   const texts = content.flatMap((part) => (part.type === "content" && "text" in part.content ? part.content.text : []));
   const raw = typeof rawOutput === "string" ? rawOutput : rawOutput && JSON.stringify(rawOutput);
   const fields = {
-    ...{ name, title, kind, status, output: texts.join("\n") || raw },
+    ...{ name, title, kind, status, output: clipMiddle(texts.join("\n") || String(raw || ""), OUTPUT_CHARS) },
     input: typeof rawInput === "object" && !Array.isArray(rawInput) && rawInput,
     paths: locations?.map(({ path }) => path),
     diffs: content.filter((part) => part.type === "diff"),

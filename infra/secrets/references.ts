@@ -46,6 +46,11 @@ export function grantedVariables(env: Variables, config: HomeConfig): [string, s
   return names.length ? Object.entries(env).filter(isRead).sort() : [];
 }
 
+/** Whether any of these globs is for the clone's path, or for its remote. */
+export function isMatchFor(repository: Repository, globs: string | string[]): boolean {
+  return namesOf(repository).some((name) => matches(name, globs));
+}
+
 async function resolve(asker: Asker, step: SecretStep, name: string): Promise<string> {
   const refuse = (why: string): RunFailure => new RunFailure("setup", `secret://${name} ${why}`);
   if (!isGranted(asker, step, name)) {
@@ -76,7 +81,7 @@ function isGranted({ config, run }: Asker, step: SecretStep, name: string): bool
   if (posix.normalize(name) !== name || /[%?\\]/.test(name)) return false;
   return (config.secrets?.grants ?? []).some(
     ({ repository, steps, names }) =>
-      steps.includes(step) && matches(name, names) && namesOf(run.repository).some((it) => matches(it, repository)),
+      steps.includes(step) && matches(name, names) && isMatchFor(run.repository, repository),
   );
 }
 

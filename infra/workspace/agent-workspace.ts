@@ -53,12 +53,10 @@ export class AgentWorkspace {
     const before = this.#files;
     const changed = await this.#snapshot();
     if (typeof changed === "string") return { notice: changed, isUnsaved: true };
-    const opened = this.#opened;
     const refreshed = refresh && this.#staleManifests.size > 0 && (await this.#refresh());
     const notice = paragraphs(await this.#untoldExcess(), refreshed) || undefined;
-    const isRestarted = this.#opened !== opened;
-    if (this.#files === before) return { notice, isRestarted };
-    return { snapshot: this.#files, changed: changed.slice(0, MOST_CHANGED_PATHS), notice, isRestarted };
+    if (this.#files === before) return { notice };
+    return { snapshot: this.#files, changed: changed.slice(0, MOST_CHANGED_PATHS), notice };
   }
 
   /** Gives the sandbox to an outside agent. From here on, no snapshot is taken of files that hold its credentials. */
@@ -72,12 +70,14 @@ export class AgentWorkspace {
     });
     this.#credentials.push(...(access.env?.secrets ?? []));
     await workspace.restart(access);
+    const isGone = (): boolean => this.#opened !== opened;
     return {
       root: workspace.root,
       cwd,
       run: (command, options) => workspace.run(command, options),
       contacts: () => workspace.contacts,
-      leave: async () => (this.#opened === opened ? workspace.restart(SEALED) : undefined),
+      isGone,
+      leave: async () => (isGone() ? undefined : workspace.restart(SEALED)),
     };
   }
 

@@ -20,6 +20,8 @@ export interface Quarters {
   cwd: string;
   run(command: string, options: CommandOptions): Promise<CommandResult>;
   contacts(): Contact[];
+  /** Set-up has run again, and a new sandbox has taken the place of this one. */
+  isGone(): boolean;
   /** Ends every process in it. */
   leave(): Promise<void>;
 }
@@ -42,6 +44,7 @@ export async function emptyQuarters(site: Omit<Ground, "repository">, { access }
     cwd: root,
     run: (command, options) => cell.run(`cd ${quote(root)} || exit; ${command}`, options),
     contacts: () => cell.contacts,
+    isGone: () => false,
     leave: () => cell.close().finally(() => removeFolder(folder)),
   };
 }

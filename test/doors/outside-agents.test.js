@@ -48,7 +48,8 @@ test("opencode implements a task in the sandbox: a wrong change is sent back, an
   const transcript = readFileSync(join(folder, "agents/implementer.txt"), "utf8");
   expect(transcript).toContain("--- result\n/workspace\n[secret] []");
   expect(transcript).toContain('edit {"path":"double.js","old":"n + 3","new":"n * 2"}');
-  expect(readFileSync(join(folder, "events.jsonl"), "utf8")).toMatch(/"action".*"edit double.js"/);
+  const events = readFileSync(join(folder, "events.jsonl"), "utf8");
+  expect([/"action".*"edit double.js"/.test(events), events.includes('"refused"')]).toEqual([true, false]);
   expect(filesWith(AGENT_KEY)).toEqual([]);
   expect(processesIn(world.model.url, "OPENCODE_")).toEqual([]);
 

@@ -11,6 +11,7 @@ const ROUTES = { "/v1/messages": messages, "/v1/responses": responses, "/v1/chat
 /**
  * A model service on loopback that speaks all three wire formats. A request that a real service would reject gets
  * a 400, is noted in `faults`, and never reaches the script. Every reply has reasoning that must come back intact.
+ * With `isLenient` nothing is rejected, for a client that is not Waggle's.
  *
  * `script(request)` may be async, or never settle. It returns an error, `{status, body, headers?}`, or a reply:
  * - `text`, and `calls`: each `{name, args}` or `{name, json}`, with an `id` to override the fresh one
@@ -19,7 +20,7 @@ const ROUTES = { "/v1/messages": messages, "/v1/responses": responses, "/v1/chat
  * - `cut`: the stream ends inside the first call, or else just before its end; `"reset"` also drops the connection
  * - `frames(frames)`: rewrites the stream, as a list or async iterable of events (objects) and verbatim text
  */
-export async function startModelServer(script) {
+export async function startModelServer(script, { isLenient = false } = {}) {
   const requests = [];
   const faults = [];
 
@@ -31,7 +32,7 @@ export async function startModelServer(script) {
     const request = describe(format, incoming, outgoing, body, conversation);
     requests.push(request);
 
-    const found = [...commonFaults(body, conversation.entries), ...format.faults(body)];
+    const found = isLenient ? [] : [...commonFaults(body, conversation.entries), ...format.faults(body)];
     faults.push(...found);
     if (found.length > 0)
       return sendError(outgoing, { status: 400, body: errorBody("invalid_request_error", found[0]) });

@@ -40,6 +40,7 @@ export async function opencodeFor({ model }) {
   return {
     command: [join(folder, "bin/opencode"), "acp"],
     env: {
+      npm_config_offline: true,
       OPENCODE_CONFIG_CONTENT: JSON.stringify(settings),
       ...Object.fromEntries(off.map((name) => [`OPENCODE_DISABLE_${name}`, 1])),
     },
