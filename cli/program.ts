@@ -120,9 +120,9 @@ function addInspecting(program: Command): void {
   aboutRun("fetch", "Bring a run's branch into this clone", "fetch fix-the").action(async (run, options) =>
     (await inspect()).fetch(run, options),
   );
-  aboutRun("report", "Print the Markdown report", "report > report.md").action(async (run, options) =>
-    (await inspect()).report(run, options),
-  );
+  aboutRun("report", "Print the Markdown report", "report > report.md")
+    .option("--html", "print one page that needs no other file, with the diff, the timeline and the screenshots")
+    .action(async (run, options) => (await import("./commands/report.ts")).report(run, options));
   aboutRun("export", "Write everything about a run into a folder, with a recording", "export --out /tmp/recorded")
     .option("--out <folder>", "where to write (default: waggle-ID)")
     .action(async (run, options) => (await inspect()).exportTo(run, options));

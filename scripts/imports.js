@@ -23,7 +23,7 @@ const LIBRARY_HOMES = [
   [/^(prom-client|@opentelemetry\/.*)$/, "infra/telemetry/"],
   [/^@octokit\/(?!webhooks-methods)/, "infra/trackers/github/"],
   [/^(hono|@hono\/)/, "server/"],
-  [/^(preact|eventsource-parser)(\/|$)/, "server/dashboard/"],
+  [/^(preact|preact-render-to-string|eventsource-parser)(\/|$)/, "server/dashboard/"],
   [/^minisearch$/, "infra/memory/"],
   [/^@temporalio\/workflow$/, "workflows/"],
   [/^@temporalio\/(?!workflow$)/, "infra/temporal/"],

@@ -4,7 +4,6 @@ import { diffOf, fetchRun } from "../../client/commits.ts";
 import { exportRun } from "../../client/export.ts";
 import { follow } from "../../client/follow.ts";
 import { listRuns } from "../../client/listing.ts";
-import { reportOf } from "../../client/report.ts";
 import { assertAgent, renderEntry, shownEntry } from "../../client/transcript.ts";
 import type { RunEvent } from "../../schemas/event.ts";
 import { isErrand } from "../../schemas/pipeline-rules.ts";
@@ -61,14 +60,6 @@ export function fetch(prefix: Prefix, { json }: JsonOption): Promise<void> {
     const branch = await fetchRun(client, state, process.cwd());
     if (json) printJson({ id: state.id, branch, head: state.head });
     else print(branch);
-  });
-}
-
-export function report(prefix: Prefix, { json }: JsonOption): Promise<void> {
-  return withRun(prefix, async (client, state) => {
-    const markdown = await reportOf(client, state);
-    if (json) printJson({ id: state.id, report: markdown });
-    else print(markdown.trimEnd());
   });
 }
 
