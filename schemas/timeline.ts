@@ -33,6 +33,7 @@ export function timelineOf(events: RunEvent[]): Span[] {
 
 function begunBy(event: RunEvent): Pick<Span, "kind" | "name"> | undefined {
   if (event.type === "agent" && event.status === "working") return { kind: "agent", name: event.agent };
+  if (event.type === "task" && event.status === "running") return { kind: "task", name: event.id };
   if (event.type === "action" && COMMANDS.includes(event.agent)) return { kind: "commands", name: event.agent };
   if (event.type === "run" && ["waiting", "paused"].includes(event.status))
     return { kind: "person", name: event.status };
@@ -42,6 +43,7 @@ function begunBy(event: RunEvent): Pick<Span, "kind" | "name"> | undefined {
 function isEndOf({ kind, name }: Stretch, event: RunEvent): boolean {
   if (event.type === "run") return kind === "person" || !["running", "waiting"].includes(event.status);
   if (kind === "agent") return event.type === "agent" && event.agent === name && event.status !== "working";
+  if (kind === "task") return event.type === "task" && event.id === name && event.status !== "running";
   if (kind === "person") return false;
   // Nothing tells of the end of set-up, but of what has waited for it.
   if (name === "setup")
@@ -51,6 +53,7 @@ function isEndOf({ kind, name }: Stretch, event: RunEvent): boolean {
       (event.type === "cache" && event.outcome !== "miss")
     );
   if (event.type === "check") return event.onBase === (name === "base");
+  if (name === "checks" && event.type === "task") return ["merged", "left-out"].includes(event.status);
   // A component's checks are told of only if they fail.
   return name === "checks" && (event.type === "stage" || (event.type === "agent" && event.status === "working"));
 }

@@ -6,8 +6,10 @@ import { CheckView, ComponentStatus, FindingView, RunView, UsageView } from "./r
 const Texts = z.array(z.string());
 
 export const Span = z.object({
-  kind: z.enum(["agent", "commands", "person"]),
-  name: z.string().describe("An agent's id, `setup`, `base`, `checks`, `waiting` or `paused`."),
+  kind: z.enum(["agent", "commands", "person", "task"]),
+  name: z
+    .string()
+    .describe("The id of an agent or of a batch's task, `setup`, `base`, `checks`, `waiting` or `paused`."),
   startedAt: z.string(),
   endedAt: z.string().nullable(),
   critical: z

@@ -12,6 +12,7 @@ import { Composer } from "../ui/composer.tsx";
 import { FeedView } from "../ui/feed-view.tsx";
 import { useSome } from "../ui/layout.tsx";
 import { type Mark, markOf } from "../ui/marks.ts";
+import { Nav } from "../ui/nav.tsx";
 import { Empty } from "../ui/states.tsx";
 import { Text } from "../ui/text.tsx";
 import { Entry } from "./entry.tsx";
@@ -34,7 +35,7 @@ export function AgentsTab({ run, chosen }: { run: RunView; chosen?: string }): V
     );
   return (
     <div class="card split pane">
-      <nav class="picker" aria-label="Agents">
+      <Nav class="picker" label="Agents" current={agent?.id}>
         {listed.map((each) => (
           <a key={each.id} href={runHref(run.id, "agents", each.id)} aria-current={each === agent || undefined}>
             <Sign {...agentMark(each)} />
@@ -44,7 +45,7 @@ export function AgentsTab({ run, chosen }: { run: RunView; chosen?: string }): V
           </a>
         ))}
         {more}
-      </nav>
+      </Nav>
       {agent ? <Transcript key={agent.id} run={run} agent={agent} /> : <Empty icon="search" title="No such agent" />}
     </div>
   );
@@ -79,5 +80,5 @@ function Transcript({ run, agent }: { run: RunView; agent: Agent }): VNode {
 
 /** One that is not at work may have finished, or have been stopped. */
 function agentMark({ working }: Agent): Mark {
-  return working ? markOf("working") : markOf("idle", "not working");
+  return working ? markOf("working") : markOf("idle");
 }

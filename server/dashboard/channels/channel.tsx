@@ -2,6 +2,8 @@ import type { VNode } from "preact";
 import { useRef } from "preact/hooks";
 import type { Member } from "../../../schemas/member.ts";
 import type { Message } from "../../../schemas/message.ts";
+import { RUN_SENDER } from "../../../schemas/names.ts";
+import { plural } from "../../../schemas/text.ts";
 import { useCanChange } from "../data/access.ts";
 import { call } from "../data/call.ts";
 import { useFeed } from "../data/use-feed.ts";
@@ -11,7 +13,7 @@ import { Composer } from "../ui/composer.tsx";
 import { FeedView } from "../ui/feed-view.tsx";
 import { Fold } from "../ui/fold.tsx";
 import type { Entries } from "../ui/form.tsx";
-import { useSome } from "../ui/layout.tsx";
+import { Scroller, useSome } from "../ui/layout.tsx";
 import { markOf } from "../ui/marks.ts";
 import { Empty } from "../ui/states.tsx";
 import { LongText, Text } from "../ui/text.tsx";
@@ -54,43 +56,50 @@ export function Channel({ channel }: { channel: string }): VNode {
 }
 
 function Members({ members }: { members: Member[] }): VNode {
-  const [shown, more] = useSome(members, 20);
+  const [shown, more] = useSome(members, 50);
   if (members.length === 0) return <span class="card-aside">No members</span>;
   return (
-    <div class="card-aside">
-      <ul class="badges" aria-label="Members">
-        {shown.map(({ name, done, capabilities }) => (
-          <li key={name} title={capabilities}>
-            <Badge tone="plain" icon={done ? "check" : "dot"} label={done ? `${name} (done)` : name} />
-          </li>
-        ))}
-      </ul>
-      {more}
+    <div class="card-aside members">
+      <Fold summary={`${plural(members.length, "member")}, ${members.filter(({ done }) => done).length} done`}>
+        <Scroller label="Members">
+          <ul class="badges">
+            {shown.map(({ name, done, capabilities }) => (
+              <li key={name} title={capabilities}>
+                <Badge tone="plain" icon={done ? "check" : "dot"} label={done ? `${name} (done)` : name} />
+              </li>
+            ))}
+          </ul>
+          {more}
+        </Scroller>
+      </Fold>
     </div>
   );
 }
 
 function Post({ message: { from, to, type, body, data, at } }: { message: Message }): VNode {
   return (
-    <div class="post">
-      <div class="post-head">
+    <div class={from === RUN_SENDER ? "post muted" : "post"}>
+      <Clock time={at} />
+      <div>
         <strong>
           <Text>{from}</Text>
         </strong>
         {to && (
-          <span class="muted">
-            to <Text>{to}</Text>
-          </span>
+          <small>
+            {" to "}
+            <Text>{to}</Text>
+          </small>
         )}
-        {type !== "info" && <Badge {...markOf(type === "attention" ? "waiting" : "", type)} />}
-        <Clock time={at} />
       </div>
-      <LongText prose>{body}</LongText>
-      {data !== null && (
-        <Fold summary="Data">
-          <LongText lines={40}>{JSON.stringify(data, null, 2)}</LongText>
-        </Fold>
-      )}
+      <div class="post-body">
+        <LongText prose>{body}</LongText>
+        {type !== "info" && <Badge {...markOf(type === "attention" ? "waiting" : "", type)} />}
+        {data !== null && (
+          <Fold summary="Data">
+            <LongText lines={40}>{JSON.stringify(data, null, 2)}</LongText>
+          </Fold>
+        )}
+      </div>
     </div>
   );
 }

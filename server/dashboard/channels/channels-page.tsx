@@ -6,6 +6,7 @@ import { href } from "../shell/route.ts";
 import { submitting } from "../ui/form.tsx";
 import { count } from "../ui/format.ts";
 import { PageHead, useSome } from "../ui/layout.tsx";
+import { Nav } from "../ui/nav.tsx";
 import { Empty, Loaded } from "../ui/states.tsx";
 import { Text } from "../ui/text.tsx";
 import { Channel } from "./channel.tsx";
@@ -51,7 +52,7 @@ function Picker({ channels, name, chosen }: { channels: ChannelSummary[]; name: 
   const found = channels.filter((each) => each.name.toLowerCase().includes(name.toLowerCase()));
   const [shown, more] = useSome(found, 100);
   return (
-    <nav class="picker" aria-label="Channels">
+    <Nav class="picker" label="Channels" current={chosen}>
       {shown.map((each) => (
         <a key={each.name} href={href(["channels", each.name])} aria-current={each.name === chosen || undefined}>
           <span>
@@ -69,6 +70,6 @@ function Picker({ channels, name, chosen }: { channels: ChannelSummary[]; name: 
           <span>Open "{name}"</span>
         </a>
       )}
-    </nav>
+    </Nav>
   );
 }

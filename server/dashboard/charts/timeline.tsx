@@ -10,11 +10,11 @@ import { type Period, type TimeScale, timeScale } from "./time-scale.ts";
 
 const TICKS = [0, 0.25, 0.5, 0.75, 1];
 const LANES_AT_ONCE = 40;
-const NAMES: Record<string, string> = { setup: "set-up", base: "checks of the base", waiting: "waiting for you" };
+const NAMES = new Map(Object.entries({ setup: "set-up", base: "checks of the base", waiting: "waiting for you" }));
 
 type Timed = Span & Period;
 
-/** A lane for each agent, for commands and for waits. */
+/** A lane for each agent or task, for commands and for waits. */
 export function Timeline({ run, spans }: { run: RunView; spans: Span[] }): VNode {
   const now = useNow(!run.endedAt && spans.some(({ endedAt }) => !endedAt));
   const timed = spans.map((span): Timed => {
@@ -31,7 +31,7 @@ export function Timeline({ run, spans }: { run: RunView; spans: Span[] }): VNode
     <span class="legend">
       <span class="key is-critical">Critical path</span>
       <span class="key is-beside">Beside it</span>
-      <span class="key is-person">Waiting{scale.isShortened && " (shortened)"}</span>
+      <span class="key is-person">Waiting</span>
     </span>
   );
   return (
@@ -51,20 +51,23 @@ export function Timeline({ run, spans }: { run: RunView; spans: Span[] }): VNode
         </li>
       </ul>
       {more}
+      {scale.isShortened && <small>Long stretches with no work are shortened.</small>}
     </Card>
   );
 }
 
 function Lane({ run, lane, scale }: { run: RunView; lane: Timed[]; scale: TimeScale }): VNode {
   const { kind, name } = lane[0] as Timed;
+  const child = kind === "task" && run.tasks?.find(({ id }) => id === name)?.run;
+  const link = child ? runHref(child) : kind === "agent" && runHref(run.id, "agents", name);
   return (
     <li>
-      {kind === "agent" ? (
-        <a class="lane-name" href={runHref(run.id, "agents", name)} title={name}>
+      {link ? (
+        <a class="lane-name" href={link} title={name}>
           <Text>{name}</Text>
         </a>
       ) : (
-        <span class="lane-name muted">{NAMES[name] ?? name}</span>
+        <span class="lane-name muted">{NAMES.get(name) ?? name}</span>
       )}
       <span class="lane">
         {lane.map(({ from, to, critical, endedAt }) => {

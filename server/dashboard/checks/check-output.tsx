@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { plainText } from "../../../schemas/text.ts";
+import { plainText, plural } from "../../../schemas/text.ts";
 import type { CheckDetail } from "../../../schemas/views/detail.ts";
 import type { RunView } from "../../../schemas/views/run.ts";
 import { useQuery } from "../data/use-query.ts";
@@ -26,7 +26,7 @@ export function CheckResult(result: CheckDetail): VNode {
   const { name, commit, tests, tookMs, output, violations = [], secrets = [] } = result;
   const facts = [
     `On ${shortCommit(commit)}`,
-    tests && `${count(tests.ran)} tests ran, ${count(tests.failed)} failed`,
+    tests && `${plural(tests.ran, "test")} ran, ${count(tests.failed)} failed`,
     tookMs !== undefined && duration(tookMs),
   ];
   const problems = [

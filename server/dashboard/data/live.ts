@@ -15,20 +15,28 @@ export function refreshAll(): void {
 
 /** Keeps the page's one stream of all events. Returns the way to stop. */
 export function goLive(): () => void {
+  let hiddenAt: number | undefined;
   connection.set({ state: "connecting" });
   // What a hidden tab has missed is not replayed, as everything on screen is asked for again.
-  return whileVisible((signal) =>
+  return whileVisible((signal) => {
+    signal.addEventListener("abort", () => {
+      if (connection.value.state !== "live") return;
+      hiddenAt = Date.now();
+      connection.set({ state: "connecting" });
+    });
     follow<RunEvent>(ALL_EVENTS, {
       signal,
       onItems: (events) => news.set(events),
       onOpen() {
+        hiddenAt = undefined;
         connection.set({ state: "live" });
         refreshAll();
       },
       onLost(why) {
         const before = connection.value;
-        connection.set({ state: "lost", why, since: before.state === "lost" ? before.since : Date.now() });
+        const since = before.state === "lost" ? before.since : (hiddenAt ?? Date.now());
+        connection.set({ state: "lost", why, since });
       },
-    }),
-  );
+    });
+  });
 }

@@ -46,7 +46,7 @@ export function useQuery<Name extends OperationName>(
       if (news.value.length === 0 ? when || error : when && news.value.some(when)) refresher.soon();
     });
     const poll = setInterval(() => {
-      if (when && connection.value.state === "live" && (pollsHidden || !document.hidden)) refresher.soon();
+      if (when && connection.value.state !== "lost" && (pollsHidden || !document.hidden)) refresher.soon();
     }, pollMs);
     refresher.now();
     return () => {

@@ -4,6 +4,7 @@ import { plural } from "../../../schemas/text.ts";
 import { Fold } from "../ui/fold.tsx";
 import { count } from "../ui/format.ts";
 import { LongText, Text } from "../ui/text.tsx";
+import { useMost } from "../ui/whole.ts";
 import { Finding, type ShownFinding } from "./finding.tsx";
 import { type FilePatch, type PatchRow, rowsOf } from "./patch.ts";
 
@@ -51,7 +52,7 @@ export function Counts({ added, removed }: { added: number; removed: number }): 
 /** The first rows, and wherever else there is a finding. */
 function Rows({ file, findings }: FileProps): VNode {
   const rows = useMemo(() => rowsOf(file), [file]);
-  const [most, setMost] = useState(FIRST_ROWS);
+  const [most, setMost] = useState(useMost(FIRST_ROWS));
   const at = (row: PatchRow): ShownFinding[] => findings.filter(({ line }) => line === row.after);
   const lines = new Set(findings.map(({ line }) => line));
   const draw = (row: PatchRow): VNode => (

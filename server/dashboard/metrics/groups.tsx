@@ -7,7 +7,7 @@ import { Text } from "../ui/text.tsx";
 
 export function Groups({ title, groups }: { title: string; groups: NamedGroup[] }): VNode | null {
   if (groups.length === 0) return null;
-  const dearest = Math.max(...groups.map((group) => group.usd ?? 0));
+  const dearest = Math.max(...groups.map((group) => group.usage.knownUsd));
   const figure = (name: string, cell: (group: NamedGroup) => string): Column<NamedGroup> => ({
     title: name,
     kind: "figure",
@@ -19,8 +19,11 @@ export function Groups({ title, groups }: { title: string; groups: NamedGroup[] 
       ...{ title: "Cost", kind: "wide" },
       cell: (group) => (
         <span class="barred">
-          <span>{usd(group.usd)}</span>
-          {group.usd !== null && <Bar share={group.usd / dearest} />}
+          <span>
+            {usd(group.usd)}
+            {group.usd === null && group.usage.knownUsd > 0 && <small> ≥ {usd(group.usage.knownUsd)}</small>}
+          </span>
+          <Bar share={group.usage.knownUsd / dearest} tone={group.usd === null ? "plain" : "accent"} />
         </span>
       ),
     },

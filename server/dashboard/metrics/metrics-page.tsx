@@ -3,7 +3,7 @@ import { plural } from "../../../schemas/text.ts";
 import type { Dora, Grade, Metrics } from "../../../schemas/views/metrics.ts";
 import { isOfStatus, useQuery } from "../data/use-query.ts";
 import { href } from "../shell/route.ts";
-import { count, duration, percent, usd } from "../ui/format.ts";
+import { count, duration, NONE, percent, usd } from "../ui/format.ts";
 import { Card, PageHead, Stat } from "../ui/layout.tsx";
 import { Empty, Loaded } from "../ui/states.tsx";
 import { ByDay } from "./by-day.tsx";
@@ -40,7 +40,7 @@ function Figures({ metrics }: { metrics: Metrics }): VNode {
         <Empty icon="chart" title={`There was no run in the last ${days} days`} />
       </div>
     );
-  const perRun = (value: number | null): string => value?.toFixed(1) ?? "unknown";
+  const perRun = (value: number | null): string => value?.toFixed(1) ?? NONE;
   const known = total.usage.knownUsd;
   return (
     <>

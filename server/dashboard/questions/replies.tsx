@@ -1,11 +1,12 @@
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import type { Answer, Question } from "../../../schemas/question.ts";
 import { call } from "../data/call.ts";
 import { toast } from "../data/toasts.ts";
 import { useAction } from "../data/use-action.ts";
 import { useDraft } from "../data/use-draft.ts";
 import { Dialog } from "../ui/dialog.tsx";
+import { rescueFocus } from "../ui/focus.ts";
 import { Button, submitting, TextBox } from "../ui/form.tsx";
 import { Problem } from "../ui/states.tsx";
 import { Text } from "../ui/text.tsx";
@@ -26,15 +27,13 @@ export function Replies({ run, question }: { run: string; question: Question }):
   const words = WORDS[kind];
   const takesText = kind !== "approval" || options.includes("answer");
   const isOff = action.isPending || isAnswered;
+  useEffect(() => () => queueMicrotask(rescueFocus), []);
 
   async function reply(choice: Answer["choice"], said = takesText ? text : ""): Promise<void> {
     await call("answerRun", { run, question: id, choice, text: said });
     setAnswered(true);
     setText("");
     toast(`${run} has your reply.`);
-    // The card is about to go, and the focus with it.
-    if (!document.activeElement?.matches("textarea:not(:placeholder-shown), input"))
-      document.querySelector("main")?.focus({ preventScroll: true });
   }
   return (
     <footer class="replies">

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 import { isErrand, isMechanical } from "../../../schemas/pipeline-rules.ts";
 import type { RunDetail } from "../../../schemas/views/detail.ts";
 import type { RunView } from "../../../schemas/views/run.ts";
@@ -7,6 +7,7 @@ import { call } from "../data/call.ts";
 import { toast } from "../data/toasts.ts";
 import { useAction } from "../data/use-action.ts";
 import { isOver } from "../runs/standing.ts";
+import { rescueFocus } from "../ui/focus.ts";
 import { Button } from "../ui/form.tsx";
 import { Problem } from "../ui/states.tsx";
 import { CancelDialog, ResumeDialog, ReviseDialog, SteerDialog } from "./dialogs.tsx";
@@ -18,6 +19,8 @@ export function Controls({ detail }: { detail: RunDetail }): VNode {
   const { run, pausing } = detail;
   const [open, setOpen] = useState<Name>();
   const action = useAction();
+  // A button goes when its work is done.
+  useLayoutEffect(() => () => queueMicrotask(rescueFocus), [run.status]);
   const Open = open && DIALOGS[open];
   const opener = (name: Name): VNode => (
     <Button kind={name === "Resume" ? "primary" : undefined} onClick={() => setOpen(name)}>

@@ -12,6 +12,7 @@ import { Note } from "../ui/states.tsx";
 import { LongText, Text } from "../ui/text.tsx";
 import { Progress } from "./progress.tsx";
 import { Report } from "./report.tsx";
+import { Rollout } from "./rollout.tsx";
 import { Spend } from "./spend.tsx";
 import { Tasks } from "./tasks.tsx";
 
@@ -22,13 +23,15 @@ export function Overview({ detail }: { detail: RunDetail }): VNode {
       <div class="stack">
         {isOver(run) && !isAboutChecks(run.pipeline) && <Report run={run.id} />}
         <Progress detail={detail} />
-        {run.tasks && <Tasks tasks={run.tasks} />}
+        {run.release && <Rollout release={run.release} />}
+        {run.tasks && <Tasks tasks={run.tasks} run={run} />}
         {detail.timeline.length > 0 && <Timeline run={run} spans={detail.timeline} />}
         {findings.length > 0 && (
           <Card title="Findings" flush aside={<a href={runHref(run.id, "changes")}>See them in the diff</a>}>
             <FindingList findings={findings} />
           </Card>
         )}
+        {detail.notices.length > 0 && <Notices notices={detail.notices} />}
         <Card title="Task">
           <LongText prose>{task || run.title}</LongText>
           {plan && (
@@ -55,7 +58,6 @@ export function Overview({ detail }: { detail: RunDetail }): VNode {
             }}
           />
         </Card>
-        {detail.notices.length > 0 && <Notices notices={detail.notices} />}
       </div>
     </div>
   );

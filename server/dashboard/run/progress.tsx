@@ -14,7 +14,8 @@ import { taskMark } from "./tasks.tsx";
 
 /** The stages in their order, and the components or a batch's tasks with what each waits for. */
 export function Progress({ detail: { run, components } }: { detail: RunDetail }): VNode {
-  const nodes = run.tasks?.map(taskNode) ?? components.map((component) => componentNode(run, component));
+  const nodes =
+    run.tasks?.map((task) => taskNode(run, task)) ?? components.map((component) => componentNode(run, component));
   return (
     <Card title="Progress">
       <ol class="stages" aria-label="Stages">
@@ -52,7 +53,7 @@ function componentNode(run: RunView, component: RunDetail["components"][number])
   return { id, dependsOn, mark, note: title, href: agent && runHref(run.id, "agents", agent) };
 }
 
-function taskNode({ id, status, dependsOn, run }: TaskView): GraphNode {
-  const mark = taskMark(status);
+function taskNode(batch: RunView, { id, status, dependsOn, run }: TaskView): GraphNode {
+  const mark = taskMark(status, batch);
   return { id, dependsOn, mark, note: mark.label, href: run ? runHref(run) : undefined };
 }

@@ -19,12 +19,9 @@ export function RunHead({ detail }: { detail: RunDetail }): VNode {
         {parent && <a href={runHref(parent)}>{parent}</a>}
         <span>{id}</span>
       </nav>
-      <div class="page-head">
-        <h1>
-          <Text prose>{run.title}</Text>
-        </h1>
-        {useCanChange() && <Controls detail={detail} />}
-      </div>
+      <h1>
+        <Text prose>{run.title}</Text>
+      </h1>
       <div class="run-facts">
         <Badge {...standingOf(run)} />
         <span title={run.repository}>
@@ -36,7 +33,7 @@ export function RunHead({ detail }: { detail: RunDetail }): VNode {
         </span>
         {(run.endedAt || run.status === "running") && (
           <span>
-            <Elapsed from={run.createdAt} to={run.endedAt} />
+            {run.endedAt ? "took" : "open for"} <Elapsed from={run.createdAt} to={run.endedAt} />
           </span>
         )}
         <span>cost {usd(run.usage.usd)}</span>
@@ -44,6 +41,7 @@ export function RunHead({ detail }: { detail: RunDetail }): VNode {
         {pull && <WebLink url={pull.url}>{`Pull request ${pull.number} (${pull.state})`}</WebLink>}
         <a href={href(["channels", id])}>Channel</a>
       </div>
+      {useCanChange() && <Controls detail={detail} />}
     </header>
   );
 }

@@ -8,6 +8,7 @@ import { Changes } from "../diff/changes.tsx";
 import { QuestionCard } from "../questions/question-card.tsx";
 import { runHref } from "../shell/route.ts";
 import { PageHead } from "../ui/layout.tsx";
+import { Nav } from "../ui/nav.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { Events } from "./events.tsx";
 import { Overview } from "./overview.tsx";
@@ -61,14 +62,14 @@ export function RunPage({ id, tab, item }: { id: string; tab?: string; item?: st
               ) : (
                 <Verdict detail={detail} />
               )}
-              <nav class="tabs" aria-label="Parts of the run">
+              <Nav class="tabs" label="Parts of the run" current={shown.name}>
                 {TABS.map(({ name, title, tally }) => (
                   <a key={name} href={runHref(id, name)} aria-current={name === shown.name ? "page" : undefined}>
                     {title}
                     {Boolean(tally?.(detail)) && <span class="tally">{tally?.(detail)}</span>}
                   </a>
                 ))}
-              </nav>
+              </Nav>
               {shown.draw(detail, item)}
             </>
           );

@@ -2,6 +2,8 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { listSome } from "../../../schemas/text.ts";
 import type { TaskView } from "../../../schemas/views/errands.ts";
+import type { RunView } from "../../../schemas/views/run.ts";
+import { isOver } from "../runs/standing.ts";
 import { runHref } from "../shell/route.ts";
 import { Badge } from "../ui/badge.tsx";
 import { count } from "../ui/format.ts";
@@ -13,8 +15,8 @@ import { Text } from "../ui/text.tsx";
 /** Those that call for attention first. */
 const ORDER: TaskView["status"][] = ["failed", "left-out", "running", "finished", "blocked", "pending", "merged"];
 
-const COLUMNS: Column<TaskView>[] = [
-  { title: "Status", cell: ({ status }) => <Badge {...taskMark(status)} /> },
+const columnsFor = (batch: RunView): Column<TaskView>[] => [
+  { title: "Status", cell: ({ status }) => <Badge {...taskMark(status, batch)} /> },
   { title: "Task", cell: ({ id }) => <Text>{id}</Text> },
   { title: "Run", cell: ({ run }) => run && <a href={runHref(run)}>{run}</a> },
   {
@@ -25,7 +27,7 @@ const COLUMNS: Column<TaskView>[] = [
   },
 ];
 
-export function Tasks({ tasks }: { tasks: TaskView[] }): VNode {
+export function Tasks({ tasks, run }: { tasks: TaskView[]; run: RunView }): VNode {
   const [chosen, choose] = useState<TaskView["status"]>();
   const [words, setWords] = useState("");
   const groups = ORDER.map((status) => ({ status, tasks: tasks.filter((task) => task.status === status) }));
@@ -43,7 +45,7 @@ export function Tasks({ tasks }: { tasks: TaskView[] }): VNode {
             ({ status, tasks: { length } }) =>
               (length > 0 || status === chosen) && (
                 <button key={status} type="button" aria-pressed={status === chosen} onClick={() => choose(status)}>
-                  {taskMark(status).label} <span class="muted">{count(length)}</span>
+                  {taskMark(status, run).label} <span class="muted">{count(length)}</span>
                 </button>
               ),
           )}
@@ -55,11 +57,12 @@ export function Tasks({ tasks }: { tasks: TaskView[] }): VNode {
           onInput={({ currentTarget }) => setWords(currentTarget.value)}
         />
       </div>
-      <Table label="Table of tasks" rows={rows} columns={COLUMNS} />
+      <Table label="Table of tasks" rows={rows} columns={columnsFor(run)} />
     </Card>
   );
 }
 
-export function taskMark(status: TaskView["status"]): Mark {
+export function taskMark(status: TaskView["status"], batch: RunView): Mark {
+  if (status === "running" && (isOver(batch) || batch.status === "paused")) return markOf("begun");
   return status === "finished" ? markOf(status, "to be merged") : markOf(status);
 }

@@ -3,7 +3,7 @@ import { plural } from "../../../schemas/text.ts";
 import type { RunView } from "../../../schemas/views/run.ts";
 import { runHref } from "../shell/route.ts";
 import { Badge } from "../ui/badge.tsx";
-import { folderName, usd } from "../ui/format.ts";
+import { duration, folderName, usd } from "../ui/format.ts";
 import { markOf } from "../ui/marks.ts";
 import { Empty } from "../ui/states.tsx";
 import { Text } from "../ui/text.tsx";
@@ -65,7 +65,8 @@ function RunRow({ run }: { run: RunView }): VNode {
   );
 }
 
-function progressOf({ status, reason, stages, agents, tasks, findings, pullRequest }: RunView): string {
+function progressOf(run: RunView): string {
+  const { status, reason, stages, agents, tasks, findings, pullRequest, createdAt, endedAt } = run;
   const working = status === "running" ? agents.filter((agent) => agent.working).length : 0;
   const open = findings.filter((finding) => finding.status === "open").length;
   const stage = stages.find((each) => !["done", "skipped"].includes(each.status))?.name;
@@ -76,6 +77,6 @@ function progressOf({ status, reason, stages, agents, tasks, findings, pullReque
     open > 0 && plural(open, "open finding"),
     pullRequest && `PR ${pullRequest.number} ${pullRequest.state}`,
   ];
-  const done = stages.filter((each) => each.status === "done").length;
-  return parts.filter(Boolean).join(" · ") || plural(done, "stage");
+  const tookMs = endedAt && Date.parse(endedAt) - Date.parse(createdAt);
+  return parts.filter(Boolean).join(" · ") || (tookMs ? `took ${duration(tookMs)}` : "");
 }

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
-import type { RunStatus } from "../../../schemas/run-state.ts";
 import { isAny, isOfStatus, useQuery } from "../data/use-query.ts";
 import { href } from "../shell/route.ts";
+import { focusPage } from "../ui/focus.ts";
 import { count } from "../ui/format.ts";
 import { PageHead } from "../ui/layout.tsx";
 import { Empty, Loaded } from "../ui/states.tsx";
@@ -18,7 +18,7 @@ export function RunsPage({ query }: { query: URLSearchParams }): VNode {
   };
   const page = Math.max(1, Number.parseInt(given("page") ?? "", 10) || 1);
   const offset = (page - 1) * PAGE;
-  const status = STATUSES.filter((each: RunStatus) => filter.status?.split(",").includes(each));
+  const status = STATUSES.filter((each) => filter.status?.split(",").includes(each));
   const overview = useQuery("getOverview", {}, { when: isOfStatus });
   // One more than is shown tells whether there is a next page.
   const input = { ...filter, status: status.length ? status : undefined, offset, limit: PAGE + 1 };
@@ -61,5 +61,5 @@ export function RunsPage({ query }: { query: URLSearchParams }): VNode {
 
 function toTop(): void {
   scrollTo(0, 0);
-  document.querySelector("main")?.focus({ preventScroll: true });
+  focusPage();
 }

@@ -25,8 +25,9 @@ export function isOver({ status }: RunView): boolean {
   return status === "done" || status === "failed" || status === "cancelled";
 }
 
-/** A stage that was running when its run stopped or asked is not at work. */
-export function stageStatus(run: RunView, { status }: RunView["stages"][number]): string {
+/** A stage that was running when its run stopped or asked is not at work, and `verify` may end with nothing proven. */
+export function stageStatus(run: RunView, { name, status }: RunView["stages"][number]): string {
+  if (name === "verify" && status === "done" && run.status === "done" && !run.verified) return "unverified";
   return status === "running" && run.status !== "running" && run.status !== "done" ? run.status : status;
 }
 

@@ -11,6 +11,7 @@ import { HomePage } from "../questions/home-page.tsx";
 import { useWaiting, type Waiting } from "../questions/waiting.ts";
 import { RunPage } from "../run/run-page.tsx";
 import { RunsPage } from "../runs/runs-page.tsx";
+import { focusPage } from "../ui/focus.ts";
 import { PageHead } from "../ui/layout.tsx";
 import { Empty, Problem } from "../ui/states.tsx";
 import { Disconnected, Toasts } from "./notices.tsx";
@@ -22,24 +23,23 @@ export function Shell(): VNode {
   const [place, waiting, link] = [useStore(route), useWaiting(), useStore(connection)];
   const [section = "", id] = place.parts;
   const page = section === "runs" ? `runs/${id}` : section;
-  const main = useRef<HTMLElement>(null);
   const shown = useRef(page);
   useLayoutEffect(() => {
     if (shown.current === page) return;
     shown.current = page;
     scrollTo(0, 0);
-    main.current?.focus({ preventScroll: true });
+    focusPage();
   }, [page]);
   useEffect(() => {
     document.title = `${waiting.tally ? `(${waiting.tally}) ` : ""}${id ?? capitalised(section || "needs you")} · Waggle`;
   }, [waiting.tally, section, id]);
   return (
     <div class="shell" data-connection={link.state}>
-      <button type="button" class="button skip" onClick={() => main.current?.focus()}>
+      <button type="button" class="button skip" onClick={focusPage}>
         Skip to content
       </button>
       <Sidebar section={section} tally={waiting.tally} />
-      <main ref={main} tabIndex={-1}>
+      <main tabIndex={-1}>
         <Disconnected />
         <Page key={page} place={place} waiting={waiting} />
       </main>

@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useContext, useState } from "preact/hooks";
 import { Icon } from "./icon.tsx";
+import { Whole } from "./whole.ts";
 
 interface FoldProps {
   summary: ComponentChildren;
@@ -17,7 +18,7 @@ export function Fold({ summary, isOpenAtFirst = false, children }: FoldProps): V
         <Icon name="chevron" />
         {summary}
       </summary>
-      {isOpen && children}
+      {(useContext(Whole) || isOpen) && children}
     </details>
   );
 }

@@ -5,10 +5,13 @@ const UNITS = [
   ["s", 1],
 ] as const;
 
-export const UNKNOWN = "unknown";
+const UNKNOWN = "unknown";
+/** A share or a median of nothing. */
+export const NONE = "–";
 
 export function usd(amount: number | null): string {
   if (amount === null) return UNKNOWN;
+  if (amount > 0 && amount < 0.0001) return "<$0.0001";
   const digits = amount > 0 && amount < 0.01 ? 4 : 2;
   return `$${amount.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits })}`;
 }
@@ -23,12 +26,12 @@ export function compact(value: number): string {
 
 /** It is rounded down, so that it says 100% only of all. */
 export function percent(share: number | null): string {
-  return share === null ? UNKNOWN : `${Math.floor(share * 1000 + 1e-9) / 10}%`;
+  return share === null ? NONE : `${Math.floor(share * 1000 + 1e-9) / 10}%`;
 }
 
 /** In its two largest units. */
 export function duration(ms: number | null): string {
-  if (ms === null) return UNKNOWN;
+  if (ms === null) return NONE;
   if (ms < 9950) return `${Number((Math.max(ms, 0) / 1000).toFixed(1))}s`;
   const seconds = Math.round(ms / 1000);
   const index = UNITS.findIndex(([, size]) => seconds >= size);

@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
-import { count } from "./format.ts";
+import { count, NONE } from "./format.ts";
+import { useMost } from "./whole.ts";
 
 interface Titled {
   title: string;
@@ -45,7 +46,7 @@ export function Stat({ title, aside, children }: Titled): VNode {
   return (
     <div class="stat">
       <dt>{title}</dt>
-      <dd class="stat-value">{children}</dd>
+      <dd class={children === NONE ? "stat-value muted" : "stat-value"}>{children}</dd>
       {aside && <dd class="stat-note">{aside}</dd>}
     </div>
   );
@@ -77,7 +78,7 @@ export function Bar({ share, tone = "accent" }: { share: number; tone?: string }
 
 /** The first of a list that may be very long, and a button for more. */
 export function useSome<Item>(items: Item[], step: number): [Item[], VNode | null] {
-  const [most, setMost] = useState(step);
+  const [most, setMost] = useState(useMost(step));
   const button = (
     <button type="button" class="show-more" onClick={() => setMost(most + step)}>
       Show more ({count(items.length - most)} left)

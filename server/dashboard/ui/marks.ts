@@ -14,7 +14,11 @@ const LOOKS: [Tone, IconName, string[]][] = [
   ["good", "check", ["passed", "done", "merged", "fixed", "go", "ready", "trusted", "succeeded", "live"]],
   ["bad", "cross", ["failed", "timeout", "no-go", "left-out", "altered", "silent", "rolled-back", "rollback-failed"]],
   ["bad", "warning", ["critical", "high", "serious", "ci-failed"]],
-  ["warn", "warning", ["tolerated", "conditional", "blocked", "open", "medium", "unknown-key", "draining"]],
+  [
+    "warn",
+    "warning",
+    ["tolerated", "unverified", "conditional", "blocked", "open", "medium", "unknown-key", "draining"],
+  ],
   ["busy", "working", ["running", "working", "applying", "shifting"]],
   ["ask", "question", ["waiting"]],
   ["plain", "pause", ["paused"]],

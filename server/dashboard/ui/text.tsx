@@ -1,11 +1,13 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
 import { count } from "./format.ts";
+import { useMost } from "./whole.ts";
 
 /** What would be invisible, or would reorder the text around it. */
 const HIDDEN = /([^\P{Cc}\n\t]|[\p{Cf}\u2028\u2029])/u;
 /** Prose needs its joiners and its marks of direction. */
 const HIDDEN_IN_PROSE = /([^\P{Cc}\n\t\r]|[\u202A-\u202E\u2066-\u2069\u{E0001}])/u;
+const LEAD = /^(?!- |\d+\. ).{1,300}(?=\n(- |1\. ))/;
 const CHARS_PER_LINE = 200;
 const MORE_CHARS = 100_000;
 
@@ -26,9 +28,12 @@ interface LongTextProps {
 
 /** A block of text of any length, which shows more of itself when asked. */
 export function LongText({ children, lines = 12, prose, fromEnd }: LongTextProps): VNode {
-  const [more, setMore] = useState(0);
+  const [more, setMore] = useState(useMost(0));
   const text = children.trimEnd();
-  const size = Math.min(text.length, more + lengthOf(lines, text, fromEnd));
+  // A button is not worth it for the last few lines.
+  const isShort = lengthOf(Math.ceil(lines * 1.5), text, fromEnd) === text.length;
+  const size = isShort ? text.length : Math.min(text.length, more + lengthOf(lines, text, fromEnd));
+  const shown = fromEnd ? text.slice(text.length - size) : text.slice(0, size);
   const button = size < text.length && (
     <button type="button" class="link more" onClick={() => setMore(more + MORE_CHARS)}>
       Show {fromEnd ? "earlier" : "more"} ({count(text.length - size)} characters)
@@ -37,11 +42,36 @@ export function LongText({ children, lines = 12, prose, fromEnd }: LongTextProps
   return (
     <div class="long-text">
       {fromEnd && button}
-      <div class={prose ? "prose" : "code"}>
-        <Text prose={prose}>{fromEnd ? text.slice(text.length - size) : text.slice(0, size)}</Text>
-      </div>
+      {prose ? (
+        <Paragraphs text={shown} />
+      ) : (
+        <div class="code">
+          <Text>{shown}</Text>
+        </div>
+      )}
       {!fromEnd && button}
     </div>
+  );
+}
+
+/** A line that leads a list is set as its heading. No character is taken as markup. */
+function Paragraphs({ text }: { text: string }): VNode {
+  return (
+    <>
+      {text.split(/\n\n+/).map((paragraph) => {
+        const [lead = ""] = paragraph.match(LEAD) ?? [];
+        return (
+          <p class="prose">
+            {lead && (
+              <strong>
+                <Text prose>{lead}</Text>
+              </strong>
+            )}
+            <Text prose>{paragraph.slice(lead.length)}</Text>
+          </p>
+        );
+      })}
+    </>
   );
 }
 
