@@ -9,7 +9,7 @@ import { knownSecrets } from "../secrets/known.ts";
 
 const AUTH_REQUIRED = -32000;
 const DETAIL_CHARS = 500;
-const CHECK_IT = 'Check its entry in config.yaml with "waggle doctor", or choose another model with --model.';
+const CHECK_IT = "Check its entry under outsideAgents in config.yaml.";
 
 export function exitFailure(result: CommandResult, secrets: string[], timeoutMs: number): OutsideFailure {
   if (result.timedOut)
