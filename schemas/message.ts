@@ -51,7 +51,7 @@ export function assertDraft({ from, to, type = "info", body, data = null }: Draf
   if (isDeeperThan(MAX_DATA_DEPTH, data)) {
     throw new Refusal(`The data is nested more than ${MAX_DATA_DEPTH} levels deep. Flatten it.`);
   }
-  assertSize("data", JSON.stringify(data), MAX_DATA_BYTES);
+  assertSize("data", jsonOf(data), MAX_DATA_BYTES);
 }
 
 /** For the names of channels and members, and for messages' ids. */
@@ -68,6 +68,15 @@ function faultOf(name: string): string | undefined {
   if (name.length > MAX_NAME_CHARS) return `has ${name.length} characters. Shorten it to ${MAX_NAME_CHARS}.`;
   if (/[\p{Cc}\p{Cs}]/u.test(name)) return "has a line break or another unprintable character. Leave that out.";
   return undefined;
+}
+
+/** A caller of the library can give any value. */
+function jsonOf(data: unknown): string {
+  try {
+    return JSON.stringify(data).toString();
+  } catch {
+    throw new Refusal("The data cannot be written as JSON. Leave out functions and BigInts.");
+  }
 }
 
 function assertSize(what: string, text: string, maxBytes: number): void {

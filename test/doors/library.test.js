@@ -107,6 +107,7 @@ test("waits and loops end at a question, a signal, a break and a close, and erro
     [waggle.awaitRun(run), "expected object"],
     [waggle.getRun({ run }, { signal: stop }), "signal"],
     [all(waggle.followChannel({ channel: " " })), "empty"],
+    [waggle.sendMessage({ channel: "talk", body: "", data: 1n }), "JSON"],
     [connect({ folder: "." }), "folder"],
   ].map(async ([call, words]) => [await call.catch((error) => error), words]);
   for (const [error, words] of await Promise.all(bad))
