@@ -1,14 +1,14 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
-import * as z from "zod";
+import type * as z from "zod";
 import type { CrewOptions } from "../infra/stack/crew.ts";
 import { ensureStack } from "../infra/stack/stack.ts";
 import type { Home } from "../infra/system/home.ts";
 import { Forbidden, Refusal } from "../schemas/failure.ts";
 import { oneLine } from "../schemas/text.ts";
 import { Client } from "./client.ts";
-import type { Call, Operation } from "./operations/operation.ts";
+import { type Call, type Operation, parsed } from "./operations/operation.ts";
 
 export interface DoorOptions {
   home: Home;
@@ -61,25 +61,17 @@ export class Door {
     signal: AbortSignal,
   ): Promise<Performed<Output>> {
     this.assertOffers(operation);
-    const input = operation.input.safeParse(given);
-    if (!input.success)
-      throw new Refusal(
-        z
-          .prettifyError(input.error)
-          .replace(/\n\s*→/g, "")
-          .replaceAll("✖ ", ""),
-      );
+    const input = parsed(operation.input, given);
     const { home, cwd, leavesStopped, isReadOnly } = this.options;
     const onlyRevive = leavesStopped && !operation.changes;
-    if (isReadOnly && typeof input.data.repository === "string")
-      await this.#assertKnown(input.data.repository, onlyRevive);
+    if (isReadOnly && typeof input.repository === "string") await this.#assertKnown(input.repository, onlyRevive);
     const call: Call = {
       ...{ home, signal, say: this.#say },
       folder: (repository) => (repository === undefined ? cwd : existing(resolve(cwd, repository))),
       client: (options) => this.client({ onlyRevive, ...options }),
     };
     const notices: string[] = [];
-    const result = await this.#notices.run(notices, () => operation.perform(call, input.data));
+    const result = await this.#notices.run(notices, () => operation.perform(call, input));
     return { result, notices: [...new Set(notices)] };
   }
 

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { Refusal } from "../../schemas/failure.ts";
+import { parsed } from "../operations/operation.ts";
 import type { CallOptions } from "./api.js";
 
 const Options = z.strictObject({ signal: z.instanceof(AbortSignal).optional() }).default({});
@@ -57,10 +58,4 @@ export class Calls {
     };
     return { signal: call.signal, end };
   }
-}
-
-export function parsed<Schema extends z.ZodType>(schema: Schema, given: unknown): z.output<Schema> {
-  const { success, data, error } = schema.safeParse(given);
-  if (success) return data;
-  throw new Refusal(z.prettifyError(error).replace(/\n\s*→|✖ /g, ""));
 }

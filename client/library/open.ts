@@ -4,10 +4,10 @@ import { homeOf } from "../../infra/system/home.ts";
 import { messageOf } from "../../schemas/failure.ts";
 import { Door } from "../door.ts";
 import { channelFeed, tail } from "../feeds.ts";
-import { type Operation, paging, run, Word } from "../operations/operation.ts";
+import { type Operation, paging, parsed, run, Word } from "../operations/operation.ts";
 import { OPERATIONS } from "../operations/operations.ts";
 import type { CallOptions, ConnectOptions, Waggle } from "./api.js";
-import { Calls, parsed } from "./calls.ts";
+import { Calls } from "./calls.ts";
 import type { Operations } from "./shapes.ts";
 import { awaitRun, eventsOf } from "./waits.ts";
 

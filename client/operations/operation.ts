@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { CrewOptions } from "../../infra/stack/crew.ts";
 import type { Home } from "../../infra/system/home.ts";
+import { Refusal } from "../../schemas/failure.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import type { RunView } from "../../schemas/views/run.ts";
 import type { Client } from "../client.ts";
@@ -51,6 +52,12 @@ export async function start(call: Call, planned: PlannedRun): Promise<RunView> {
   const state = await client.start(planned);
   if (await planned.hasUncommittedChanges) call.say("Your uncommitted changes are left out.");
   return client.view(state);
+}
+
+export function parsed<Schema extends z.ZodType>(schema: Schema, given: unknown): z.output<Schema> {
+  const { success, data, error } = schema.safeParse(given);
+  if (success) return data;
+  throw new Refusal(z.prettifyError(error).replace(/\n\s*→|✖ /g, ""));
 }
 
 export function within(seconds: number, { signal }: Call): AbortSignal {

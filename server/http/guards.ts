@@ -63,9 +63,10 @@ export function limitBody(maxSize = MOST_BODY_BYTES): MiddlewareHandler {
 }
 
 /** Counts what is open for each token, so that viewers cannot shut anyone else out. Returns the way to let a place go. */
-export function places(what: string): (access: Access) => () => void {
-  const taken = { full: 0, "read-only": 0 };
-  return (access) => {
+export function places(what: string): (access: Access | undefined) => () => void {
+  const taken = { full: 0, "read-only": 0, none: 0 };
+  return (given) => {
+    const access = given ?? "none";
     if (taken[access] >= MOST_AT_ONCE)
       throw new Denial("busy", `${MOST_AT_ONCE} ${what} are open. Try again in a moment.`);
     taken[access]++;
