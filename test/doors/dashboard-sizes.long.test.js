@@ -1,6 +1,6 @@
 import { connect } from "nats";
 import { expect, onTestFinished, test } from "vitest";
-import { elementsOn, useBrowser } from "../support/dashboard.js";
+import { elementsOn, openReport, useBrowser } from "../support/dashboard.js";
 import { until } from "../support/processes.js";
 import { PLAIN } from "../support/projects.js";
 import { range } from "../support/rig.js";
@@ -77,12 +77,18 @@ test("a diff of over 4 MB says that it is cut, and shows a finding far down in i
     implementer: byTurn(bash(files)),
     reviewer: () => findings(finding("Far down", { file: "module200.js", line: 700, severity: "low" })),
   });
-  const { id } = await world.run(0, "--with", "reviewer");
+  // The fixer has no script, so the finding stays open.
+  const { id } = await world.run(1, "--with", "reviewer");
   const page = await open((await serve(world)).url);
   await page.go(`/runs/${id}/changes`);
   await page.see("This is only the start of the change.");
   expect(await page.locator(".diff-row:has(+ .finding)").textContent()).toContain("value700 ");
   expect(await elementsOn(page)).toBeLessThan(MOST_ELEMENTS);
+
+  await openReport(page, world, id);
+  await page.see("This is only the start of the change.");
+  await page.see("Far down", ".changes");
+  expect((await page.content()).length).toBeLessThan(5_000_000);
 }, 300_000);
 
 test("10,000 runs are paged and searched, and so are a batch's 2,000 tasks", async () => {

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { backlog, byTaskId, SCRIPTS } from "../support/batches.js";
 import { PHONE, violationsOn } from "../support/browser.js";
-import { pagesOf, standingOn, useBrowser } from "../support/dashboard.js";
+import { openReport, pagesOf, standingOn, useBrowser } from "../support/dashboard.js";
 import { until } from "../support/processes.js";
 import { BROKEN, config, MEND, PLAIN, TASK } from "../support/projects.js";
 import { ask, bash, byTurn, held, write } from "../support/script.js";
@@ -259,5 +259,9 @@ test("an approval of a change shows its diff, and a browser check its screenshot
   expect(await shot.evaluate((image) => image.decode().then(() => image.naturalWidth))).toBe(1280);
   await page.button("Approve").click();
   await standingOn(page, "verified");
+
+  await openReport(page, world, id);
+  await page.see("Done and verified.", ".verdict");
+  expect(await shot.first().evaluate((image) => image.decode().then(() => image.naturalWidth))).toBe(1280);
   expect(page.faults).toEqual([]);
 });

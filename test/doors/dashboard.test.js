@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { violationsOn } from "../support/browser.js";
-import { pagesOf, standingOn, useBrowser } from "../support/dashboard.js";
+import { openReport, pagesOf, standingOn, useBrowser } from "../support/dashboard.js";
 import { until } from "../support/processes.js";
 import { bash, byTurn, held, write } from "../support/script.js";
 import { serve, TOKEN } from "../support/serving.js";
@@ -95,5 +95,15 @@ test("a person starts a swarm, approves its plan, watches and steers it, and can
     expect(await violationsOn(page), path).toEqual([]);
     expect(await page.locator("main img, main [role=alert]").count(), path).toBe(0);
   }
+
+  await openReport(page, world, id);
+  for (const text of [`Add ${MARKUP}`, "Cancelled.", "// Two U+202E.", "On a line", "signed by a trusted key"])
+    await page.see(text);
+  expect(await violationsOn(page)).toEqual([]);
+  expect(await page.locator("script, img, button, input, .loading, [role=alert]").count()).toBe(0);
+  const targets = await page
+    .locator("a")
+    .evaluateAll((links) => links.map(({ hash }) => Boolean(window.document.getElementById(hash.slice(1)))));
+  expect(new Set(targets)).toEqual(new Set([true]));
   expect(page.faults).toEqual([]);
 }, 240_000);

@@ -3,6 +3,7 @@ import { listSome } from "../../../schemas/text.ts";
 import { Sign } from "../ui/badge.tsx";
 import { count } from "../ui/format.ts";
 import { Scroller } from "../ui/layout.tsx";
+import { Link } from "../ui/link.tsx";
 import type { Mark } from "../ui/marks.ts";
 import { Text } from "../ui/text.tsx";
 import { around, type Linked, layered, type Placed } from "./layers.ts";
@@ -50,10 +51,9 @@ export function Graph({ label, nodes }: { label: string; nodes: GraphNode[] }): 
 
 function Box({ node }: { node: Placed<GraphNode> }): VNode {
   const { id, mark, note, href, dependsOn } = node;
-  const Tag = href ? "a" : "div";
   return (
     <li style={{ left: `${leftOf(node)}px`, top: `${topOf(node)}px`, width: `${WIDTH}px`, height: `${HEIGHT}px` }}>
-      <Tag class={`node tone-${mark.tone}`} href={href} title={`${id}: ${note}`}>
+      <Link class={`node tone-${mark.tone}`} href={href} title={`${id}: ${note}`}>
         <Sign {...mark} />
         <strong>
           <Text>{id}</Text>
@@ -62,7 +62,7 @@ function Box({ node }: { node: Placed<GraphNode> }): VNode {
           <Text prose>{note}</Text>
         </small>
         {dependsOn.length > 0 && <span class="unseen">after {listSome(dependsOn, 10)}</span>}
-      </Tag>
+      </Link>
     </li>
   );
 }

@@ -5,6 +5,7 @@ import { useNow } from "../data/use-now.ts";
 import { runHref } from "../shell/route.ts";
 import { duration, sum } from "../ui/format.ts";
 import { Card, useSome } from "../ui/layout.tsx";
+import { Link } from "../ui/link.tsx";
 import { Text } from "../ui/text.tsx";
 import { type Period, type TimeScale, timeScale } from "./time-scale.ts";
 
@@ -26,7 +27,7 @@ export function Timeline({ run, spans }: { run: RunView; spans: Span[] }): VNode
     whole,
     timed.filter(({ kind }) => kind !== "person"),
   );
-  const [lanes, more] = useSome([...Map.groupBy(timed, ({ kind, name }) => `${kind} ${name}`)], LANES_AT_ONCE);
+  const [lanes, more] = useSome(lanesOf(timed), LANES_AT_ONCE);
   const legend = (
     <span class="legend">
       <span class="key is-critical">Critical path</span>
@@ -62,13 +63,13 @@ function Lane({ run, lane, scale }: { run: RunView; lane: Timed[]; scale: TimeSc
   const link = child ? runHref(child) : kind === "agent" && runHref(run.id, "agents", name);
   return (
     <li>
-      {link ? (
-        <a class="lane-name" href={link} title={name}>
-          <Text>{name}</Text>
-        </a>
-      ) : (
-        <span class="lane-name muted">{NAMES.get(name) ?? name}</span>
-      )}
+      <Link
+        class={kind === "agent" || kind === "task" ? "lane-name" : "lane-name muted"}
+        href={link || undefined}
+        title={name}
+      >
+        <Text>{(kind !== "task" && NAMES.get(name)) || name}</Text>
+      </Link>
       <span class="lane">
         {lane.map(({ from, to, critical, endedAt }) => {
           const look = kind === "person" ? "person" : critical ? "critical" : "beside";
@@ -88,4 +89,13 @@ function Lane({ run, lane, scale }: { run: RunView; lane: Timed[]; scale: TimeSc
       </span>
     </li>
   );
+}
+
+function lanesOf(spans: Timed[]): [string, Timed[]][] {
+  const lanes = new Map<string, Timed[]>();
+  for (const span of spans) {
+    const key = `${span.kind} ${span.name}`;
+    lanes.set(key, [...(lanes.get(key) ?? []), span]);
+  }
+  return [...lanes];
 }

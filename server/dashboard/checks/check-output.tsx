@@ -22,7 +22,7 @@ export function CheckOutput({ run, check, onBase }: Props): VNode {
   );
 }
 
-export function CheckResult(result: CheckDetail): VNode {
+function CheckResult(result: CheckDetail): VNode {
   const { name, commit, tests, tookMs, output, violations = [], secrets = [] } = result;
   const facts = [
     `On ${shortCommit(commit)}`,

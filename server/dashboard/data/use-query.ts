@@ -4,6 +4,7 @@ import type { RunEvent } from "../../../schemas/event.ts";
 import { call } from "./call.ts";
 import { connection, news } from "./live.ts";
 import { Refresher } from "./refresher.ts";
+import { answerIn, useWhole } from "./whole.ts";
 
 /** Not every change has an event. */
 const POLL_MS = 20_000;
@@ -12,7 +13,7 @@ const POLL_MS = 20_000;
 export interface Query<Data> {
   data?: Data;
   error?: Error;
-  retry(): void;
+  retry?(): void;
 }
 
 interface Options {
@@ -55,7 +56,10 @@ export function useQuery<Name extends OperationName>(
       clearInterval(poll);
     };
   }, [key]);
-  return answer?.key === key ? answer : { retry() {} };
+  const whole = useWhole();
+  if (!whole) return answer?.key === key ? answer : {};
+  const given = answerIn(whole, name, input as object);
+  return typeof given === "string" ? { error: new Error(given) } : { data: given as OutputOf<Name> };
 }
 
 export const isOfStatus = ({ type }: RunEvent): boolean => type === "run";

@@ -3,6 +3,7 @@ import { useMemo } from "preact/hooks";
 import { plural } from "../../../schemas/text.ts";
 import type { DiffView } from "../../../schemas/views/detail.ts";
 import { useQuery } from "../data/use-query.ts";
+import { useMost } from "../data/whole.ts";
 import { shortCommit, sum } from "../ui/format.ts";
 import { Card, useSome } from "../ui/layout.tsx";
 import { Empty, Loaded, Note } from "../ui/states.tsx";
@@ -25,7 +26,7 @@ export function Changes({ run, head, findings }: { run: string; head: string; fi
   );
 }
 
-export function Diff({ view, findings }: { view: DiffView; findings: ShownFinding[] }): VNode {
+function Diff({ view, findings }: { view: DiffView; findings: ShownFinding[] }): VNode {
   const files = useMemo(() => parsePatch(view.diff), [view]);
   const placed = useMemo(
     () => new Set(findings.filter((each) => isIn(files, each)).map(({ id }) => id)),
@@ -36,6 +37,7 @@ export function Diff({ view, findings }: { view: DiffView; findings: ShownFindin
   const discussed = new Set(findings.filter(({ id }) => placed.has(id)).map(({ file }) => file));
   const ordered = files.toSorted((a, b) => Number(discussed.has(b.path)) - Number(discussed.has(a.path)));
   const [shown, more] = useSome(ordered, FILES_AT_ONCE);
+  const mostOpen = useMost(OPEN_ROWS);
   let rows = 0;
   return (
     <>
@@ -62,7 +64,7 @@ export function Diff({ view, findings }: { view: DiffView; findings: ShownFindin
       )}
       {shown.map((file) => {
         rows += Math.min(file.lines.length, FIRST_ROWS);
-        const isOpen = rows <= OPEN_ROWS || discussed.has(file.path);
+        const isOpen = rows <= mostOpen || discussed.has(file.path);
         return <FileDiff key={`${file.path} ${file.notes}`} file={file} findings={findingsOf(file)} isOpen={isOpen} />;
       })}
       {more}

@@ -1,10 +1,10 @@
 import { Fragment, type VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { plural } from "../../../schemas/text.ts";
+import { useMost } from "../data/whole.ts";
 import { Fold } from "../ui/fold.tsx";
 import { count } from "../ui/format.ts";
 import { LongText, Text } from "../ui/text.tsx";
-import { useMost } from "../ui/whole.ts";
 import { Finding, type ShownFinding } from "./finding.tsx";
 import { type FilePatch, type PatchRow, rowsOf } from "./patch.ts";
 

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import type { RunDetail } from "../../../schemas/views/detail.ts";
+import type { RunView } from "../../../schemas/views/run.ts";
 import { Timeline } from "../charts/timeline.tsx";
 import { CheckSummary } from "../checks/checks-tab.tsx";
 import { FindingList } from "../diff/finding.tsx";
@@ -21,7 +22,7 @@ export function Overview({ detail }: { detail: RunDetail }): VNode {
   return (
     <div class="columns">
       <div class="stack">
-        {isOver(run) && !isAboutChecks(run.pipeline) && <Report run={run.id} />}
+        {leadsWithReport(run) && <Report run={run.id} />}
         <Progress detail={detail} />
         {run.release && <Rollout release={run.release} />}
         {run.tasks && <Tasks tasks={run.tasks} run={run} />}
@@ -61,6 +62,11 @@ export function Overview({ detail }: { detail: RunDetail }): VNode {
       </div>
     </div>
   );
+}
+
+/** The report of an analysis, a plan or the like is what it has made. */
+export function leadsWithReport(run: RunView): boolean {
+  return isOver(run) && !isAboutChecks(run.pipeline);
 }
 
 function Notices({ notices }: { notices: string[] }): VNode {

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import type { RunDetail } from "../../../schemas/views/detail.ts";
 import { toast } from "../data/toasts.ts";
+import { useWhole } from "../data/whole.ts";
 import { isOver, standingOf } from "../runs/standing.ts";
 import { Icon } from "../ui/icon.tsx";
 import { Note } from "../ui/states.tsx";
@@ -8,8 +9,11 @@ import { LongText, Text } from "../ui/text.tsx";
 
 /** How a run has ended, in the words of `waggle status`, with the commands to type next. */
 export function Verdict({ detail: { run, verdict, next, pausing } }: { detail: RunDetail }): VNode | null {
-  if (pausing) return <Note tone="plain">It pauses as soon as the turns and checks under way have ended.</Note>;
-  if (!isOver(run)) return null;
+  const isLive = !useWhole();
+  if (isLive && pausing)
+    return <Note tone="plain">It pauses as soon as the turns and checks under way have ended.</Note>;
+  if (isLive && !isOver(run)) return null;
+  const why = run.question?.text ?? (run.status === "failed" && run.reason?.message);
   const { tone, icon } = standingOf(run);
   return (
     <section class={`verdict tone-${tone}`} aria-label="Verdict">
@@ -18,9 +22,9 @@ export function Verdict({ detail: { run, verdict, next, pausing } }: { detail: R
         <strong>
           <Text prose>{verdict}</Text>
         </strong>
-        {run.status === "failed" && run.reason && (
+        {why && (
           <LongText prose lines={6}>
-            {run.reason.message}
+            {why}
           </LongText>
         )}
       </div>
@@ -44,7 +48,7 @@ function Command({ command }: { command: string }): VNode {
       <code>
         <Text>{command}</Text>
       </code>
-      {isSecureContext && (
+      {!useWhole() && isSecureContext && (
         <button type="button" class="icon-button" aria-label={`Copy: ${command}`} onClick={copy}>
           <Icon name="copy" />
         </button>

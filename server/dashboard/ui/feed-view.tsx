@@ -52,7 +52,16 @@ export function FeedView<Item extends { seq: number }>({ label, feed, empty, dra
     <div class="feed">
       {error && <Problem onRetry={feed.latest}>{error}</Problem>}
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard has no other way to scroll it */}
-      <div class="feed-box" ref={box} role="log" aria-live="off" aria-label={label} tabIndex={0} onScroll={notePlace}>
+      <div
+        class="feed-box"
+        ref={box}
+        role="log"
+        aria-live="off"
+        aria-label={label}
+        tabIndex={0}
+        onScroll={notePlace}
+        onClickCapture={() => requestAnimationFrame(notePlace)}
+      >
         {!window && !error && <Loading />}
         {window?.hasEarlier && (
           <button type="button" class="show-more" onClick={() => turn(feed.earlier)}>

@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
-import { useContext, useState } from "preact/hooks";
+import { useState } from "preact/hooks";
+import { useWhole } from "../data/whole.ts";
 import { Icon } from "./icon.tsx";
-import { Whole } from "./whole.ts";
 
 interface FoldProps {
   summary: ComponentChildren;
@@ -18,7 +18,7 @@ export function Fold({ summary, isOpenAtFirst = false, children }: FoldProps): V
         <Icon name="chevron" />
         {summary}
       </summary>
-      {(useContext(Whole) || isOpen) && children}
+      {(useWhole() || isOpen) && children}
     </details>
   );
 }

@@ -50,6 +50,10 @@ export function clock(time: string | number): string {
   return new Date(time).toTimeString().slice(0, 8);
 }
 
+export function utc(time: string): string {
+  return `${time.slice(0, 16).replace("T", " ")} UTC`;
+}
+
 export function bytes(size: number): string {
   const power = Math.min(4, Math.floor(Math.log10(Math.max(size, 1)) / 3));
   return `${Number((size / 1000 ** power).toFixed(1))} ${["B", "kB", "MB", "GB", "TB"][power]}`;

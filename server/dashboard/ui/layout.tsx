@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
+import { useMost } from "../data/whole.ts";
 import { count, NONE } from "./format.ts";
-import { useMost } from "./whole.ts";
 
 interface Titled {
   title: string;

@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
+import { useMost } from "../data/whole.ts";
 import { count } from "./format.ts";
-import { useMost } from "./whole.ts";
 
 /** What would be invisible, or would reorder the text around it. */
 const HIDDEN = /([^\P{Cc}\n\t]|[\p{Cf}\u2028\u2029])/u;

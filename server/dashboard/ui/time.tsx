@@ -1,11 +1,14 @@
 import type { VNode } from "preact";
 import { useNow } from "../data/use-now.ts";
-import { ago, clock, duration } from "./format.ts";
+import { useWhole } from "../data/whole.ts";
+import { ago, clock, duration, utc } from "./format.ts";
 
 export function Ago({ time }: { time: string }): VNode {
+  const now = useNow(true, 20_000);
+  if (useWhole()) return <time dateTime={time}>{utc(time)}</time>;
   return (
     <time dateTime={time} title={new Date(time).toString()}>
-      {ago(time, useNow(true, 20_000))}
+      {ago(time, now)}
     </time>
   );
 }
