@@ -1,5 +1,5 @@
 import type { RunEvent } from "./event.ts";
-import type { Span } from "./views/detail.ts";
+import type { RunDetail, Span } from "./views/detail.ts";
 
 /** Those whose actions are commands of the repository. */
 const COMMANDS = ["setup", "base", "checks"];
@@ -7,8 +7,10 @@ const COMMANDS = ["setup", "base", "checks"];
 /** `from` and `to` are places among the events, which order what happens within one millisecond. */
 type Stretch = Omit<Span, "critical"> & { from: number; to: number };
 
+type Component = Pick<RunDetail["components"][number], "id" | "dependsOn" | "agents">;
+
 /** Who worked or waited when, in the order of their starts. */
-export function timelineOf(events: RunEvent[]): Span[] {
+export function timelineOf(events: RunEvent[], components: Component[] = []): Span[] {
   const all: Stretch[] = [];
   const open = new Map<string, Stretch>();
   for (const event of events) {
@@ -24,7 +26,7 @@ export function timelineOf(events: RunEvent[]): Span[] {
     open.set(key, stretch);
     all.push(stretch);
   }
-  const critical = criticalPath(all);
+  const critical = criticalPath(all, components);
   return all.map((stretch) => {
     const { from, to, ...span } = stretch;
     return { ...span, critical: critical.has(stretch) };
@@ -59,12 +61,17 @@ function isEndOf({ kind, name }: Stretch, event: RunEvent): boolean {
 }
 
 /** From the stretch that ends last, back through whichever had ended last when each began. */
-function criticalPath(all: Stretch[]): Set<Stretch> {
+function criticalPath(all: Stretch[], components: Component[]): Set<Stretch> {
   const path = new Set<Stretch>();
   let before = Number.MAX_SAFE_INTEGER;
+  let waiting: Component | undefined;
   for (const stretch of all.toSorted((a, b) => b.to - a.to || a.from - b.from)) {
     if (stretch.to > before) continue;
+    const own = components.find(({ agents }) => stretch.kind === "agent" && agents.includes(stretch.name));
+    // A component with dependencies has waited for those, and not for another that happened to end later.
+    if (own && own !== waiting && waiting?.dependsOn.length && !waiting.dependsOn.includes(own.id)) continue;
     path.add(stretch);
+    waiting = own;
     before = stretch.from;
   }
   return path;

@@ -29,3 +29,23 @@ test("a batch has a span for each task, and the checks of a merge end with it", 
     spansOf(task("a", "running"), task("b", "running"), task("a", "finished"), CHECKING, task("a", "merged")),
   ).toEqual(["a 0-2", "b 1-*", "checks 3-4"]);
 });
+
+test("a component has waited for what it depends on, whatever else ended meanwhile", () => {
+  const events = [
+    agent("needed", "working"),
+    agent("other", "working"),
+    agent("needed", "finished"),
+    agent("other", "finished"),
+    agent("last", "working"),
+  ];
+  const components = Object.entries({ needed: [], other: [], last: ["needed"] }).map(([id, dependsOn]) => ({
+    id,
+    dependsOn,
+    agents: [id],
+  }));
+  const spans = timelineOf(
+    events.map((event, seq) => ({ ...event, seq })),
+    components,
+  );
+  expect(spans.filter(({ critical }) => critical).map(({ name }) => name)).toEqual(["needed", "last"]);
+});

@@ -34,12 +34,12 @@ exports.take = (key, perMinute, now = Date.now()) => {
 };
 `,
   },
-  plans: { title: "Limits by plan", seconds: 4, code: "exports.perMinute = { free: 60, team: 600 };\n" },
   headers: {
     title: "Retry-After and 429 body",
     seconds: 6,
     code: 'exports.refusal = (seconds) => ({ status: 429, headers: { "retry-after": seconds } });\n',
   },
+  plans: { title: "Limits by plan", seconds: 4, code: "exports.perMinute = { free: 60, team: 600 };\n" },
   limiter: {
     title: "Refuse requests over the limit",
     dependsOn: ["bucket", "plans", "headers"],

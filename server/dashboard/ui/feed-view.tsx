@@ -51,13 +51,13 @@ export function FeedView<Item extends { seq: number }>({ label, feed, empty, dra
   return (
     <div class="feed">
       {error && <Problem onRetry={feed.latest}>{error}</Problem>}
-      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard has no other way to scroll it */}
       <div
         class="feed-box"
         ref={box}
         role="log"
         aria-live="off"
         aria-label={label}
+        // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard has no other way to scroll it
         tabIndex={0}
         onScroll={notePlace}
         onClickCapture={() => requestAnimationFrame(notePlace)}
