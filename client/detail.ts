@@ -38,7 +38,7 @@ export async function detailOf(client: Client, state: RunState): Promise<RunDeta
     components: componentsIn(state),
     findings: state.findings.map((finding, index) => shownFinding(finding, texts.details[index] ?? "")),
     baseline: state.baseline?.checks.map(shownCheck) ?? [],
-    timeline: timelineOf(events),
+    timeline: timelineOf(events, componentsIn(state)),
     spend: byRole(state, spend),
     notices: [...new Set(notices)],
   };
