@@ -11,19 +11,21 @@ const SIZES = [
   { runs: Number(process.argv[2] ?? 10_000), entries: 5000 },
 ];
 const TOKEN = "a-token-for-the-benchmark";
-const ROUNDS = 9;
+const ROUNDS = 5;
 
 const rig = await Rig.open({ "waggle.yaml": 'checks: [{ name: test, run: "true" }]' }, () =>
   atOnce(write("note.txt", "A note.\n"), submit()),
 );
 
-/** Copies of a real run's record, and more turns in its journal. */
+/** Copies of a real run, and more turns in its journal. */
 async function grow(nats, id, from, to) {
   const streams = nats.jetstream();
   const table = await streams.views.kv("waggle_runs", { bindOnly: true });
   const state = (await table.get(id)).json();
   const copy = (n) => ({ ...state, id: `copy-${n}`, title: `Copy ${n}`, createdAt: new Date(1e12 + n).toISOString() });
   for (let n = from.runs; n < to.runs; n++) await table.put(`copy-${n}`, JSON.stringify(copy(n)));
+  for (let n = from.runs; n < to.runs; n++)
+    await Promise.all(tracesOf(`copy-${n}`).map((each) => streams.publish(...each)));
   const usage = { calls: 1, inputTokens: 0, cachedTokens: 0, outputTokens: 0, knownUsd: 0, unpricedCalls: 0 };
   for (let n = from.entries; n < to.entries; n += 2) {
     const calls = [{ id: `call-${n}`, name: "bash", args: { command: `cat module-${n}.js` } }];
@@ -34,6 +36,15 @@ async function grow(nats, id, from, to) {
     ])
       await streams.publish(`waggle.journal.${id}.implementer`, JSON.stringify({ format: 1, ...entry }));
   }
+}
+
+/** What a small run leaves beside its state: the events that metrics read, and messages on its channel. */
+function tracesOf(id) {
+  const message = JSON.stringify({ format: 1, from: "waggle", to: null, type: "info", body: "A stage.", data: null });
+  return [
+    ...["running", "done"].map((status) => [`waggle.events.${id}`, JSON.stringify({ format: 1, type: "run", status })]),
+    ...range(12).map((n) => [`waggle.channel.${Buffer.from(id).toString("base64url")}.${n}`, message]),
+  ];
 }
 
 async function timed(work) {
@@ -60,6 +71,8 @@ async function measure(id) {
       "A run in detail": `/api/runs/${id}/detail`,
       "The last 100 entries of the transcript": `/api/runs/${id}/agents/implementer/transcript`,
       "The fleet": "/api/fleet",
+      "All channels": "/api/channels",
+      "Metrics of all runs": "/api/metrics",
     })) {
       const times = [];
       for (const _ of range(ROUNDS)) times.push(await timed(() => get(path)));

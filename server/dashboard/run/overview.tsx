@@ -66,7 +66,7 @@ export function Overview({ detail }: { detail: RunDetail }): VNode {
 
 /** The report of an analysis, a plan or the like is what it has made. */
 export function leadsWithReport(run: RunView): boolean {
-  return isOver(run) && !isAboutChecks(run.pipeline);
+  return isOver(run) && !isAboutChecks(run.pipeline) && !run.release;
 }
 
 function Notices({ notices }: { notices: string[] }): VNode {
