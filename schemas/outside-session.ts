@@ -6,7 +6,7 @@ export interface Session {
   root: string;
   cwd: string;
   /** Resolves at the end of its turn, with the protocol's reason. Rejects with an `OutsideFailure`. */
-  prompt(text: string, pictures: string[]): Promise<string>;
+  prompt(text: string, pictures: Picture[]): Promise<string>;
   /** Asks it to end its turn. */
   cancel(): void;
   /** The hosts that it was kept from and the fix, or "". */
@@ -24,6 +24,12 @@ export interface Attendant {
   see(update: Update): void;
   /** Whether it may make this call, if it asks. */
   permits(report: CallReport): boolean;
+}
+
+/** A PNG in base64, with the words that introduce it. */
+export interface Picture {
+  text: string;
+  png: string;
 }
 
 export interface ToolAnswer {

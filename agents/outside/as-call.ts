@@ -31,8 +31,18 @@ export function isEdit(kind: CallReport["kind"]): boolean {
   return kind === "edit" || kind === "delete" || kind === "move";
 }
 
+/** Not `think`, which is also what agents call the work of a sub-agent. */
 export function onlyLooks(kind: CallReport["kind"]): boolean {
-  return kind === "read" || kind === "search" || kind === "think" || kind === "fetch";
+  return kind === "read" || kind === "search" || kind === "fetch";
+}
+
+/** Not `other`, which may be its report of a call to Waggle's tools in a form that is not known. */
+export function worksOnFiles(report: CallReport): boolean {
+  return report.kind === "execute" || isEdit(report.kind) || isSubAgent(report);
+}
+
+export function isSubAgent({ kind, input }: CallReport): boolean {
+  return kind === "think" && typeof input?.prompt === "string";
 }
 
 /** Some agents report the shell's own arguments. */

@@ -1,4 +1,4 @@
-import { OutsideFailure } from "../../schemas/outside-session.ts";
+import { OutsideFailure, type Picture } from "../../schemas/outside-session.ts";
 import type { Agent, Outcome } from "../agent.ts";
 import { runCalls } from "../calls.ts";
 import { ModelDown } from "../models/model.ts";
@@ -14,7 +14,7 @@ const MOST_FAILURES = 2;
  * new one, from the journal and the last snapshot. Rejects with `ModelDown` if it cannot be had.
  */
 export async function runOutsider(given: Agent, outsider: Outsider): Promise<Outcome> {
-  const { history } = given;
+  const { history, budget } = given;
   const agent = { ...given, role: outsideRole(given.role) };
   // Calls that a model or an earlier start has left without a result come first.
   const question = await runCalls(given);
@@ -28,13 +28,15 @@ export async function runOutsider(given: Agent, outsider: Outsider): Promise<Out
       const cause = `${outsider.id} ${error.message}`;
       if (error.isLasting || ++failures === MOST_FAILURES) throw new ModelDown(cause, `${cause}. ${error.fix}`);
       await outsider.notice(`${cause}. It is started again from its last snapshot.`);
+    } finally {
+      await budget.settle(history.usage);
     }
   }
   return { type: "result", result: history.submitted };
 }
 
 /** Starts a new conversation, unless this one is its own and still unanswered. Returns the round's pictures. */
-async function begin({ history, role, mailbox, budget, handOver }: Agent, outsider: Outsider): Promise<string[]> {
+async function begin({ history, role, mailbox, budget, handOver }: Agent, outsider: Outsider): Promise<Picture[]> {
   // Each of these may say that it is not to start at all.
   handOver.throwIfAborted();
   await mailbox.collect(history.mailSeq);

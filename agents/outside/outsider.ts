@@ -41,6 +41,6 @@ export function outsideRole(role: Role): Role {
     ...(role.access === "write" ? [setup] : []),
   ];
   const names = tools.map(({ name }) => `\`${name}\``).join(", ");
-  const terms = `The MCP server "waggle" gives you these tools, perhaps with a prefix: ${names}. Nobody reads your replies, and only \`submit\` hands in your work. End your turn once it is accepted.`;
+  const terms = `The MCP server "waggle" gives you these tools, perhaps with a prefix: ${names}. Nobody reads your replies, and only \`submit\` hands in your work. Call it alone, after your other calls have ended, and end your turn once it is accepted.`;
   return { ...role, tools, prompt: paragraphs(role.prompt, `${BY_ACCESS[role.access]} ${terms}`) };
 }

@@ -1,10 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type CallReport, OutsideFailure, type ToolAnswer, type Update } from "../../schemas/outside-session.ts";
+import { worksOnFiles } from "./as-call.ts";
 
 const MOST_TEXT_CHARS = 200_000;
 const MOST_WAITING = 5000;
-/** An agent reports on one line and calls Waggle's tools on another, so a call can overtake the end of the one before. */
-const CATCH_UP = { times: 100, ms: 20 };
+/** An agent reports on one line and calls Waggle's tools on another, so a call can overtake the reports of earlier ones. */
+const CATCH_UP_MS = 2000;
+/** For the calls that it makes side by side with a `submit`. */
+const SIBLINGS_MS = 10_000;
+const LOOK_AGAIN_MS = 20;
 
 /** A call to one of its own tools, with what it said before. */
 export interface Step {
@@ -19,6 +23,7 @@ export interface Request {
   text: string;
   name: string;
   args: Record<string, unknown>;
+  turn: number;
   answer(answer: ToolAnswer): void;
 }
 
@@ -36,6 +41,7 @@ export class Reports {
   /** The steps that have begun, and that nobody has taken out of here yet. */
   readonly unwritten = new Set<Step>();
   heardAt = Date.now();
+  turn = 0;
   readonly #open = new Map<string, Step & { isAnnounced?: boolean }>();
   readonly #ended = new Set<string>();
   readonly #news: News[] = [];
@@ -52,12 +58,23 @@ export class Reports {
     else if (update.type === "call") this.#seeCall(update.report);
   }
 
+  /** Its own report of a `submit` is waited for, as that follows those of all the calls before it. */
   async use(name: string, args: Request["args"]): Promise<ToolAnswer> {
+    const { turn } = this;
     this.#echoes++;
-    for (let times = 0; times < CATCH_UP.times && this.#isBusy(); times++) await sleep(CATCH_UP.ms);
+    if (name === "submit") {
+      await waitFor(() => this.#hasOpen(isEcho) || turn !== this.turn, CATCH_UP_MS);
+      await waitFor(() => !this.#hasOpen(worksOnFiles), SIBLINGS_MS);
+    }
+    await waitFor(() => !this.#isBusy(), CATCH_UP_MS);
     return new Promise((answer) =>
-      this.tell({ type: "request", request: { text: this.takeText(), name, args, answer } }),
+      this.tell({ type: "request", request: { text: this.takeText(), name, args, turn, answer } }),
     );
+  }
+
+  beginTurn(): void {
+    this.turn++;
+    this.heardAt = Date.now();
   }
 
   kindOf({ id, kind }: CallReport): CallReport["kind"] {
@@ -130,11 +147,20 @@ export class Reports {
   }
 
   #isBusy(): boolean {
-    return [...this.#open.values()].some(({ report }) => !isEcho(report));
+    return this.#hasOpen((report) => !isEcho(report));
+  }
+
+  #hasOpen(isSuch: (report: CallReport) => boolean): boolean {
+    return [...this.#open.values()].some(({ report }) => isSuch(report));
   }
 }
 
-/** Each agent has its own way to join the names of the server and the tool. */
+async function waitFor(isSo: () => boolean, mostMs: number): Promise<void> {
+  for (let ms = 0; ms < mostMs && !isSo(); ms += LOOK_AGAIN_MS) await sleep(LOOK_AGAIN_MS);
+}
+
+/** Each agent has its own way to join the names of the server and the tool. Gemini CLI gives the tool and its arguments. */
 function isEcho({ name = "", kind = "other" }: CallReport): boolean {
-  return /^(\w+:? ?|mcp\W?)?waggle[\W_]|\(waggle MCP/i.test(name) && (kind === "other" || kind === "fetch");
+  const isOurs = /^(\w+:? ?|mcp\W?)?waggle[\W_]|\(waggle MCP|^(submit|send|ask|setup|[\w-]+__[\w-]+)\(/i.test(name);
+  return isOurs && (kind === "other" || kind === "fetch");
 }

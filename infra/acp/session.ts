@@ -22,7 +22,7 @@ import {
   DEFAULT_OUTSIDE_TIMEOUT,
   type OutsideAgentConfig,
 } from "../../schemas/outside-config.ts";
-import { type Attendant, OutsideFailure, type Session } from "../../schemas/outside-session.ts";
+import { type Attendant, OutsideFailure, type Picture, type Session } from "../../schemas/outside-session.ts";
 import { serveTools } from "../mcp/serve-tools.ts";
 import { knownSecrets } from "../secrets/known.ts";
 import { mapTexts } from "../secrets/secrets.ts";
@@ -30,7 +30,7 @@ import { version } from "../system/home.ts";
 import { answerFailure, exitFailure, hostsAdvice, silentStart, startFailure } from "./failures.ts";
 import { type Launched, type Lodging, launch } from "./launch.ts";
 import type { Outfit } from "./outfit.ts";
-import { reportOf, updateOf } from "./updates.ts";
+import { blocksOf, reportOf, updateOf } from "./updates.ts";
 
 const LONGEST_START_MS = 120_000;
 /** A program that ends closes its line first, and how it ended says more. */
@@ -102,10 +102,8 @@ class AcpSession implements Session {
     });
   }
 
-  prompt(text: string, pictures: string[]): Promise<string> {
-    const images = pictures.map((data) => ({ type: "image", mimeType: "image/png", data }) as const);
-    const prompt = [{ type: "text", text } as const, ...(this.#takesPictures ? images : [])];
-    const request = { sessionId: this.#sessionId, prompt };
+  prompt(text: string, pictures: Picture[]): Promise<string> {
+    const request = { sessionId: this.#sessionId, prompt: blocksOf(text, pictures, this.#takesPictures) };
     return this.#ask(
       async () =>
         (await this.#agent?.request<PromptResponse, PromptRequest>("session/prompt", request))?.stopReason ?? "",

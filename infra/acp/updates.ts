@@ -1,5 +1,5 @@
-import type { SessionUpdate, ToolCallUpdate } from "@agentclientprotocol/sdk";
-import type { CallReport, Update } from "../../schemas/outside-session.ts";
+import type { ContentBlock, SessionUpdate, ToolCallUpdate } from "@agentclientprotocol/sdk";
+import type { CallReport, Picture, Update } from "../../schemas/outside-session.ts";
 import { clipMiddle } from "../../schemas/text.ts";
 
 const OUTPUT_CHARS = 24_000;
@@ -32,4 +32,14 @@ export function reportOf(call: ToolCallUpdate): CallReport {
   };
   const said = Object.entries(fields).filter(([, value]) => (Array.isArray(value) ? value.length : value));
   return { id, ...Object.fromEntries(said) };
+}
+
+/** A reviewer must not take a picture that it was never shown for one with nothing wrong in it. */
+export function blocksOf(prompt: string, pictures: Picture[], takesPictures: boolean): ContentBlock[] {
+  const words = (text: string): ContentBlock => ({ type: "text", text });
+  const shown = ({ text, png }: Picture): ContentBlock[] =>
+    takesPictures
+      ? [words(text), { type: "image", mimeType: "image/png", data: png }]
+      : [words(`${text} It cannot be shown to you.`)];
+  return [words(prompt), ...pictures.flatMap(shown)];
 }

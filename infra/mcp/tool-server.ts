@@ -19,9 +19,11 @@ import { knownSecrets } from "../secrets/known.ts";
 import { mapTexts } from "../secrets/secrets.ts";
 import { digest } from "../system/files.ts";
 import { type Home, version } from "../system/home.ts";
+import { bounded, MOST_BYTES } from "./bounded.ts";
 import { ServerProgram } from "./program.ts";
 
 const DETAIL_CHARS = 500;
+const TOO_LARGE = `it sent more than ${MOST_BYTES / 2 ** 20} MiB at once`;
 
 interface Connection {
   client: Client;
@@ -34,6 +36,8 @@ export class ToolServer {
   readonly #timeoutMs: number;
   #connection: Connection | undefined;
   #transport: Transport | undefined;
+  /** Ends a call whose answer is cut off. The library would wait for the rest. */
+  #flood = new AbortController();
 
   constructor(
     private readonly name: string,
@@ -69,11 +73,12 @@ export class ToolServer {
 
   async #using<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
     try {
-      if (!this.#connection?.client.transport) await this.close();
+      if (!this.#connection?.client.transport || this.#flood.signal.aborted) await this.close();
       this.#connection ??= await this.#connect();
       return await work(this.#connection);
-    } catch (error) {
+    } catch (thrown) {
       this.place.signal?.throwIfAborted();
+      const error = this.#flood.signal.reason ?? thrown;
       const transport = this.#transport;
       const isLate = error instanceof SdkError && error.code === SdkErrorCode.RequestTimeout;
       // A server that is slow, or has refused one call, keeps what it has open. One at an address may have restarted.
@@ -92,7 +97,7 @@ export class ToolServer {
 
   async #connect(): Promise<Connection> {
     const client = new Client({ name: "waggle", version: version() });
-    this.#transport = this.#openTransport();
+    [this.#flood, this.#transport] = [new AbortController(), this.#openTransport()];
     await client.connect(this.#transport, this.#options());
     const { tools } = await client.listTools(undefined, this.#options());
     const granted = tools.filter(({ name }) => isAmong(this.settings.tools ?? ["*"], name));
@@ -110,11 +115,13 @@ export class ToolServer {
     if (!url) return new ServerProgram(this.settings, home, repository);
     const key = keyVariable && home.env[keyVariable]?.trim();
     const headers = key ? { [keyHeader ?? "authorization"]: keyHeader ? key : `Bearer ${key}` } : {};
-    return new StreamableHTTPClientTransport(new URL(url), { fetch: fetchWith(home.env), requestInit: { headers } });
+    const fetch = bounded(fetchWith(home.env), () => this.#flood.abort(new Error(TOO_LARGE)));
+    return new StreamableHTTPClientTransport(new URL(url), { fetch, requestInit: { headers } });
   }
 
   #options(): { timeout: number; signal?: AbortSignal } {
-    return { timeout: this.#timeoutMs, signal: this.place.signal };
+    const signals = [this.place.signal ?? [], this.#flood.signal].flat();
+    return { timeout: this.#timeoutMs, signal: AbortSignal.any(signals) };
   }
 }
 

@@ -3,7 +3,7 @@ import { quote } from "../../schemas/command.ts";
 import { listSome } from "../../schemas/text.ts";
 import { bundleOf } from "../git/bundle.ts";
 import { identity, WAGGLE_AUTHOR } from "../git/git.ts";
-import { SHORTEST_KNOWN } from "../secrets/known.ts";
+import { knownSecrets, SHORTEST_KNOWN } from "../secrets/known.ts";
 import { packagePath } from "../system/home.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -45,7 +45,7 @@ export class Snapshots {
     const headerEnd = output.indexOf("\0\0");
     const [tree, commit, ...changed] = output.toString("utf8", 0, headerEnd).split("\0");
     if (commit) {
-      if (secrets.length) await this.#assertFreeOf(secrets, commit);
+      if (secrets.length) await this.#assertFreeOf(secrets, commit, changed);
       const pack = output.subarray(headerEnd + 2);
       await this.workspace.site.repository.bundles.put(commit, bundleOf(commit, this.#parent, pack));
       if (pack.length > REPEATABLE_BYTES) this.#parent = commit;
@@ -55,7 +55,7 @@ export class Snapshots {
     return commit ? { commit, changed } : undefined;
   }
 
-  async #assertFreeOf(secrets: string[], commit: string): Promise<void> {
+  async #assertFreeOf(secrets: string[], commit: string, changed: string[]): Promise<void> {
     const script = `export GIT_DIR=${quote(this.workspace.snapshotGitDir)} GIT_LITERAL_PATHSPECS=1
       trap 'rm -f "$GIT_DIR/unwanted"' EXIT
       cat > "$GIT_DIR/unwanted"
@@ -63,14 +63,12 @@ export class Snapshots {
         xargs -0 sh -c 'git grep -zlF -f "$GIT_DIR/unwanted" ${commit} -- "$@" || [ $? = 1 ]' sh`;
     const lines = secrets.flatMap((secret) => secret.split(/\r?\n/)).filter(({ length }) => length >= SHORTEST_KNOWN);
     const found = await this.workspace.chore(script, { input: Buffer.from(lines.join("\n")) });
-    const paths = found.toString().split("\0").slice(0, -1);
-    if (paths.length)
-      throw new HoldsSecret(
-        listSome(
-          paths.map((path) => path.slice(commit.length + 1)),
-          5,
-        ),
-      );
+    const holding = found.toString().split("\0").slice(0, -1);
+    const paths = [
+      ...holding.map((path) => path.slice(commit.length + 1)),
+      ...changed.filter((path) => lines.some((line) => path.includes(line))),
+    ];
+    if (paths.length) throw new HoldsSecret(knownSecrets.mask(listSome(paths, 5)));
   }
 
   /** The author and the date are fixed, so the same files give the same commit. */

@@ -64,14 +64,13 @@ test("an agent is told what is wrong, keeps its key and its own files out of the
   const server = longSleep();
   puppet.script(
     { say: [`My key is ${AGENT_KEY.slice(0, 9)}`, AGENT_KEY.slice(9)], end: "end_turn" },
-    runs(
-      `mkdir .puppet; echo state > .puppet/log; echo "$AGENT_KEY" > key.txt; setsid ${server.command} &>/dev/null &`,
-    ),
+    runs(`mkdir .puppet; echo state > .puppet/log; setsid ${server.command} &>/dev/null &`),
     uses("all__echo", { message: "hello" }),
     uses("send", { body: `Here is ${AGENT_KEY}` }),
     submits({}),
+    { ...runs('echo "$AGENT_KEY" > key.txt; touch "$AGENT_KEY.log"'), isUnreported: true },
     submits(),
-    runs("rm key.txt"),
+    runs("rm key.txt *.log"),
     { ...writes("double.js", SOUND["double.js"]), isUnreported: true },
     submits(),
     ends("Done.", { usd: 0 }),
@@ -79,13 +78,13 @@ test("an agent is told what is wrong, keeps its key and its own files out of the
   const run = await world.run(0, "--model", "acp/puppet");
   expect(run).toMatchObject({ verified: true, usage: { calls: 8, usd: null } });
   expect(repo.changed(run)).toEqual(["double.js"]);
-  const [first, nudge, , echoed, sent, invalid, leaking] = puppet.heard;
+  const [first, nudge, , echoed, sent, invalid, , leaking] = puppet.heard;
   expect(first.tools).toEqual(["send", "ask", "submit", "all__echo", "setup"]);
   expect(first.prompt).toContain(TASK);
   expect(nudge.prompt).toMatch(/^Nobody reads replies.*`submit`/);
   expect([echoed.result, sent.result]).toEqual(["Echo: hello", "Sent."]);
   expect(invalid.result).toMatch(/^ERROR Invalid arguments for submit[\s\S]*summary/);
-  expect(leaking.result).toMatch(/^ERROR Not submitted. Your credentials are in key.txt/);
+  expect(leaking.result).toMatch(/^ERROR Not submitted. Your credentials are in key.txt.*\[secret\].log/);
   expect([filesWith(AGENT_KEY), server.running(), processesIn(world.home, "server-everything")]).toEqual([
     [],
     false,

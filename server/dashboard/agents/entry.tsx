@@ -56,7 +56,8 @@ export function Entry({ entry }: { entry: TranscriptEntry }): VNode | null {
     case "interruption":
       return turn("brief", "Stopped", "The command was interrupted.");
     case "waste":
-      return turn("brief", "Retry", "A reply was paid for, and was of no use.");
+      // With no call, it is what an outside agent says that it has spent.
+      return entry.usage.calls ? turn("brief", "Retry", "A reply was paid for, and was of no use.") : null;
     default:
       return null;
   }

@@ -11,7 +11,7 @@ async function scribing(...saves) {
   const entries = [];
   const history = await History.read({ read: () => [], append: async (entry) => entries.push(entry) });
   const workspace = { save: async () => ({ snapshot: "commit", changed: saves.shift() }) };
-  const agent = { history, workspace, role: { access: "write" }, mask: (text) => text, budget: { settle() {} } };
+  const agent = { history, workspace, role: { access: "write" }, mask: (text) => text };
   const reports = new Reports();
   const scribe = new Scribe(agent, { root: "/w", cwd: "/w" }, reports.unwritten);
   const report = (id, fields) => reports.see({ type: "call", report: { id, status: "completed", ...fields } });
@@ -48,8 +48,9 @@ test("its cost is known only once a total above zero has followed every step", a
 
 test("its report of a call to Waggle's tools is written only if the call never came", async () => {
   const { history, reports, report, writeAll } = await scribing();
-  for (const title of ["waggle_submit", "mcp__waggle__submit", "Tool: waggle/submit", "submit (waggle MCP Server)"]) {
-    void reports.use("submit", {});
+  const titles = ["waggle_submit", "mcp__waggle__submit", "Tool: waggle/submit", "submit (waggle MCP Server)"];
+  for (const title of [...titles, "submit(summary: Done.)", "docs__find(query: a)"]) {
+    void reports.use("send", {});
     report(title, { title, kind: "other" });
   }
   await writeAll();

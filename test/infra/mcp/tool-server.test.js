@@ -20,6 +20,13 @@ function open(settings) {
   return server;
 }
 
+async function listen(fetch) {
+  const http = serve({ fetch, hostname: "127.0.0.1", port: 0, overrideGlobalObjects: false });
+  onTestFinished(() => void http.close().closeAllConnections());
+  await once(http, "listening");
+  return `http://127.0.0.1:${http.address().port}/mcp`;
+}
+
 test("a server at an address gets its key, and its tools get names and schemas that every provider takes", async () => {
   const choice = { type: "object", anyOf: [{ properties: { a: { type: "string" } } }] };
   const names = ["find.page", "find/page", "find_page", `find${"x".repeat(70)}`, "slow", "erase"];
@@ -33,10 +40,7 @@ test("a server at an address gets its key, and its tools get names and schemas t
   });
   const isAllowed = ({ headers }) => headers.get("authorization") === `Bearer ${env.DOCS_KEY}`;
   const fetch = (request) => (isAllowed(request) ? handler.fetch(request) : new Response("Who?", { status: 403 }));
-  const http = serve({ fetch, hostname: "127.0.0.1", port: 0, overrideGlobalObjects: false });
-  onTestFinished(() => void http.close().closeAllConnections());
-  await once(http, "listening");
-  const url = `http://127.0.0.1:${http.address().port}/mcp`;
+  const url = await listen(fetch);
 
   const server = open({ url, keyVariable: "DOCS_KEY", tools: ["find*", "slow"], timeout: 2 });
   const specs = await server.list();
@@ -58,4 +62,24 @@ test("a command has no folder of the repository on its PATH, and its children en
     `([${process.env.PATH.split(":").find((each) => !/node_modules|node-gyp/.test(each))}`,
   );
   await until("the child's end", () => !child.running());
+});
+
+test.each(["application/json", "text/event-stream"])("an answer without end, as %s, is cut off", async (type) => {
+  const MIB = 2 ** 20;
+  let sent = 0;
+  const handler = createMcpHandler(() => {
+    const server = new Server({ name: "docs", version: "1" }, { capabilities: { tools: {} } });
+    const tools = ["flood", "find"].map((name) => ({ name, inputSchema: { type: "object" } }));
+    server.setRequestHandler("tools/list", () => ({ tools }));
+    server.setRequestHandler("tools/call", () => ({ content: [{ type: "text", text: "Found." }] }));
+    return server;
+  });
+  const pull = (stream) => (++sent > 64 ? stream.close() : stream.enqueue(Buffer.alloc(MIB, "data: x")));
+  const fetch = async (request) =>
+    (await request.clone().text()).includes('"flood"')
+      ? new Response(new ReadableStream({ pull }), { headers: { "content-type": type } })
+      : handler.fetch(request);
+  const server = open({ url: await listen(fetch), timeout: 20 });
+  await expect(server.call("docs__flood", {})).rejects.toThrow("docs failed: it sent more than 10 MiB at once");
+  expect([sent < 64, (await server.call("docs__find", {})).text]).toEqual([true, "Found."]);
 });
