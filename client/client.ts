@@ -14,7 +14,7 @@ import type { CrewOptions } from "../infra/stack/crew.ts";
 import { ensureStack, externalStack, type Stack } from "../infra/stack/stack.ts";
 import type { Home } from "../infra/system/home.ts";
 import type { Dispatcher } from "../infra/temporal/dispatcher.ts";
-import { Missing } from "../schemas/failure.ts";
+import { Missing, Refusal, Unreachable } from "../schemas/failure.ts";
 import { RUN_ID } from "../schemas/names.ts";
 import type { Order } from "../schemas/order.ts";
 import { routesOf } from "../schemas/pool.ts";
@@ -35,7 +35,7 @@ export class Client {
   /** The pools that the user has been told have no worker. */
   readonly toldEmpty = new Set<string>();
   readonly index: RunIndex;
-  #dispatcher: Dispatcher | undefined;
+  #dispatcher: Promise<Dispatcher> | undefined;
 
   private constructor(
     readonly home: Home,
@@ -64,8 +64,20 @@ export class Client {
     return this.bus.connection.nats.isClosed();
   }
 
+  /** What to throw for an error: a closed connection fails all that shares it, in words of its own. */
+  explained(error: unknown): unknown {
+    if (!this.isClosed || error instanceof Refusal) return error;
+    return new Unreachable("The connection to NATS was closed, as when the stack is stopped. Try again.");
+  }
+
   async close(): Promise<void> {
-    await Promise.all([this.bus.close(), this.#dispatcher?.close()]);
+    await Promise.all([
+      this.bus.close(),
+      this.#dispatcher?.then(
+        (dispatcher) => dispatcher.close(),
+        () => {},
+      ),
+    ]);
     this.#dispatcher = undefined;
   }
 
@@ -75,7 +87,12 @@ export class Client {
       import("../infra/temporal/dispatcher.ts"),
       import("../infra/temporal/settings.ts"),
     ]);
-    this.#dispatcher ??= await Dispatcher.connect(temporalSettings(this.stack.temporal.address, this.home.env));
+    this.#dispatcher ??= Dispatcher.connect(temporalSettings(this.stack.temporal.address, this.home.env)).catch(
+      (error) => {
+        this.#dispatcher = undefined;
+        throw error;
+      },
+    );
     return this.#dispatcher;
   }
 
@@ -132,7 +149,12 @@ export class Client {
       this.toldEmpty.add(pool);
       this.say(noWorkerLine(pool));
     }
-    await (await this.dispatcher()).carryOut(order);
+    await (await this.dispatcher()).carryOut(order).catch(async (error) => {
+      if (!(await import("../infra/temporal/dispatcher.ts")).isAway(error)) throw error;
+      throw new Unreachable(
+        `Temporal, or a worker of the pool "${pool}", does not answer, and may yet act on this. Try "waggle doctor".`,
+      );
+    });
     return answer !== "nobody";
   }
 

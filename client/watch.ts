@@ -30,7 +30,7 @@ export async function watch<T>(client: Client, { subscribe, look, signal }: Watc
       await woken;
     }
   } catch (error) {
-    throw keeper.failure ?? error;
+    throw keeper.failure ?? client.explained(error);
   } finally {
     unsubscribe();
     keeper.stop();

@@ -1,5 +1,5 @@
 import { ErrorCode, type Msg, NatsError } from "nats";
-import { messageOf, Refusal } from "../../schemas/failure.ts";
+import { messageOf, Refusal, Untimely } from "../../schemas/failure.ts";
 import type { Connection } from "./connection.ts";
 import { parseJson } from "./stream.ts";
 
@@ -9,6 +9,7 @@ export type Answered<T> = { value: T } | "nobody" | "silent";
 interface Receipt<T> {
   value: T;
   refusal?: string;
+  isUntimely?: boolean;
   error?: string;
 }
 
@@ -25,7 +26,7 @@ export async function request<T>(
   } catch (error) {
     return error instanceof NatsError && error.code === ErrorCode.NoResponders ? "nobody" : "silent";
   }
-  if (receipt.refusal) throw new Refusal(receipt.refusal);
+  if (receipt.refusal) throw new (receipt.isUntimely ? Untimely : Refusal)(receipt.refusal);
   return receipt.error ? "silent" : { value: receipt.value };
 }
 
@@ -41,7 +42,10 @@ export async function serve(
     try {
       receipt = { value: await answer(parseJson(message.data)) };
     } catch (error) {
-      receipt = error instanceof Refusal ? { refusal: error.message } : { error: messageOf(error) };
+      receipt =
+        error instanceof Refusal
+          ? { refusal: error.message, isUntimely: error instanceof Untimely }
+          : { error: messageOf(error) };
     }
     if (!nats.isClosed()) message.respond(JSON.stringify(receipt));
   };

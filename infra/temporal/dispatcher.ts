@@ -2,13 +2,14 @@ import {
   Client,
   Connection,
   type ConnectionLike,
+  isGrpcServiceError,
   WorkflowExecutionAlreadyStartedError,
   type WorkflowHandle,
   WorkflowNotFoundError,
   WorkflowUpdateFailedError,
 } from "@temporalio/client";
 import type { Daemon } from "../../schemas/daemon.ts";
-import { messageOf, Refusal } from "../../schemas/failure.ts";
+import { messageOf, Refusal, Unreachable, Untimely } from "../../schemas/failure.ts";
 import {
   ANSWER_UPDATE,
   DAEMON_WORKFLOW,
@@ -22,6 +23,7 @@ import {
 import type { Order, Steering } from "../../schemas/order.ts";
 import { type Backlog, SLOT_KINDS, type StepKind } from "../../schemas/pool.ts";
 import { RunState } from "../../schemas/run-state.ts";
+import { digest } from "../system/files.ts";
 import type { TemporalSettings } from "./settings.ts";
 
 const ORDER_TIMEOUT_MS = 60_000;
@@ -29,6 +31,8 @@ const QUESTION_TIMEOUT_MS = 10_000;
 /** It bounds the wait for a task that a dying worker took with it. */
 const TASK_TIMEOUT = "8s";
 const TASK_TYPES = { workflow: 1, activity: 2 };
+/** gRPC's DEADLINE_EXCEEDED and UNAVAILABLE. */
+const AWAY = [4, 14];
 
 /** Carries out orders on Temporal. */
 export class Dispatcher {
@@ -45,13 +49,17 @@ export class Dispatcher {
     // gRPC would send even loopback through the user's proxy.
     const isLocal = /^(127\.|localhost|\[::1\])/.test(connection.address ?? "");
     const channelArgs = isLocal ? { "grpc.enable_http_proxy": 0 } : {};
+    let dispatcher: Dispatcher | undefined;
     try {
-      const dispatcher = new Dispatcher(await Connection.connect({ ...connection, channelArgs }), namespace);
+      dispatcher = new Dispatcher(await Connection.connect({ ...connection, channelArgs }), namespace);
       await dispatcher.#client.workflowService.describeNamespace({ namespace });
       return dispatcher;
     } catch (error) {
+      await dispatcher?.close();
       const { cause = error } = error as Error;
-      throw new Refusal(`Cannot use Temporal at ${connection.address}: ${messageOf(cause)}. Try "waggle doctor".`);
+      // A server that has answered gives a status of gRPC's.
+      const Kind = isAway(error) || !isGrpcServiceError(cause) ? Unreachable : Refusal;
+      throw new Kind(`Cannot use Temporal at ${connection.address}: ${messageOf(cause)}. Try "waggle doctor".`);
     }
   }
 
@@ -64,11 +72,12 @@ export class Dispatcher {
       if (order.type === "steer") await this.#steer(handle, order.state, order.steering).catch(unlessEnded);
       if (order.type !== "answer") return;
       const { answer } = order;
-      await handle
-        .executeUpdate(ANSWER_UPDATE, { args: [answer], updateId: `${answer.question}/${answer.choice}` })
-        .catch((error) => {
-          throw error instanceof WorkflowUpdateFailedError ? new Refusal(messageOf(error.cause)) : error;
-        });
+      // An update with a known id gets the first one's result, so only the same answer may have the same id.
+      const updateId = `${answer.question}/${answer.choice}/${digest(answer.text)}`;
+      await handle.executeUpdate(ANSWER_UPDATE, { args: [answer], updateId }).catch((error) => {
+        if (error instanceof WorkflowNotFoundError) throw new Untimely("The run has stopped, and asks that no more.");
+        throw error instanceof WorkflowUpdateFailedError ? new Untimely(messageOf(error.cause)) : error;
+      });
     });
   }
 
@@ -170,6 +179,12 @@ export class Dispatcher {
       if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
     }
   }
+}
+
+/** Whether a call has failed for want of an answer from Temporal. */
+export function isAway(error: unknown): boolean {
+  const { cause = error } = error as Error;
+  return isGrpcServiceError(cause) && AWAY.includes(cause.code);
 }
 
 /** Within one priority, repositories take turns. */
