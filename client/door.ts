@@ -2,10 +2,12 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import type * as z from "zod";
+import { learnKeys } from "../infra/config/config-files.ts";
 import type { CrewOptions } from "../infra/stack/crew.ts";
-import { ensureStack } from "../infra/stack/stack.ts";
+import { ensureStack, type Stack } from "../infra/stack/stack.ts";
 import type { Home } from "../infra/system/home.ts";
-import { Forbidden, Refusal } from "../schemas/failure.ts";
+import { Turns } from "../infra/system/turns.ts";
+import { Forbidden, Refusal, Unreachable } from "../schemas/failure.ts";
 import { oneLine } from "../schemas/text.ts";
 import { Client } from "./client.ts";
 import { type Call, type Operation, parsed } from "./operations/operation.ts";
@@ -31,7 +33,10 @@ export interface Performed<Output extends z.ZodType> {
 /** What a front door that stays open keeps: one client, which outlives the stack's restarts. */
 export class Door {
   readonly #notices = new AsyncLocalStorage<string[]>();
-  readonly #changing = new Set<Promise<unknown>>();
+  readonly #turns = new Turns();
+  /** The calls under way. A change has the promise of its end. */
+  readonly #calls = new Map<AbortController, Promise<unknown> | undefined>();
+  #closing: Unreachable | undefined;
   #isClosed = false;
   #client: Promise<Client | undefined> = Promise.resolve(undefined);
 
@@ -45,14 +50,20 @@ export class Door {
     if (!this.offers(operation)) throw new Forbidden("This access is read-only.");
   }
 
-  perform<Input extends z.ZodObject, Output extends z.ZodType>(
+  async perform<Input extends z.ZodObject, Output extends z.ZodType>(
     operation: Operation<Input, Output>,
     given: unknown,
-    signal = new AbortController().signal,
+    gone = new AbortController().signal,
   ): Promise<Performed<Output>> {
-    const performing = this.#perform(operation, given, signal);
-    if (operation.changes) this.#changing.add(performing);
-    return performing.finally(() => this.#changing.delete(performing));
+    if (this.#closing) throw this.#closing;
+    const call = new AbortController();
+    const performing = this.#perform(operation, given, AbortSignal.any([gone, call.signal]));
+    this.#calls.set(call, operation.changes && performing);
+    return performing.finally(() => {
+      this.#calls.delete(call);
+      // What a wait that was cut off returns would look like its result.
+      if (!operation.changes) call.signal.throwIfAborted();
+    });
   }
 
   async #perform<Input extends z.ZodObject, Output extends z.ZodType>(
@@ -62,16 +73,21 @@ export class Door {
   ): Promise<Performed<Output>> {
     this.assertOffers(operation);
     const input = parsed(operation.input, given);
-    const { home, cwd, leavesStopped, isReadOnly } = this.options;
+    const { home, cwd, leavesStopped, isReadOnly = false } = this.options;
     const onlyRevive = leavesStopped && !operation.changes;
     if (isReadOnly && typeof input.repository === "string") await this.#assertKnown(input.repository, onlyRevive);
+    let used: Client | undefined;
     const call: Call = {
-      ...{ home, signal, say: this.#say },
+      ...{ home, signal, isReadOnly, turns: this.#turns, say: this.#say },
       folder: (repository) => (repository === undefined ? cwd : existing(resolve(cwd, repository))),
-      client: (options) => this.client({ onlyRevive, ...options }),
+      client: async (options) => (used = await this.client({ onlyRevive, ...options })),
     };
     const notices: string[] = [];
-    const result = await this.#notices.run(notices, () => operation.perform(call, input));
+    const result = await this.#notices
+      .run(notices, () => operation.perform(call, input))
+      .catch((error) => {
+        throw used?.explained(error) ?? error;
+      });
     return { result, notices: [...new Set(notices)] };
   }
 
@@ -79,14 +95,15 @@ export class Door {
   async client(options: CrewOptions = {}): Promise<Client> {
     const { home } = this.options;
     this.#assertOpen();
-    const stack = await ensureStack(home, { ...options, say: this.#say });
+    learnKeys(home);
+    const stack = await this.#stack(options);
     const next = this.#client.then(async (known) => {
       this.#assertOpen();
       const isSame =
         known?.stack.nats.url === stack.nats.url && known.stack.temporal.address === stack.temporal.address;
       if (isSame && !known.isClosed) return Object.assign(known, { stack });
       await known?.close();
-      return Client.connect(home, this.#say, options);
+      return Client.connect(home, this.#say, { onlyRevive: true });
     });
     this.#client = next.catch(() => undefined);
     return next;
@@ -94,13 +111,25 @@ export class Door {
 
   /** A change that is under way is finished first. Reads and waits are cut off. */
   async close(): Promise<void> {
-    await Promise.allSettled(this.#changing);
+    this.#closing ??= new Unreachable("This connection to Waggle has been closed.");
+    for (const call of this.#calls.keys()) call.abort(this.#closing);
+    await Promise.allSettled(this.#calls.values());
     this.#isClosed = true;
     await (await this.#client)?.close();
   }
 
+  /** Whoever may change nothing never has a worker replaced for its keys. */
+  #stack(options: CrewOptions): Promise<Stack> {
+    const { home, isReadOnly } = this.options;
+    const ensure = (more?: CrewOptions): Promise<Stack> => ensureStack(home, { ...options, ...more, say: this.#say });
+    if (!isReadOnly) return ensure();
+    return ensure({ onlyRevive: true }).catch((error) =>
+      error instanceof Unreachable ? ensure() : Promise.reject(error),
+    );
+  }
+
   #assertOpen(): void {
-    if (this.#isClosed) throw new Refusal("This connection to Waggle has been closed.");
+    if (this.#isClosed) throw this.#closing;
   }
 
   async #assertKnown(repository: string, onlyRevive: boolean | undefined): Promise<void> {

@@ -54,11 +54,11 @@ export async function reviseRun(
   return client.begin(resumed(isBuilt ? revised(taken, wish) : taken, settings));
 }
 
-/** Waits for a run that is pausing to have paused. */
-export async function settled(client: Client, state: RunState): Promise<RunState> {
+/** Waits for a run that is pausing to have paused. Throws at `signal`. */
+export async function settled(client: Client, state: RunState, signal?: AbortSignal): Promise<RunState> {
   if (!state.isPausing) return state;
   client.say("Waiting for the agents to finish their turn.");
-  return waitFor(client, state, hasStopped);
+  return waitFor(client, state, hasStopped, signal).finally(() => signal?.throwIfAborted());
 }
 
 /** `text` answers the open question. */

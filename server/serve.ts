@@ -1,6 +1,7 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import { getRequestListener } from "@hono/node-server";
 import { Door, type DoorOptions } from "../client/door.ts";
 import { messageOf, Refusal } from "../schemas/failure.ts";
@@ -8,6 +9,8 @@ import { type AppOptions, createApp } from "./http/app.ts";
 
 /** Well below the time after which an unused stack stops. */
 const KEEP_UP_MS = 2000;
+/** How long the last answers have to reach their callers. */
+const PARTING_MS = 2000;
 
 export interface ServeOptions extends Pick<AppOptions, "tokens" | "version" | "pages"> {
   door: DoorOptions;
@@ -31,12 +34,14 @@ export async function serve({ door, host, port, names, ...options }: ServeOption
   const name = host.includes(":") ? `[${host}]` : host.toLowerCase();
   const app = createApp({ ...options, doors, hosts: { bound: name, names, isOpen: !isLoopback(host) } });
   const server = createServer(getRequestListener(app.fetch));
+  const answers = answersToChanges(server);
   const keeping = setInterval(() => doors.full.client({ onlyRevive: true }).catch(() => {}), KEEP_UP_MS);
   const close = async (): Promise<void> => {
     clearInterval(keeping);
     server.close();
-    server.closeAllConnections();
     await Promise.all(Object.values(doors).map((each) => each.close()));
+    await Promise.race([Promise.all(answers), sleep(PARTING_MS, undefined, { ref: false })]);
+    server.closeAllConnections();
   };
   try {
     await once(server.listen(port, host), "listening").catch((error) => {
@@ -53,6 +58,19 @@ export async function serve({ door, host, port, names, ...options }: ServeOption
   }
   const shown = ["0.0.0.0", "::"].includes(host) ? "127.0.0.1" : name;
   return { url: `http://${shown}:${(server.address() as AddressInfo).port}`, close };
+}
+
+/** Those that are not sent yet. A caller who lost one would not know whether to ask again. */
+function answersToChanges(server: Server): Set<Promise<unknown>> {
+  const answers = new Set<Promise<unknown>>();
+  server.on("request", ({ method }, response) => {
+    if (method === "GET") return;
+    const sent: Promise<unknown> = new Promise((resolve) => response.once("close", resolve)).then(() =>
+      answers.delete(sent),
+    );
+    answers.add(sent);
+  });
+  return answers;
 }
 
 export function isLoopback(host: string): boolean {

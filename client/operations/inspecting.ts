@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { AUTO, PIPELINES } from "../../schemas/pipeline-rules.ts";
-import { type RunState, RunStatus } from "../../schemas/run-state.ts";
+import { RunStatus } from "../../schemas/run-state.ts";
 import { CheckDetail, DiffView, RunDetail } from "../../schemas/views/detail.ts";
 import { SignedView } from "../../schemas/views/evidence.ts";
 import { RunView } from "../../schemas/views/run.ts";
@@ -8,10 +8,9 @@ import { EventView, TranscriptEntry } from "../../schemas/views/streams.ts";
 import { checkOf, detailOf, shownDiff } from "../detail.ts";
 import { evidenceOf } from "../evidence.ts";
 import { eventFeed, pageOf, transcriptFeed } from "../feeds.ts";
-import { isProposed, waitFor } from "../follow.ts";
 import { listRuns as list } from "../listing.ts";
 import { reportOf } from "../report.ts";
-import { MOST_WAIT_SECONDS, onRun, operation, paging, run, Word, within } from "./operation.ts";
+import { onRun, operation, paging, run, Word } from "./operation.ts";
 
 const Texts = z.array(z.string());
 const OneRun = z.strictObject({ run });
@@ -59,17 +58,6 @@ export const getRun = operation({
   input: OneRun,
   output: RunView,
   perform: onRun((client, state) => client.view(state)),
-});
-
-export const waitForRun = operation({
-  description:
-    "Wait until a run ends, pauses, asks a question or has an open pull request. When the time is up, it is returned still `running`: ask again.",
-  input: z.strictObject({ run, seconds: z.number().min(0).max(MOST_WAIT_SECONDS).default(45) }),
-  output: RunView,
-  perform: onRun(async (client, state, { seconds }, call) => {
-    const isEnough = (now: RunState): boolean => now.status !== "running" || isProposed(now);
-    return client.view(isEnough(state) ? state : await waitFor(client, state, isEnough, within(seconds, call)));
-  }),
 });
 
 export const getRunDetail = operation({

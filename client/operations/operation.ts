@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { CrewOptions } from "../../infra/stack/crew.ts";
 import type { Home } from "../../infra/system/home.ts";
+import type { Turns } from "../../infra/system/turns.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import type { RunView } from "../../schemas/views/run.ts";
@@ -23,8 +24,11 @@ export interface Operation<Input extends z.ZodObject = z.ZodObject, Output exten
 
 export interface Call {
   home: Home;
-  /** The caller has gone. */
+  /** The caller has gone, or the door is closing. */
   signal: AbortSignal;
+  isReadOnly: boolean;
+  /** Those of all the door's calls. */
+  turns: Turns;
   say(text: string): void;
   folder(repository: string | undefined): string;
   client(options?: CrewOptions): Promise<Client>;
@@ -45,6 +49,16 @@ export function onRun<Input extends { run: string }, Output>(
     const client = await call.client(options);
     return work(client, await client.find(input.run), input, call);
   };
+}
+
+/** Changes to one run take turns, and each finds the run as the last has left it. Returns the run after the change. */
+export function inTurn(
+  { turns }: Call,
+  client: Client,
+  { id }: RunState,
+  change: (state: RunState) => Promise<RunState>,
+): Promise<RunView> {
+  return turns.take(id, async () => client.view(await change(await client.find(id))));
 }
 
 export async function start(call: Call, planned: PlannedRun): Promise<RunView> {

@@ -9,7 +9,7 @@ import { fetchRun as fetchInto } from "../commits.ts";
 import { sayToRun as say } from "../guidance.ts";
 import { resumeRun as resume, reviseRun as revise, settled } from "../resume.ts";
 import { answerRun as answer, cancelAndWait, pauseAndWait } from "../steering.ts";
-import { onRun, operation, pool, repository, run, STARTS_WORK, start, Word } from "./operation.ts";
+import { inTurn, onRun, operation, pool, repository, run, STARTS_WORK, start, Word } from "./operation.ts";
 
 const Words = z.array(Word).max(100).optional();
 
@@ -64,12 +64,14 @@ export const answerRun = operation({
     ),
   }),
   output: RunView,
-  perform: onRun(async (client, state, { choice, text, question }) => {
-    if (state.question && state.question.id !== (question ?? state.question.id))
-      throw new Untimely(`${state.id} is asking something else by now. Read that first.`);
-    await answer(client, state, choice, text);
-    return client.view(await client.find(state.id));
-  }),
+  perform: onRun((client, seen, { choice, text, question = seen.question?.id }, call) =>
+    inTurn(call, client, seen, async (state) => {
+      if (state.question && state.question.id !== question)
+        throw new Untimely(`${state.id} is asking something else by now. Read that first.`);
+      await answer(client, state, choice, text);
+      return client.find(state.id);
+    }),
+  ),
 });
 
 export const sayToRun = operation({
@@ -89,7 +91,7 @@ export const pauseRun = operation({
   changes: "adds",
   input: z.strictObject({ run }),
   output: RunView,
-  perform: onRun(async (client, state) => client.view(await pauseAndWait(client, state))),
+  perform: onRun((client, seen, _, call) => inTurn(call, client, seen, (state) => pauseAndWait(client, state))),
 });
 
 export const resumeRun = operation({
@@ -97,13 +99,13 @@ export const resumeRun = operation({
   changes: "adds",
   input: z.strictObject({ run, ...limits }),
   output: RunView,
-  perform: onRun(
-    async (client, state, input, call) =>
-      client.view(
-        await resume(client, await settled(client, state), { ...input, isAttended: false }, call.folder(undefined)),
-      ),
-    STARTS_WORK,
-  ),
+  perform: onRun(async (client, seen, input, call) => {
+    const view = await inTurn(call, client, await settled(client, seen, call.signal), (state) =>
+      resume(client, state, { ...input, isAttended: false }, call.folder(undefined)),
+    );
+    if (view.status === "done") call.say(`${view.id} is done already.`);
+    return view;
+  }, STARTS_WORK),
 });
 
 export const reviseRun = operation({
@@ -112,15 +114,9 @@ export const reviseRun = operation({
   input: z.strictObject({ run, text: z.string().describe("What to change."), ...limits }),
   output: RunView,
   perform: onRun(
-    async (client, state, input, call) =>
-      client.view(
-        await revise(
-          client,
-          await settled(client, state),
-          input.text,
-          { ...input, isAttended: false },
-          call.folder(undefined),
-        ),
+    async (client, seen, input, call) =>
+      inTurn(call, client, await settled(client, seen, call.signal), (state) =>
+        revise(client, state, input.text, { ...input, isAttended: false }, call.folder(undefined)),
       ),
     STARTS_WORK,
   ),
@@ -131,11 +127,12 @@ export const cancelRun = operation({
   changes: "destroys",
   input: z.strictObject({ run }),
   output: RunView,
-  perform: onRun(async (client, state) => client.view(await cancelAndWait(client, state))),
+  perform: onRun((client, seen, _, call) => inTurn(call, client, seen, (state) => cancelAndWait(client, state))),
 });
 
 export const fetchRun = operation({
-  description: "Bring a run's branch and evidence into a clone. A run on local workers does that by itself.",
+  description:
+    "Bring a run's branch and evidence into a clone. Local workers, or else a wait, do that for the clone that it started from.",
   changes: "adds",
   input: z.strictObject({ run, repository }),
   output: z.object({ id: z.string(), branch: z.string(), head: z.string() }),

@@ -19,6 +19,15 @@ export function readHomeConfig(home: Home): HomeConfig {
   return config;
 }
 
+/** For a process that may never need the file. While that is broken, it masks the keys in the usual variables. */
+export function learnKeys(home: Home): void {
+  try {
+    readHomeConfig(home);
+  } catch {
+    knownSecrets.add(configuredKeys(home.env, {}));
+  }
+}
+
 /** The nearest `waggle.yaml` in the working tree, from the folder `dir` up to the root. */
 export function readProjectConfig({ path, dir }: { path: string; dir: string }): ProjectConfig {
   for (let folder = join(path, dir); ; folder = dirname(folder)) {

@@ -11,6 +11,7 @@ import {
   type Guarded,
   type Hosts,
   limitBody,
+  limitCalls,
   limitRequests,
   type Tokens,
 } from "./guards.ts";
@@ -48,7 +49,7 @@ export function createApp({ doors, tokens, hosts, version, pages }: AppOptions):
   app.use(checkToken(tokens), limitRequests(), limitBody());
   app.route("/", createApi(doors, version));
   const mcp = { full: httpHandler(doors.full, version), "read-only": httpHandler(doors["read-only"], version) };
-  app.all("/mcp", (context) => mcp[context.var.access](context.req.raw));
+  app.all("/mcp", limitCalls(), (context) => mcp[context.var.access](context.req.raw));
   app.all("*", () => {
     throw new Denial("missing", "There is no such route. /api/openapi.json lists them all.");
   });

@@ -1,5 +1,7 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import { isIP } from "node:net";
+import { finished } from "node:stream";
+import type { HttpBindings } from "@hono/node-server";
 import type { MiddlewareHandler } from "hono";
 import { bodyLimit } from "hono/body-limit";
 import { Denial } from "./errors.ts";
@@ -79,5 +81,14 @@ export function limitRequests(): MiddlewareHandler<Guarded> {
   return (context, next) => {
     const leave = take(context.var.access);
     return next().finally(leave);
+  };
+}
+
+/** An MCP call may be answered by a stream, which outlasts the request's handler. */
+export function limitCalls(): MiddlewareHandler<Guarded & { Bindings: HttpBindings }> {
+  const take = places("MCP calls");
+  return ({ env, var: { access } }, next) => {
+    finished(env.outgoing, take(access));
+    return next();
   };
 }

@@ -7,9 +7,13 @@ type Fields = Record<string, unknown>;
 /** What a request gives, from its path and its query or body. The operation checks it. */
 export async function inputOf(request: HonoRequest, schema: z.ZodObject): Promise<Fields> {
   const query = Object.entries(request.queries()).map(([name, values]) => [name, typed(values, schema.shape[name])]);
-  if (request.method !== "POST") return { ...Object.fromEntries(query), ...request.param() };
-  if (query.length) throw new Refusal("A POST takes its input as JSON in the body, and not in the query.");
-  return { ...parseBody(await request.arrayBuffer()), ...request.param() };
+  const isPost = request.method === "POST";
+  if (isPost && query.length) throw new Refusal("A POST takes its input as JSON in the body, and not in the query.");
+  const given: Fields = isPost ? parseBody(await request.arrayBuffer()) : Object.fromEntries(query);
+  const inPath: Fields = request.param();
+  const twice = Object.keys(inPath).find((name) => name in given && given[name] !== inPath[name]);
+  if (twice) throw new Refusal(`The path gives another "${twice}". Give it only there.`);
+  return { ...given, ...inPath };
 }
 
 function parseBody(bytes: ArrayBuffer): Fields {

@@ -52,6 +52,8 @@ export function streamer(door: Door): (context: Context<Guarded>, source: Source
 }
 
 function placeIn({ req }: Context): number | undefined {
+  const other = Object.keys(req.query()).find((name) => name !== "after");
+  if (other !== undefined) throw new Refusal(`A stream takes only "after" in its query, and not "${other}".`);
   const given = req.header("last-event-id") || req.query("after");
   if (given === undefined || /^\d{1,15}$/.test(given)) return given === undefined ? given : Number(given);
   throw new Refusal('"Last-Event-ID" and "after" take the id of an event, which is a whole number.');
@@ -68,7 +70,8 @@ async function pour(
   const gone = new AbortController();
   stream.onAbort(() => gone.abort());
   const signal = AbortSignal.any([gone.signal, request]);
-  signal.addEventListener("abort", () => stream.abort());
+  const abort = (): void => stream.abort();
+  signal.addEventListener("abort", abort);
   const heartbeat = setInterval(() => stream.write(":\n\n"), HEARTBEAT_MS);
   try {
     await stream.write(`retry: ${RETRY_MS}\nid: ${after}\n\n`);
@@ -78,5 +81,7 @@ async function pour(
     if (!(error instanceof Refusal) && !client.isClosed) client.say(`A stream has failed: ${error}`);
   } finally {
     clearInterval(heartbeat);
+    // Node keeps a joined signal for as long as it has a listener.
+    signal.removeEventListener("abort", abort);
   }
 }

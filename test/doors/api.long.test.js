@@ -76,6 +76,28 @@ test("streams are counted, and one that its reader leaves gives its place back",
   expect(await child.ended).toMatchObject({ code: 0, err: expect.not.stringMatching(/Warning|failed/) });
 });
 
+test("MCP calls that wait are counted, and one that its caller leaves gives its place back", async () => {
+  const { url } = await serve(world);
+  const leaving = new AbortController();
+  const params = { name: "read_channel", arguments: { channel: "quiet", after: 0, seconds: 600 } };
+  const request = {
+    method: "POST",
+    headers: {
+      authorization: `Bearer ${VIEWER_TOKEN}`,
+      accept: "application/json, text/event-stream",
+      "content-type": "application/json",
+    },
+    body: JSON.stringify({ jsonrpc: "2.0", id: 1, method: "tools/call", params }),
+  };
+  const open = (signal) => fetch(`${url}/mcp`, { ...request, signal });
+  const responses = [];
+  for (let count = 0; count < MOST_AT_ONCE; count++) responses.push(await open(leaving.signal));
+  expect(responses.filter(({ ok }) => !ok)).toEqual([]);
+  expect((await open()).status).toBe(429);
+  leaving.abort();
+  await until("a free place", async () => (await open()).ok);
+});
+
 test("over MCP, a release is planned, approved and goes live", async () => {
   world.given(BROKEN);
   const platform = await Platform.start(world);
