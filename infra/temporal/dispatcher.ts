@@ -30,6 +30,8 @@ const ORDER_TIMEOUT_MS = 60_000;
 const QUESTION_TIMEOUT_MS = 10_000;
 /** It bounds the wait for a task that a dying worker took with it. */
 const TASK_TIMEOUT = "8s";
+/** By itself, gRPC comes to wait two minutes between tries, during which a server that is back looks away. */
+const RECONNECT_MS = 2000;
 const TASK_TYPES = { workflow: 1, activity: 2 };
 /** gRPC's DEADLINE_EXCEEDED and UNAVAILABLE. */
 const AWAY = [4, 14];
@@ -48,17 +50,22 @@ export class Dispatcher {
   static async connect({ connection, namespace }: TemporalSettings): Promise<Dispatcher> {
     // gRPC would send even loopback through the user's proxy.
     const isLocal = /^(127\.|localhost|\[::1\])/.test(connection.address ?? "");
-    const channelArgs = isLocal ? { "grpc.enable_http_proxy": 0 } : {};
-    let dispatcher: Dispatcher | undefined;
+    const channelArgs = {
+      "grpc.max_reconnect_backoff_ms": RECONNECT_MS,
+      ...(isLocal && { "grpc.enable_http_proxy": 0 }),
+    };
+    let opened: Connection | undefined;
     try {
-      dispatcher = new Dispatcher(await Connection.connect({ ...connection, channelArgs }), namespace);
+      opened = Connection.lazy({ ...connection, channelArgs });
+      await opened.ensureConnected();
+      const dispatcher = new Dispatcher(opened, namespace);
       await dispatcher.#client.workflowService.describeNamespace({ namespace });
       return dispatcher;
     } catch (error) {
-      await dispatcher?.close();
+      await opened?.close();
       const { cause = error } = error as Error;
       // A server that has answered gives a status of gRPC's.
-      const Kind = isAway(error) || !isGrpcServiceError(cause) ? Unreachable : Refusal;
+      const Kind = opened && (isAway(error) || !isGrpcServiceError(cause)) ? Unreachable : Refusal;
       throw new Kind(`Cannot use Temporal at ${connection.address}: ${messageOf(cause)}. Try "waggle doctor".`);
     }
   }
