@@ -110,7 +110,9 @@ export class Client {
     if (prefix === undefined) return this.#latest(cwd);
     const exact = RUN_ID.test(prefix) ? await this.bus.runs.get(prefix) : undefined;
     if (exact) return exact;
-    const ids = (await this.bus.runs.keys()).map((id) => ({ id }));
+    const matches = (await this.bus.runs.keys()).filter((id) => id.startsWith(prefix));
+    // The refusal names the newest first.
+    const ids = matches.length > 1 ? await this.index.heads() : matches.map((id) => ({ id }));
     const missing = `There is no run "${prefix}". "waggle list" shows them all.`;
     const found = await this.bus.runs.get(pick(ids, prefix, missing).id);
     if (!found) throw new Missing(missing);
