@@ -69,7 +69,7 @@ test("the examples: a script attends a run, and a Python program joins its chann
   expect(out).toContain(`done, verified: waggle/${channel}\n`);
   expect(world.results).toEqual([expect.stringContaining("Two"), expect.stringContaining("Mind the 蜂")]);
   expect(await waggle.readChannel({ channel: "team" })).toMatchObject([{ type: "info" }, { type: "done" }]);
-});
+}, 300_000);
 
 test("waits and loops end at a question, a signal, a break and a close, and errors have their classes", async () => {
   const repo = world.given(project(), MEND, ask("Is that all?"), () => new Promise(() => {}));

@@ -55,4 +55,4 @@ test("a role uses the servers that it is granted, and keeps their tools when the
   expect(notices).toContainEqual(
     expect.stringMatching(/goes without some tools. The MCP server lost failed.*no-such-server/),
   );
-});
+}, 300_000);

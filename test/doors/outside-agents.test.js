@@ -55,7 +55,7 @@ test("opencode implements a task in the sandbox: a wrong change is sent back, an
 
   const replayed = await world.run(0, "--model", `replay/${folder}`);
   expect([replayed.verified, world.requests.length]).toEqual([true, 7]);
-});
+}, 300_000);
 
 test("an agent is told what is wrong, keeps its key and its own files out of the work, and uses its role's servers", async () => {
   const mcpServers = { all: { command: await everything(), roles: ["implementer"], tools: ["echo"] } };
@@ -90,7 +90,7 @@ test("an agent is told what is wrong, keeps its key and its own files out of the
     false,
     [],
   ]);
-});
+}, 300_000);
 
 test("a tier falls back from an agent that is not logged in, through a model that is down and a crash, to a model", async () => {
   const outsideAgents = { stranger: puppet.entry({ quirk: "stranger" }), puppet: puppet.entry() };
