@@ -5,7 +5,7 @@ import { type Bus, connectBus } from "../infra/bus/bus.ts";
 import { natsSettings } from "../infra/bus/settings.ts";
 import { SetupStore } from "../infra/bus/setup-store.ts";
 import { storeTexts } from "../infra/bus/store-run.ts";
-import { readHomeConfig } from "../infra/config/config-files.ts";
+import { learnKeys, readHomeConfig } from "../infra/config/config-files.ts";
 import { freshId, type NewRun } from "../infra/config/new-run.ts";
 import { Checkout } from "../infra/git/checkout.ts";
 import { Git } from "../infra/git/git.ts";
@@ -49,6 +49,7 @@ export class Client {
 
   /** Starts whatever part of the local stack is down, unless the environment names other servers. */
   static async connect(home: Home, say: (text: string) => void, options: CrewOptions = {}): Promise<Client> {
+    learnKeys(home);
     for (let tries = 1; ; tries++, await sleep(200)) {
       const stack = await ensureStack(home, { ...options, say });
       try {
