@@ -4,11 +4,12 @@ import { SlowFirst } from "./test/support/slow-first.js";
 // What "npm test" leaves out, for its time or its tools: see CONTRIBUTING.md. "--mode ci" takes in two of them.
 const APART = {
   long: [
-    "test/fleet/{limits,outages,pools,providers,scale,workers}.test.js",
+    "test/fleet/{caches,limits,outages,pools,power-cut,providers,scale,workers}.test.js",
     "test/client/upload.test.js",
-    "test/swarm/{full,priority,steering}.test.js",
+    "test/swarm/{full,pipelines,priority,steering}.test.js",
     "test/runs/{agent,commands,files,git,patrol,setup}.test.js",
-    "test/cli/{metrics,terminal}.test.js",
+    "test/cli/{metrics,stack,terminal}.test.js",
+    "test/lifecycle/spec.test.js",
     "test/tracker/{issue-runs,unattended}.test.js",
     "test/**/*.long.test.js",
   ],
