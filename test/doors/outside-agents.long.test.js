@@ -80,10 +80,12 @@ test.each(["killed", "drained"])(
     const { workers } = await world.json(["up"]);
     const repo = world.given(PLAIN);
     const second = held();
+    // It may be ended before it asks for this order, which its next start must then pass over.
+    const hangsInThatTurn = () => (puppet.heard.at(-1).prompt ? puppet.orders.shift() : hangs());
     puppet.script(
       runs("echo one >> log.txt"),
       second.reply,
-      ...(how === "drained" ? [hangs] : []),
+      ...(how === "drained" ? [hangsInThatTurn] : []),
       runs("echo two >> log.txt"),
       submits(),
     );
