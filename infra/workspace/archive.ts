@@ -6,6 +6,7 @@ import { pipeline } from "node:stream/promises";
 import { createGunzip, createGzip } from "node:zlib";
 import { MOST_PACKED_BYTES, MOST_UNPACKED_BYTES } from "../../schemas/cache.ts";
 import { formatBytes } from "../../schemas/size.ts";
+import { quietly } from "../sandbox/inmates.ts";
 import { findToolchains } from "../sandbox/toolchains.ts";
 import { limitsOf } from "../sandbox/watchdog.ts";
 import { KnownSecrets } from "../secrets/known.ts";
@@ -91,7 +92,8 @@ async function withTar(
     confinement,
   );
   const signal = AbortSignal.any([AbortSignal.timeout(TIMEOUT_MS), ...(stop ? [stop] : [])]);
-  const tar = spawn(file, args, { env: confinement.env, signal, killSignal: "SIGKILL" }).on("error", () => {});
+  const options = { env: confinement.env, signal, killSignal: "SIGKILL", detached: true } as const;
+  const tar = spawn(file, args, options).on("error", () => {});
   let complaint = "";
   tar.stdin.on("error", () => {});
   tar.stderr.on("data", (text) => {
@@ -102,7 +104,9 @@ async function withTar(
     await pump(tar, signal);
     if ((await ended) !== 0) throw new Error(`tar failed: ${complaint.trim()}`);
   } finally {
-    tar.kill("SIGKILL");
+    // If bubblewrap alone is killed as it starts, its child waits for ever, with the pipes open.
+    if (tar.exitCode === null) quietly(() => tar.pid && process.kill(-tar.pid, "SIGKILL"));
+    for (const pipe of [tar.stdin, tar.stdout, tar.stderr]) pipe.destroy();
     await ended;
     await removeFolder(scratch);
   }

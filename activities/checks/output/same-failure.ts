@@ -47,8 +47,10 @@ const NOISE = [
   /()\b[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}\b/g,
   /(\/deps\/\w{1,100}-)[0-9a-f]{16}\b/g,
 ];
-const TEMPORARY_PATH = /(?<![\w.])(\/tmp|\/var\/tmp|(?:\/private)?\/var\/folders\/\w+\/\w+\/T)\/([\w./-]+)/g;
-const BUILD_PROGRESS = /^ +(?:Compiling|Checking|Downloading|Downloaded|Blocking) |^\[INFO\] Download|^go: downloading/;
+// In a process that has compiled many patterns, V8 needs stack for each turn of a loop, so these loops are bounded.
+const TEMPORARY_PATH = /(?<![\w.])(\/tmp|\/var\/tmp|(?:\/private)?\/var\/folders\/\w+\/\w+\/T)\/([\w./-]{1,4096})/g;
+const BUILD_PROGRESS =
+  /^ {1,100}(?:Compiling|Checking|Downloading|Downloaded|Blocking) |^\[INFO\] Download|^go: downloading/;
 
 function steadyLines(output: string): string[] {
   const lines = output.split(/\r?\n/).filter((line) => line.trim() !== "" && !BUILD_PROGRESS.test(line));

@@ -56,5 +56,5 @@ function callsIn(test: TestCase): string[] {
 
 function namesOutsideTests({ source, tests }: TestFile): Set<string> {
   const gaps = [{ end: 0 }, ...tests].map(({ end }, index) => source.code.slice(end, tests[index]?.start));
-  return new Set(gaps.join(" ").match(/\w+/g));
+  return new Set(gaps.join(" ").match(/\w{1,1000}/g));
 }
