@@ -26,6 +26,7 @@ export async function detailOf(client: Client, state: RunState): Promise<RunDeta
   const notices = events.flatMap((event) => (event.type === "notice" || event.type === "pipeline" ? event.text : []));
   const [spend, texts] = await Promise.all([bus.spend.get(state.id), textsOf(client, state)]);
   const { usd, calls } = state.settings.limits;
+  const components = componentsIn(state);
   return {
     run: viewOf({ state, usage: totalOf(spend) }),
     verdict: verdictLine(state),
@@ -35,10 +36,10 @@ export async function detailOf(client: Client, state: RunState): Promise<RunDeta
     limits: { usd, calls },
     pausing: state.isPausing,
     files: state.work?.files ?? [],
-    components: componentsIn(state),
+    components,
     findings: state.findings.map((finding, index) => shownFinding(finding, texts.details[index] ?? "")),
     baseline: state.baseline?.checks.map(shownCheck) ?? [],
-    timeline: timelineOf(events, componentsIn(state)),
+    timeline: timelineOf(events, components),
     spend: byRole(state, spend),
     notices: [...new Set(notices)],
   };

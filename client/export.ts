@@ -7,7 +7,6 @@ import type { EntryOf, JournalEntry } from "../schemas/journal-entry.ts";
 import { agentToken } from "../schemas/names.ts";
 import { RECORDING_FILE, type Recording } from "../schemas/recording.ts";
 import type { RunState } from "../schemas/run-state.ts";
-import { viewOf } from "../schemas/run-view.ts";
 import { paragraphs } from "../schemas/text.ts";
 import type { Client } from "./client.ts";
 import { diffOf } from "./commits.ts";
@@ -36,7 +35,7 @@ async function contentsOf(client: Client, state: RunState): Promise<Record<strin
   const task = await maskFor(state)(await readTask(bus.blobs, state.id));
   const files: Record<string, string | Buffer> = {
     [RECORDING_FILE]: json(recordingOf(task, journals)),
-    "run.json": json(viewOf(await client.snapshot(state))),
+    "run.json": json(await client.view(state)),
     "task.md": `${task}\n`,
     "report.md": await reportOf(client, state),
     "change.patch": await diffOf(client, state),

@@ -53,6 +53,11 @@ export function isProposed({ status, pullRequest }: RunState): boolean {
   return status === "running" && pullRequest?.state === "open";
 }
 
+/** Whether whoever waits for a run has nothing more to wait for. */
+export function endsWait(state: RunState, untilPullRequest = false): boolean {
+  return state.status !== "running" || (untilPullRequest && isProposed(state));
+}
+
 /** Tells once each time that a run's pool is left with no worker. Returns the way to stop. */
 export function watchPool({ bus, toldEmpty }: Client, { pool }: RunState, tell: (text: string) => void): () => void {
   let [emptyLooks, isWatching] = [0, true];

@@ -4,10 +4,8 @@ import type { RunState } from "../../schemas/run-state.ts";
 import type { RunView } from "../../schemas/views/run.ts";
 import type { Client } from "../client.ts";
 import { bringHome } from "../commits.ts";
-import { follow, isProposed, waitFor, watchPool } from "../follow.ts";
+import { endsWait, follow, waitFor, watchPool } from "../follow.ts";
 import { productOf } from "../products.ts";
-
-const isStill = ({ status }: RunState): boolean => status !== "running";
 
 /** What `waggle wait` does, or with `untilPullRequest` what `waggle run` does. */
 export async function awaitRun(
@@ -15,7 +13,7 @@ export async function awaitRun(
   { run, untilPullRequest }: { run: string; untilPullRequest: boolean },
   signal: AbortSignal,
 ): Promise<RunView> {
-  const isEnough = (state: RunState): boolean => isStill(state) || (untilPullRequest && isProposed(state));
+  const isEnough = (state: RunState): boolean => endsWait(state, untilPullRequest);
   const found = await client.find(run);
   const stopWatching = watchPool(client, found, client.say);
   const reached = await Promise.resolve(isEnough(found) ? found : waitFor(client, found, isEnough, signal)).finally(
@@ -41,7 +39,7 @@ export async function* eventsOf(
     yield* events;
     const last = events.at(-1);
     if (!last) return;
-    const isAnnounced = isStill(state) && last.type === "run" && last.status === state.status;
+    const isAnnounced = endsWait(state) && last.type === "run" && last.status === state.status;
     if (isAnnounced && (await client.find(id)).step === state.step) return;
     after = last.seq;
   }
@@ -63,7 +61,7 @@ async function nextEvents(
   };
   signal.addEventListener("abort", stop);
   try {
-    return { events, state: await follow(client, id, { after, onEvent, until: isStill, signal: enough.signal }) };
+    return { events, state: await follow(client, id, { after, onEvent, until: endsWait, signal: enough.signal }) };
   } finally {
     signal.removeEventListener("abort", stop);
   }

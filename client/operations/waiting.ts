@@ -4,7 +4,7 @@ import { RunView } from "../../schemas/views/run.ts";
 import { noWorkerLine } from "../../schemas/wording.ts";
 import type { Client } from "../client.ts";
 import { bringHome } from "../commits.ts";
-import { isProposed, waitFor } from "../follow.ts";
+import { endsWait, waitFor } from "../follow.ts";
 import { type Call, MOST_WAIT_SECONDS, onRun, operation, run, within } from "./operation.ts";
 
 export const waitForRun = operation({
@@ -20,7 +20,7 @@ export const waitForRun = operation({
   }),
   output: RunView,
   perform: onRun(async (client, found, { seconds, untilPullRequest }, call) => {
-    const isEnough = (now: RunState): boolean => now.status !== "running" || (untilPullRequest && isProposed(now));
+    const isEnough = (now: RunState): boolean => endsWait(now, untilPullRequest);
     const state = isEnough(found) ? found : await waitFor(client, found, isEnough, within(seconds, call));
     if (isEnough(state)) return client.view(await delivered(client, state, call));
     if (await client.bus.workers.isEmpty(state.pool)) call.say(noWorkerLine(state.pool));
