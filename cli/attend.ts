@@ -1,7 +1,7 @@
 import type { Client } from "../client/client.ts";
 import { bringHome, diffOf } from "../client/commits.ts";
 import { follow, isProposed, watchPool } from "../client/follow.ts";
-import { answerRun, cancelRun } from "../client/steering.ts";
+import { answerRun, cancelRun } from "../client/steer/steering.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import { exitCodeOf } from "./exit-codes.ts";
 import { writePatch } from "./output/patch.ts";

@@ -4,8 +4,8 @@ import { assertDraft, assertName, type ChannelSummary, type Draft, type Message 
 import { RUN_ID, RUN_SENDER } from "../schemas/names.ts";
 import type { Client } from "./client.ts";
 import { assertChannel, channelFeed, tail } from "./feeds.ts";
-import { followUp } from "./guidance.ts";
-import { cancelRun, reprioritizeRun } from "./steering.ts";
+import { followUp } from "./steer/guidance.ts";
+import { cancelRun, reprioritizeRun } from "./steer/steering.ts";
 
 export interface Reading {
   /** Only messages after this `seq`. */

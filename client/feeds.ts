@@ -4,7 +4,7 @@ import { assertName, type Message } from "../schemas/message.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import type { TranscriptEntry } from "../schemas/views/streams.ts";
 import type { Client } from "./client.ts";
-import { assertAgent, shownEntry } from "./transcript.ts";
+import { assertAgent, shownEntry } from "./inspect/transcript.ts";
 import { watch } from "./watch.ts";
 
 const BATCH = 100;

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
-import { type BuildRequest, planBuild } from "../../client/build.ts";
-import { assertRoomIn, hasOutputs, loadImages, writeOutputs } from "../../client/build-outputs.ts";
+import { assertRoomIn, hasOutputs, loadImages, writeOutputs } from "../../client/build/outputs.ts";
+import { type BuildRequest, planBuild } from "../../client/build/request.ts";
 import type { Client } from "../../client/client.ts";
 import { findEngine } from "../../infra/builders/archive.ts";
 import { homeOf } from "../../infra/system/home.ts";

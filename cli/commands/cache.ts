@@ -1,5 +1,5 @@
-import { inspectCache, planWarming, trustBase, type WarmRequest } from "../../client/cache.ts";
-import { planCache } from "../../client/cache-plan.ts";
+import { inspectCache, planWarming, trustBase, type WarmRequest } from "../../client/cache/cache.ts";
+import { planCache } from "../../client/cache/plan.ts";
 import type { Client } from "../../client/client.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { oneLine, plainText } from "../../schemas/text.ts";

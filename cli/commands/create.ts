@@ -4,7 +4,7 @@ import { Folder } from "../../client/create/folder.ts";
 import { type CreateRequest, planProject } from "../../client/create/request.ts";
 import { readSpecification, type Specification, specificationOf } from "../../client/create/specification.ts";
 import { lastEventSeq } from "../../client/follow.ts";
-import { resumeRun } from "../../client/resume.ts";
+import { resumeRun } from "../../client/steer/resume.ts";
 import { MAX_TASK_BYTES } from "../../infra/config/new-run.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { plural } from "../../schemas/text.ts";

@@ -1,7 +1,13 @@
 import type { Client } from "../../client/client.ts";
 import { patiently } from "../../client/clone.ts";
-import { checkedWatch, findDaemons, triage as rankIssues, startDaemon, stopDaemon } from "../../client/daemon.ts";
-import { planWatch, type WatchRequest } from "../../client/daemon-request.ts";
+import {
+  checkedWatch,
+  findDaemons,
+  triage as rankIssues,
+  startDaemon,
+  stopDaemon,
+} from "../../client/daemon/daemon.ts";
+import { planWatch, type WatchRequest } from "../../client/daemon/request.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { type Daemon, scopeText, type Watch } from "../../schemas/daemon.ts";
 import { type DaemonView, daemonView, triageView } from "../../schemas/daemon-view.ts";

@@ -1,5 +1,5 @@
-import { collectGarbage, drainWorker, fleetStatus, type Scaling, scalePool } from "../../client/fleet.ts";
-import { Keeper } from "../../client/keeper.ts";
+import { collectGarbage, drainWorker, fleetStatus, type Scaling, scalePool } from "../../client/fleet/fleet.ts";
+import { Keeper } from "../../client/fleet/keeper.ts";
 import { externalStack } from "../../infra/stack/stack.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { formatMs } from "../../schemas/duration.ts";

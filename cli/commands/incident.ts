@@ -9,7 +9,7 @@ import {
   startFiling,
   startIncident,
   startProof,
-} from "../../client/incidents.ts";
+} from "../../client/release/incidents.ts";
 import { type IncidentView, incidentView } from "../../schemas/incident.ts";
 import { listSome, oneLine, paragraphs, plainText } from "../../schemas/text.ts";
 import { exitCodeOf } from "../exit-codes.ts";

@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
 import type { Client } from "../../client/client.ts";
 import { diffOf, fetchRun } from "../../client/commits.ts";
-import { exportRun } from "../../client/export.ts";
 import { follow } from "../../client/follow.ts";
-import { listRuns } from "../../client/listing.ts";
-import { assertAgent, renderEntry, shownEntry } from "../../client/transcript.ts";
+import { exportRun } from "../../client/inspect/export.ts";
+import { listRuns } from "../../client/inspect/listing.ts";
+import { assertAgent, renderEntry, shownEntry } from "../../client/inspect/transcript.ts";
 import type { RunEvent } from "../../schemas/event.ts";
 import { isErrand } from "../../schemas/pipeline-rules.ts";
 import { hasEnded, type RunState } from "../../schemas/run-state.ts";

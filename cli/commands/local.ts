@@ -1,5 +1,5 @@
-import { draftScope } from "../../client/draft-scope.ts";
-import { init as writeProjectFile } from "../../client/init.ts";
+import { init as writeProjectFile } from "../../client/init/project-file.ts";
+import { draftScope } from "../../client/init/scope-file.ts";
 import { ensureStack, externalStack, stopStack, withoutCredentials } from "../../infra/stack/stack.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { Refusal } from "../../schemas/failure.ts";

@@ -1,5 +1,12 @@
 import type { Client } from "../../client/client.ts";
-import { plansOf, projectToRelease, readingsOf, startDiff, startLogs, startRelease } from "../../client/release.ts";
+import {
+  plansOf,
+  projectToRelease,
+  readingsOf,
+  startDiff,
+  startLogs,
+  startRelease,
+} from "../../client/release/release.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import type { Reading } from "../../schemas/release.ts";
 import type { RunState } from "../../schemas/run-state.ts";

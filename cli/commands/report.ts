@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
-import { reportOf } from "../../client/report.ts";
-import { type WholeRun, wholeRun } from "../../client/whole-run.ts";
+import { reportOf } from "../../client/inspect/report.ts";
+import { type WholeRun, wholeRun } from "../../client/inspect/whole-run.ts";
 import { packagePath } from "../../infra/system/home.ts";
 import { print, printJson } from "../output/print.ts";
 import { type JsonOption, withRun } from "../with-client.ts";

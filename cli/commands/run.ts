@@ -3,7 +3,7 @@ import { planAnyRun } from "../../client/any-request.ts";
 import type { Client } from "../../client/client.ts";
 import { lastEventSeq } from "../../client/follow.ts";
 import type { PlannedRun, RunRequest } from "../../client/request.ts";
-import { resumeRun, reviseRun, settled } from "../../client/resume.ts";
+import { resumeRun, reviseRun, settled } from "../../client/steer/resume.ts";
 import { readTextFile } from "../../infra/config/config-files.ts";
 import { MAX_TASK_BYTES } from "../../infra/config/new-run.ts";
 import type { RunLimits } from "../../infra/config/run-settings.ts";

@@ -1,5 +1,5 @@
-import { sayToRun } from "../../client/guidance.ts";
-import { answerRun, cancelAndWait, pauseAndWait } from "../../client/steering.ts";
+import { sayToRun } from "../../client/steer/guidance.ts";
+import { answerRun, cancelAndWait, pauseAndWait } from "../../client/steer/steering.ts";
 import { type Answer, MAX_ANSWER_CHARS } from "../../schemas/question.ts";
 import { hasEnded } from "../../schemas/run-state.ts";
 import { asTyped, readWords } from "../input.ts";

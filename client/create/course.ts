@@ -4,7 +4,7 @@ import { FEATURES_FILE } from "../../schemas/create/rules.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import { hasStopped, type RunState } from "../../schemas/run-state.ts";
 import type { Client } from "../client.ts";
-import { settled } from "../resume.ts";
+import { settled } from "../steer/resume.ts";
 import type { Folder } from "./folder.ts";
 import { bringProjectHome } from "./home.ts";
 import { type CreateRequest, planProject, planRest, type Site } from "./request.ts";

@@ -5,11 +5,11 @@ import { CheckDetail, DiffView, RunDetail } from "../../schemas/views/detail.ts"
 import { SignedView } from "../../schemas/views/evidence.ts";
 import { RunView } from "../../schemas/views/run.ts";
 import { EventView, TranscriptEntry } from "../../schemas/views/streams.ts";
-import { checkOf, detailOf, shownDiff } from "../detail.ts";
 import { evidenceOf } from "../evidence.ts";
 import { eventFeed, pageOf, transcriptFeed } from "../feeds.ts";
-import { listRuns as list } from "../listing.ts";
-import { reportOf } from "../report.ts";
+import { checkOf, detailOf, shownDiff } from "../inspect/detail.ts";
+import { listRuns as list } from "../inspect/listing.ts";
+import { reportOf } from "../inspect/report.ts";
 import { onRun, operation, paging, run, Word } from "./operation.ts";
 
 const Texts = z.array(z.string());

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { DEFAULT_DAYS, MOST_DAYS } from "../../schemas/metrics.ts";
 import { FleetView } from "../../schemas/views/fleet.ts";
 import { Metrics } from "../../schemas/views/metrics.ts";
-import { fleetStatus } from "../fleet.ts";
+import { fleetStatus } from "../fleet/fleet.ts";
 import { metricsFor } from "../metrics.ts";
 import { operation } from "./operation.ts";
 

@@ -6,9 +6,9 @@ import { Answer } from "../../schemas/question.ts";
 import { RunView } from "../../schemas/views/run.ts";
 import { planAnyRun } from "../any-request.ts";
 import { fetchRun as fetchInto } from "../commits.ts";
-import { sayToRun as say } from "../guidance.ts";
-import { resumeRun as resume, reviseRun as revise, settled } from "../resume.ts";
-import { answerRun as answer, cancelAndWait, pauseAndWait } from "../steering.ts";
+import { sayToRun as say } from "../steer/guidance.ts";
+import { resumeRun as resume, reviseRun as revise, settled } from "../steer/resume.ts";
+import { answerRun as answer, cancelAndWait, pauseAndWait } from "../steer/steering.ts";
 import { inTurn, onRun, operation, pool, repository, run, STARTS_WORK, start, Word } from "./operation.ts";
 
 const Words = z.array(Word).max(100).optional();

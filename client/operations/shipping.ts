@@ -2,10 +2,10 @@ import * as z from "zod";
 import { CacheNews, CachePlan } from "../../schemas/views/cache.ts";
 import { Verdict } from "../../schemas/views/evidence.ts";
 import { RunView } from "../../schemas/views/run.ts";
-import * as cache from "../cache.ts";
-import { planCache as plan } from "../cache-plan.ts";
+import * as cache from "../cache/cache.ts";
+import { planCache as plan } from "../cache/plan.ts";
 import { verifyCommit } from "../evidence.ts";
-import * as release from "../release.ts";
+import * as release from "../release/release.ts";
 import { onRun, operation, pool, repository, run, STARTS_WORK, start, Word } from "./operation.ts";
 
 export const verifyEvidence = operation({

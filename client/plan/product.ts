@@ -5,9 +5,9 @@ import type { Plan } from "../../schemas/results/plan.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import { paragraphs } from "../../schemas/text.ts";
 import type { Client } from "../client.ts";
+import { maskFor } from "../inspect/transcript.ts";
 import { writeOut } from "../out-files.ts";
 import type { Product } from "../products.ts";
-import { maskFor } from "../transcript.ts";
 
 export const PLAN_PRODUCTS: Record<string, Product> = { plan: { text, printed, files, bringHome } };
 

@@ -1,10 +1,10 @@
 import { createHmac } from "node:crypto";
 import { Worker } from "@temporalio/worker";
 import { expect, onTestFinished, test } from "vitest";
-import { checkedWatch, startDaemon, stopDaemon } from "../../client/daemon.ts";
-import { planWatch } from "../../client/daemon-request.ts";
-import { resumeRun } from "../../client/resume.ts";
-import { pauseRun } from "../../client/steering.ts";
+import { checkedWatch, startDaemon, stopDaemon } from "../../client/daemon/daemon.ts";
+import { planWatch } from "../../client/daemon/request.ts";
+import { resumeRun } from "../../client/steer/resume.ts";
+import { pauseRun } from "../../client/steer/steering.ts";
 import { homeOf, packagePath } from "../../infra/system/home.ts";
 import { workflowId } from "../../schemas/names.ts";
 import { MOST_BODY_BYTES } from "../../server/http/guards.ts";

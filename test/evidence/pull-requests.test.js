@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { answerRun, cancelRun } from "../../client/steering.ts";
+import { answerRun, cancelRun } from "../../client/steer/steering.ts";
 import { MEND } from "../support/projects.js";
 import { byTurn, write } from "../support/script.js";
 import { project, useTracking } from "../support/tracking.js";

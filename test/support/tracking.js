@@ -2,7 +2,7 @@ import { afterAll, afterEach, beforeAll, expect, vi } from "vitest";
 import { Client } from "../../client/client.ts";
 import { planFollowing } from "../../client/pull-request.ts";
 import { planRun } from "../../client/request.ts";
-import { cancelRun } from "../../client/steering.ts";
+import { cancelRun } from "../../client/steer/steering.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { hasEnded } from "../../schemas/run-state.ts";
 import { all } from "./client.js";

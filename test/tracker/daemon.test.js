@@ -1,7 +1,7 @@
 import { afterEach, expect, test } from "vitest";
-import { checkedWatch, startDaemon, stopDaemon } from "../../client/daemon.ts";
-import { planWatch } from "../../client/daemon-request.ts";
-import { cancelRun } from "../../client/steering.ts";
+import { checkedWatch, startDaemon, stopDaemon } from "../../client/daemon/daemon.ts";
+import { planWatch } from "../../client/daemon/request.ts";
+import { cancelRun } from "../../client/steer/steering.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { startJira } from "../support/jira.js";
 import { startLinear } from "../support/linear.js";

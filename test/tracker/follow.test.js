@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { resumeRun } from "../../client/resume.ts";
-import { answerRun, cancelRun, pauseRun } from "../../client/steering.ts";
+import { resumeRun } from "../../client/steer/resume.ts";
+import { answerRun, cancelRun, pauseRun } from "../../client/steer/steering.ts";
 import { removeFolder } from "../../infra/system/files.ts";
 import { isVerified } from "../../schemas/check-rules.ts";
 import { workflowId } from "../../schemas/names.ts";

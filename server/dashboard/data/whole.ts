@@ -1,6 +1,6 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
-import type { WholeRun } from "../../../client/whole-run.ts";
+import type { WholeRun } from "../../../client/inspect/whole-run.ts";
 
 /** Set on the page of `report --html`, which has no script and no server: nothing there can wait behind a button. */
 export const Whole = createContext<WholeRun | undefined>(undefined);

@@ -1,4 +1,4 @@
-import type { WholeRun } from "../../../client/whole-run.ts";
+import type { WholeRun } from "../../../client/inspect/whole-run.ts";
 import { clipMiddle } from "../../../schemas/text.ts";
 import type { CheckDetail, DiffView } from "../../../schemas/views/detail.ts";
 

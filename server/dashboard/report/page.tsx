@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { renderToString } from "preact-render-to-string";
-import type { WholeRun } from "../../../client/whole-run.ts";
+import type { WholeRun } from "../../../client/inspect/whole-run.ts";
 import { capitalised } from "../../../schemas/text.ts";
 import { ChecksTab } from "../checks/checks-tab.tsx";
 import { EvidenceTab } from "../checks/evidence-tab.tsx";
