@@ -153,6 +153,11 @@ export function isErrand(pipeline: string): pipeline is keyof typeof ERRANDS {
   return Object.hasOwn(ERRANDS, pipeline);
 }
 
+/** Whether its product is code, which only checks can vouch for. */
+export function isAboutChecks(pipeline: string): boolean {
+  return !isErrand(pipeline) || ["follow", "batch", "lifecycle", "create"].includes(pipeline);
+}
+
 /** An errand that asks no model, and so needs no key. */
 export function isMechanical(pipeline: string): boolean {
   return Object.hasOwn(MECHANICAL_ERRANDS, pipeline);

@@ -77,6 +77,11 @@ export function assertAllUsable(settings: Settings, config: HomeConfig, env: Var
   for (const model of modelsOf(settings, config, env)) assertUsable(model, config, env);
 }
 
+/** The one model for every tier, if the request or the environment names one. */
+export function chosenModel({ model }: { model?: string }, env: Variables): string | undefined {
+  return model ?? (env.WAGGLE_MODEL || undefined);
+}
+
 /** All that a run may come to ask. */
 export function modelsOf({ models, roleModels }: Settings, config: HomeConfig, env: Variables): string[] {
   const byTier = TIERS.flatMap((tier) => modelsFor(tier, models, config, env));
