@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { json } from "node:stream/consumers";
+import { buffer } from "node:stream/consumers";
 import { chat } from "./model-server/chat.js";
 import { commonFaults } from "./model-server/faults.js";
 import { messages } from "./model-server/messages.js";
@@ -27,10 +27,12 @@ export async function startModelServer(script, { isLenient = false } = {}) {
   async function serve(incoming, outgoing) {
     const format = ROUTES[new URL(incoming.url, "http://127.0.0.1").pathname];
     if (!format) return sendError(outgoing, { status: 404, body: errorBody("not_found_error", "No such path") });
-    const body = await json(incoming);
+    const bytes = await buffer(incoming);
+    const arrivedMs = performance.now();
+    const body = JSON.parse(bytes);
     const conversation = format.read(body);
     const request = describe(format, incoming, outgoing, body, conversation);
-    requests.push(request);
+    requests.push(Object.assign(request, { arrivedMs, bytes: bytes.length }));
 
     const found = isLenient ? [] : [...commonFaults(body, conversation.entries), ...format.faults(body)];
     faults.push(...found);
@@ -101,6 +103,11 @@ function withDefaults(answer, request) {
 }
 
 async function sendReply(outgoing, format, reply, request) {
+  if (!request.body.stream && format.whole) {
+    outgoing.writeHead(200, { "content-type": "application/json" }).end(JSON.stringify(format.whole(reply)));
+    request.answeredMs = performance.now();
+    return;
+  }
   let frames = format.write(reply, request);
   if (reply.cut)
     frames = frames.slice(0, frames.findIndex(format.hasArguments) + 1 || frames.findIndex(format.isEnding));
@@ -111,6 +118,7 @@ async function sendReply(outgoing, format, reply, request) {
   }
   if (reply.cut === "reset") outgoing.write(":\n\n", () => outgoing.destroy());
   else outgoing.end();
+  request.answeredMs = performance.now();
 }
 
 function encode(event) {

@@ -17,8 +17,8 @@ export const median = (values) => values.toSorted((a, b) => a - b)[values.length
 export class Rig {
   #workers = [];
 
-  static async open(files, script, root = realpathSync(mkdtempSync(join(tmpdir(), "waggle-rig-")))) {
-    const model = await startModelServer(script);
+  static async open(files, script, root = realpathSync(mkdtempSync(join(tmpdir(), "waggle-rig-"))), serving = {}) {
+    const model = await startModelServer(script, serving);
     const env = {
       ...Object.fromEntries(Object.entries(process.env).filter(([name]) => TOOLS.test(name))),
       WAGGLE_HOME: join(root, "home"),

@@ -10,6 +10,7 @@ export const chat = {
   }),
   faults,
   write,
+  whole,
   hasArguments: (frame) => Boolean(frame.choices?.[0]?.delta.tool_calls?.[0].function.arguments),
   isEnding: (frame) => Boolean(frame.choices?.[0]?.finish_reason),
 };
@@ -51,6 +52,18 @@ function write(reply, { body, turn }) {
   ];
   const usage = reply.usage && body.stream_options?.include_usage ? [{ choices: [], usage: usageOf(reply) }] : [];
   return [...deltas.map((delta) => chunk(delta)), chunk({}, finishReason(reply)), ...usage, DONE];
+}
+
+/** For a client that asks for no stream. */
+function whole(reply) {
+  const calls = reply.calls.map(({ id, name, json }) => ({
+    id,
+    type: "function",
+    function: { name, arguments: json },
+  }));
+  const message = { role: "assistant", content: reply.text, ...(calls.length && { tool_calls: calls }) };
+  const choices = [{ index: 0, message, finish_reason: finishReason(reply) }];
+  return { id: "chat", object: "chat.completion", created: 0, model: "m", choices, usage: usageOf(reply) };
 }
 
 function finishReason({ stop, refused, truncated, calls }) {
