@@ -1,4 +1,4 @@
-import { prepareToRead } from "../prepare-to-read.ts";
+import { prepareToRead } from "../environment.ts";
 import { recordAnalysis } from "./record.ts";
 
 export const ANALYSIS_STEPS = { prepareToRead, recordAnalysis };

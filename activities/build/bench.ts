@@ -1,6 +1,4 @@
 import { posix } from "node:path";
-import type { Tree } from "../../infra/git/tree.ts";
-import { chooseEnvironment } from "../../infra/project/choose.ts";
 import { nestable } from "../../infra/sandbox/nesting.ts";
 import { openSetUp, SetupFailure, withoutPasswords } from "../../infra/workspace/setup.ts";
 import type { Workspace } from "../../infra/workspace/workspace.ts";
@@ -15,6 +13,7 @@ import type { RunContext } from "../../schemas/run-state.ts";
 import { paragraphs } from "../../schemas/text.ts";
 import { scannerOf } from "../checks/examiner.ts";
 import { excerpt } from "../checks/output/excerpt.ts";
+import { environmentAt, failedSetup } from "../environment.ts";
 import type { Step } from "../step.ts";
 
 const KEEP_BYTES = 200_000;
@@ -37,15 +36,15 @@ export class Bench {
     this.network = order.hermetic ? "none" : networkFor(step.config, "build");
   }
 
-  static async open(step: Step, tree: Tree): Promise<Bench> {
-    const { run, worker, bus } = step;
+  static async open(step: Step): Promise<Bench> {
+    const { run } = step;
     const [order, site] = [orderOf(run), await step.site()];
     if (order.hermetic && !site.sandbox.enforces.includes("none"))
       throw new RunFailure(
         "setup",
         `A hermetic build has no network, which the sandbox "${site.sandbox.profile}" cannot take away.`,
       );
-    const chosen = (await chooseEnvironment(tree, run, worker.home.env, bus.memos)).environment;
+    const chosen = (await environmentAt(step, run.head)).environment;
     // A Dockerfile installs for itself, if it has a network to do so.
     const needsSetup = order.recipe.run || order.hermetic || run.settings.setup;
     const environment = needsSetup ? chosen : { ...chosen, setup: null };
@@ -54,16 +53,9 @@ export class Bench {
       const workspace = await openSetUp({ ...site, sandbox: nestable(site.sandbox) }, setup, run.head, run.head);
       return new Bench(step, order, environment, workspace);
     } catch (error) {
-      if (!(error instanceof SetupFailure)) throw error;
-      const output = await shown(run, error.output);
-      throw new RunFailure(
-        "setup",
-        paragraphs(
-          `Set-up failed: ${error.message}.`,
-          excerpt(output, EXCERPT_CHARS),
-          'Mend or write "setup" in waggle.yaml.',
-        ),
-      );
+      throw error instanceof SetupFailure
+        ? await failedSetup(step, error, 'Mend or write "setup" in waggle.yaml.')
+        : error;
     }
   }
 
@@ -72,7 +64,7 @@ export class Bench {
     await this.step.announce("build", what);
     const timeoutMs = timeoutOf(this.order);
     const result = await workspace.run(command, { timeoutMs, keepBytes: KEEP_BYTES });
-    const output = await shown(this.step.run, outputOf(result));
+    const output = (await scannerOf(this.step).mask(withoutPasswords(outputOf(result)))).trim();
     this.log.push(`== ${what}\n${output}\n`);
     if (result.exitCode === 0) return output;
     if (result.excess?.of === "disk") throw new Error(`No space left on device: the build ${result.excess.text}.`);
@@ -107,8 +99,4 @@ export function timeoutOf({ recipe }: BuildOrder): number {
 
 export function projectName({ repository }: RunContext): string {
   return posix.basename(posix.join(repository.path, repository.dir));
-}
-
-async function shown(run: RunContext, output: string): Promise<string> {
-  return (await scannerOf({ run }).mask(withoutPasswords(output))).trim();
 }

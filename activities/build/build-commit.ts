@@ -29,7 +29,7 @@ export async function buildCommit(step: Step): Promise<Outcome> {
   const { recipe, hermetic } = orderOf(step.run);
   const tree = await (await step.repository()).tree(step.run.head);
   await assertBuildable(tree, step.run.repository.dir, recipe, hermetic);
-  const bench = await Bench.open(step, tree);
+  const bench = await Bench.open(step);
   return buildOn(bench, tree, startedAt).finally(() => bench.workspace.close());
 }
 

@@ -40,20 +40,23 @@ export async function checkDiff(
   ];
 }
 
-/** However it was done, a check that gets through by running fewer tests than on the base has been weakened. */
-export function checkIntegrity(
+/**
+ * However it was done, a check that gets through by running fewer tests than on the base has been weakened. Returns
+ * the result that then takes the place of the diff's own `integrity`.
+ */
+export async function checkTestCounts(
   examiner: Examiner,
   diff: Diff,
   onHead: CheckResult[],
   onBase: CheckResult[],
-): Promise<CheckResult> {
+): Promise<CheckResult | undefined> {
   const vanished = onHead.flatMap(({ name, status, tests }): Problem[] => {
     const [before, after] = [onBase.find((check) => check.name === name)?.tests?.ran ?? 0, tests?.ran ?? 0];
     if (after >= before || (status !== "passed" && status !== "tolerated")) return [];
     const message = `The check "${name}" ran ${plural(before, "test")} on the base, and ${after} now. Let them all run again.`;
     return [{ path: "", message, blocking: true, removal: true }];
   });
-  return resultOf(examiner, "integrity", [...diff.integrity, ...vanished]);
+  return vanished.length ? resultOf(examiner, "integrity", [...diff.integrity, ...vanished]) : undefined;
 }
 
 async function checkSecrets(examiner: Examiner, diff: Diff, pushed: string | undefined): Promise<CheckResult> {

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
+import { evidenceOf } from "../../infra/bus/blobs.ts";
 import { changedPaths } from "../../infra/git/changes.ts";
-import { type CheckResult, type CheckRun, Evidence } from "../../schemas/check-result.ts";
+import type { CheckResult, CheckRun } from "../../schemas/check-result.ts";
 import { hasFailed } from "../../schemas/check-rules.ts";
 import { quote } from "../../schemas/command.ts";
 import type { Survey } from "../../schemas/work.ts";
@@ -51,7 +52,7 @@ export async function checkCommands(step: Step, onBase: CheckResult[], of: strin
 /** The changed paths that a failure's output names, so that it can go to whoever wrote them. */
 async function withSuspects({ bus }: Step, check: CheckResult, changed: string[]): Promise<CheckResult> {
   if (!hasFailed(check) || !check.evidence) return check;
-  const output = excerpt(Evidence.parse(await bus.blobs.getJson(check.evidence)).output, SUSPECTS_CHARS);
+  const output = excerpt((await evidenceOf(bus.blobs, check)).output, SUSPECTS_CHARS);
   return {
     ...check,
     suspects: changed.filter((path) => output.includes(posix.basename(path))).slice(0, MOST_SUSPECTS),

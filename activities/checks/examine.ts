@@ -1,10 +1,11 @@
+import { evidenceOf } from "../../infra/bus/blobs.ts";
 import { riskOf } from "../../infra/policy/risk.ts";
-import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
+import type { CheckResult } from "../../schemas/check-result.ts";
 import { blocking } from "../../schemas/check-rules.ts";
 import type { Risk } from "../../schemas/policy.ts";
 import type { Check } from "../../schemas/project-config.ts";
 import type { Survey } from "../../schemas/work.ts";
-import { checkDiff, checkIntegrity, type DiffOptions } from "./built-in.ts";
+import { checkDiff, checkTestCounts, type DiffOptions } from "./built-in.ts";
 import { type Diff, readDiff } from "./diff/read-diff.ts";
 import { reviewersFor } from "./diff/survey.ts";
 import type { Examiner } from "./examiner.ts";
@@ -50,10 +51,10 @@ export async function examine(examiner: Examiner, baseFor: BaseFor, options: Exa
     : (await runCommands(examiner, head, due)).checks;
   const onBase = await baseFor(ran);
   const commands = await compared(examiner, ran, onBase);
-  const integrity = await checkIntegrity(examiner, diff, commands, onBase);
+  const weakened = await checkTestCounts(examiner, diff, commands, onBase);
   const checks = [
     ...commands.map(asDemanded),
-    ...cheap.map((check) => (check.name === integrity.name ? integrity : check)),
+    ...cheap.map((check) => (check.name === weakened?.name ? weakened : check)),
   ];
   const observations = options.isPart ? undefined : await observe(examiner, diff, { checks, onBase }, demanded);
   return { checks, paths: diff.paths, survey: { ...(await surveyOf(examiner, diff, risk)), observations } };
@@ -81,8 +82,7 @@ export async function surveyOf(examiner: Examiner, { touched, isPublic }: Diff, 
 async function compare({ bus, run }: Examiner, check: CheckResult, onBase: CheckResult[]): Promise<CheckResult> {
   const before = onBase.find(({ name }) => name === check.name);
   if (check.status !== "failed" || before?.status !== "failed" || !check.evidence || !before.evidence) return check;
-  const load = async (name: string): Promise<Evidence> => Evidence.parse(await bus.blobs.getJson(name));
-  if (!failsAsBefore(await load(before.evidence), await load(check.evidence))) return check;
+  if (!failsAsBefore(await evidenceOf(bus.blobs, before), await evidenceOf(bus.blobs, check))) return check;
   const status = run.settings.tolerateBase && check.required ? "tolerated" : "failed";
   return { ...check, status, asOnBase: true, detail: `${check.detail}, as on the base` };
 }

@@ -1,3 +1,4 @@
+import { maskQuickly } from "../../infra/secrets/secrets.ts";
 import type { Probed } from "../../infra/workspace/probing.ts";
 import type { CheckResult, Evidence } from "../../schemas/check-result.ts";
 import { type CommandResult, outputOf } from "../../schemas/command.ts";
@@ -45,7 +46,8 @@ function cutShort(check: Probe, { timedOut, excess }: CommandResult): string | u
 
 function describe({ exitCode }: CommandResult, tests: TestReport | null, hasExited: boolean): string {
   if (tests?.failed.length) {
-    const names = oneLine(listSome(tests.failed, 3), 250);
+    // Half a secret would not be found later.
+    const names = oneLine(maskQuickly(listSome(tests.failed, 3)), 250);
     return `${tests.failed.length} of ${plural(tests.ran, "test")} failed (${names})${exitCode ? "" : ", though it exited 0"}`;
   }
   if (!hasExited) return `exit code ${exitCode ?? "unknown"}`;

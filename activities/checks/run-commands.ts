@@ -47,8 +47,12 @@ export async function storeEvidence(
   examiner: Examiner,
   found: Evidence,
 ): Promise<Pick<CheckResult, "evidence" | "outputDigest">> {
-  const output = await scannerOf(examiner).mask(found.output);
-  const evidence = await examiner.bus.blobs.putJson(examiner.run.id, { output, tests: found.tests });
+  const { mask } = scannerOf(examiner);
+  const output = await mask(found.output);
+  // A test is often named after its parameters. Thousands may fail, so one scan shows whether any name needs its own.
+  const names = found.tests?.failed.join("\n");
+  const tests = names && (await mask(names)) !== names ? await mapTexts(found.tests, mask) : found.tests;
+  const evidence = await examiner.bus.blobs.putJson(examiner.run.id, { output, tests });
   return { evidence, outputDigest: sha256Of(output) };
 }
 
@@ -119,7 +123,7 @@ async function failedSetup(
     required: true,
     builtIn: true,
     status: "failed",
-    detail: oneLine(message, DETAIL_CHARS),
+    detail: oneLine(await scannerOf(examiner).mask(message), DETAIL_CHARS),
     ...stored,
   };
 }

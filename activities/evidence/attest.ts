@@ -15,33 +15,30 @@ export type { Account };
 /** Signs the run's statement. If the user's clone is in reach, the head's note there gets it, with those it links to. */
 export async function attest(step: Step, account: Account): Promise<Signed> {
   const { bus, run } = step;
-  const [repository, task, spend, models] = await Promise.all([
+  const [repository, task, spend, models, checkout] = await Promise.all([
     step.repository(),
     readTask(bus.blobs, run.id),
     bus.spend.get(run.id),
     modelsOf(step),
+    cloneInReach(step),
   ]);
   const statement = await testify(repository, run, account, { task, models, usage: totalOf(spend) });
   const signed = (await sameAs(step, statement, account.statements)) ?? (await signStatement(step, "run", statement));
-  const all = [...account.statements.filter(({ kind }) => kind !== "run"), signed];
-  const checkout = await cloneInReach(step);
   if (!checkout) return signed;
+  const all = [...account.statements.filter(({ kind }) => kind !== "run"), signed];
   await importCommit(checkout.git, run.head, bundlesOf(bus.blobs, run));
   await noteStatements(checkout.git, bus.blobs, all, run.head);
   return signed;
 }
 
 /** The run's last statement, if it differs only in its time. */
-async function sameAs(
-  { bus, worker, config }: Step,
-  statement: Statement,
-  earlier: Signed[],
-): Promise<Signed | undefined> {
-  const last = earlier.filter(({ kind }) => kind === "run");
-  const [known] = trustedIn(await envelopesOf(bus.blobs, last), trustedKeys(worker.home, config));
+async function sameAs(step: Step, statement: Statement, earlier: Signed[]): Promise<Signed | undefined> {
+  const last = earlier.find(({ kind, commit }) => kind === "run" && commit === step.run.head);
+  if (!last) return undefined;
+  const [known] = trustedIn(await envelopesOf(step.bus.blobs, [last]), trustedKeys(step.worker.home, step.config));
   const timeless = ({ subject, predicate }: Statement): string =>
     JSON.stringify([subject[0]?.digest, { ...predicate, at: "" }]);
-  return known && timeless(known.statement) === timeless(statement) ? last[0] : undefined;
+  return known && timeless(known.statement) === timeless(statement) ? last : undefined;
 }
 
 async function modelsOf({ bus, run }: Step): Promise<string[]> {

@@ -3,13 +3,13 @@ import { openSetUp, SetupFailure } from "../../infra/workspace/setup.ts";
 import type { Workspace } from "../../infra/workspace/workspace.ts";
 import { asScript, type CommandResult, outputOf } from "../../schemas/command.ts";
 import { formatMs, toMs } from "../../schemas/duration.ts";
-import { RunFailure } from "../../schemas/failure.ts";
 import { networkFor } from "../../schemas/network.ts";
 import { configOf, RELEASE_DEFAULTS, type ReleaseVariables, unitNamed } from "../../schemas/release-rules.ts";
 import type { Env } from "../../schemas/secret-config.ts";
 import { paragraphs } from "../../schemas/text.ts";
 import { scannerOf } from "../checks/examiner.ts";
 import { excerpt } from "../checks/output/excerpt.ts";
+import { failedSetup } from "../environment.ts";
 import type { Step } from "../step.ts";
 
 const KEEP_BYTES = 8 * 1024 * 1024;
@@ -38,11 +38,7 @@ export class DeployBox {
   static async use<T>(step: Step, work: (box: DeployBox) => Promise<T>): Promise<T> {
     const { head } = step.run;
     const workspace = await openSetUp(await step.site(), step.setup, head, head).catch(async (error) => {
-      if (!(error instanceof SetupFailure)) throw error;
-      throw new RunFailure(
-        "setup",
-        await scannerOf(step).mask(withExcerpt(`Set-up failed: ${error.message}.`, error.output)),
-      );
+      throw error instanceof SetupFailure ? await failedSetup(step, error) : error;
     });
     try {
       return await work(new DeployBox(step, workspace));

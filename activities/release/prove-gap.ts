@@ -1,5 +1,5 @@
+import { evidenceOf } from "../../infra/bus/blobs.ts";
 import { changedPaths } from "../../infra/git/changes.ts";
-import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import { orderOf } from "../../schemas/release-rules.ts";
 import { isFixture, isTestCode } from "../../schemas/source-paths.ts";
@@ -53,11 +53,7 @@ async function testFilesOf(step: Step): Promise<string[]> {
 
 async function outcomesOn(step: Step, commit: string): Promise<Outcome[]> {
   const { checks } = await runCommands(step, commit, step.run.environment?.checks ?? []);
-  const outcomeOf = async ({ name, status, required, detail, evidence }: CheckResult): Promise<Outcome> => ({
-    ...{ name, status, required, detail },
-    ...(evidence ? Evidence.parse(await step.bus.blobs.getJson(evidence)) : { output: "", tests: null }),
-  });
-  return Promise.all(checks.map(outcomeOf));
+  return Promise.all(checks.map(async (check) => ({ ...check, ...(await evidenceOf(step.bus.blobs, check)) })));
 }
 
 function stillOpen(why: string): RunFailure {

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { nuid, type ObjectStore } from "nats";
+import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
 import { Lost } from "../../schemas/failure.ts";
 import type { Finding } from "../../schemas/finding.ts";
 import type { RunContext } from "../../schemas/run-state.ts";
@@ -142,4 +143,12 @@ export async function findingDetail(blobs: Blobs, { sources }: Finding): Promise
   const last = sources.at(-1);
   const stored = last && ((await blobs.getJson(last.ref)) as { findings?: { detail: string }[] });
   return (last && stored?.findings?.[last.index]?.detail) ?? "";
+}
+
+/** What a check printed, and what its tests did. */
+export async function evidenceOf(
+  blobs: Pick<Blobs, "getJson">,
+  { evidence }: Pick<CheckResult, "evidence">,
+): Promise<Evidence> {
+  return evidence ? Evidence.parse(await blobs.getJson(evidence)) : { output: "", tests: null };
 }

@@ -37,7 +37,8 @@ export async function testify(
   const { id, attempt, base, head, settings } = run;
   const { at, outcome, reviews, findings, pipeline } = account;
   await repository.bring(head);
-  const changed = (await changedPaths(repository.git, base, head)).map(({ path }) => path);
+  const [changes, tree] = await Promise.all([changedPaths(repository.git, base, head), repository.treeId(head)]);
+  const changed = changes.map(({ path }) => path);
   const change = { base, dir: run.repository.dir, paths: changed.length > MOST_PATHS ? null : changed };
   const links = account.statements.filter(({ kind, commit }) => kind !== "run" && commit === head);
   const testimony: Testimony = {
@@ -54,10 +55,9 @@ export async function testify(
     cost: { calls: usage.calls, inputTokens: usage.inputTokens, outputTokens: usage.outputTokens, usd: usdOf(usage) },
     links: links.map(({ kind, digest }) => ({ kind, digest: { sha256: digest } })),
   };
-  const subject = [commitSubject(head, await repository.treeId(head))];
   return {
     _type: STATEMENT_TYPE,
-    subject,
+    subject: [commitSubject(head, tree)],
     predicateType: RUN_PREDICATE,
     predicate: await mapTexts(testimony, maskQuickly),
   };
