@@ -2,7 +2,7 @@ import type { Bus } from "../infra/bus/bus.ts";
 import { lessonOf } from "../schemas/retrying.ts";
 import type { ResultOf } from "../schemas/role-results.ts";
 import type { RunState } from "../schemas/run-state.ts";
-import { writersOf } from "../schemas/run-view.ts";
+import { writersOf } from "../schemas/writers.ts";
 
 /** What the next try at a task is told of a run that failed at it. */
 export async function lessonFrom(bus: Bus, run: RunState): Promise<string> {

@@ -1,8 +1,7 @@
 import * as z from "zod";
-import { Duration } from "./duration.ts";
+import { Duration, Size } from "./config-fields.ts";
 import { parseImageName, REGISTRY_HOST } from "./image-name.ts";
 import { Env, SecretReference } from "./secret-config.ts";
-import { Size } from "./size.ts";
 
 export const DEFAULT_BUILD_TIMEOUT = "1h";
 export const DEFAULT_MAX_SIZE = "2GB";

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { Duration } from "./duration.ts";
+import { Duration } from "./config-fields.ts";
 
 export const DAEMON_DEFAULTS = {
   label: "ready-to-build",

@@ -1,9 +1,7 @@
+import { DAY_MS, HOUR_MS } from "./duration.ts";
 import type { RunEvent } from "./event.ts";
 import { median, share } from "./figures.ts";
 import type { Dora, Grade } from "./views/metrics.ts";
-
-export const HOUR_MS = 3_600_000;
-export const DAY_MS = 24 * HOUR_MS;
 
 /** `startedAt` is when its run began, if that is known. */
 export type Deployment = Extract<RunEvent, { type: "deployment" }> & { startedAt?: string };

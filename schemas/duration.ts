@@ -1,17 +1,10 @@
-import * as z from "zod";
+export const HOUR_MS = 3_600_000;
+export const DAY_MS = 24 * HOUR_MS;
 
-const UNIT_MS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
-const LONGEST_MS = 24 * UNIT_MS.h;
-const EXPECTED = "expected a duration of up to 24h, such as 90s, 10m or 1h";
+const UNIT_MS = { s: 1000, m: 60_000, h: HOUR_MS, d: DAY_MS };
 
 /** As people write it: a number of seconds, or a number with a unit. */
-export const Duration = z
-  .union([z.number(), z.string().regex(/^\d+(\.\d+)? ?[smh]?$/, EXPECTED)], EXPECTED)
-  .refine((duration) => toMs(duration) > 0 && toMs(duration) <= LONGEST_MS, EXPECTED);
 export type Duration = number | string;
-
-const EXPECTED_AGE = "expected an age with its unit, such as 12h or 30d";
-export const Age = z.string(EXPECTED_AGE).regex(/^\d+(\.\d+)? ?[smhd]$/, EXPECTED_AGE);
 
 export function toMs(duration: Duration): number {
   const unit = String(duration).match(/[smhd]$/)?.[0] ?? "s";

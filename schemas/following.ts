@@ -70,13 +70,3 @@ export interface Sight extends Pick<Pull, "state" | "mergeCommit" | "isDraft" | 
   bots: string[];
   isCleanByBots: boolean;
 }
-
-/** Green and approved, with no remark that is yet to be read. */
-export function isReady({ ci, isApproved, isMergeable, isDraft, remarks }: Sight): boolean {
-  return ci === "passed" && isApproved && isMergeable === true && !isDraft && remarks.length === 0;
-}
-
-/** Results that were skipped show nothing, so they alone are no CI. */
-export function ciStatusOf(results: CiResult[]): Sight["ci"] {
-  return (["failed", "pending", "passed"] as const).find((it) => results.some(({ status }) => status === it)) ?? "none";
-}

@@ -1,14 +1,13 @@
 import * as z from "zod";
 import { BuilderConfig } from "./build-config.ts";
+import { Age, Duration, Size } from "./config-fields.ts";
 import { DaemonConfig } from "./daemon-config.ts";
-import { Age, Duration } from "./duration.ts";
 import { NetworkConfig, SandboxProfile } from "./network.ts";
 import { Notifications } from "./notification.ts";
 import { KeyVariable, OutsideConfig } from "./outside-config.ts";
 import { PoolConfig, PoolName } from "./pool.ts";
 import { Limits, Models } from "./project-config.ts";
 import { HomeSecrets } from "./secret-config.ts";
-import { Size } from "./size.ts";
 import { TrackerSites } from "./tracker-config.ts";
 
 export const DEFAULT_IDLE_STOP = "30m";

@@ -1,6 +1,7 @@
 import type { IssueState, IssueText } from "./issue.ts";
 import { fenced, inert } from "./markdown.ts";
-import { hasStopped, type RunState } from "./run-state.ts";
+import type { RunState } from "./run-state.ts";
+import { hasStopped } from "./stopping.ts";
 import { clip, clipMiddle, oneLine, paragraphs } from "./text.ts";
 import { verdictLine } from "./wording.ts";
 

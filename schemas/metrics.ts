@@ -1,4 +1,5 @@
-import { DAY_MS, doraOf } from "./dora.ts";
+import { doraOf } from "./dora.ts";
+import { DAY_MS } from "./duration.ts";
 import { median, share, sum } from "./figures.ts";
 import { figuresOf, type RunFigures, type RunRecord, type Spending } from "./run-figures.ts";
 import { sumUsage, usdOf } from "./usage.ts";

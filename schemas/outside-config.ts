@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { Duration } from "./duration.ts";
+import { Duration } from "./config-fields.ts";
 import { HostRule } from "./network.ts";
 
 export const DEFAULT_OUTSIDE_SILENCE = "10m";

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { Age } from "./duration.ts";
+import { Age } from "./config-fields.ts";
 import { GUARD_LINES } from "./guard-rules.ts";
 import { Approval } from "./pipeline.ts";
 

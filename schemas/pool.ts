@@ -1,6 +1,6 @@
 import * as z from "zod";
+import { Size } from "./config-fields.ts";
 import { POOL_NAME } from "./names.ts";
-import { Size } from "./size.ts";
 
 export const DEFAULT_SLOTS = 32;
 export const MOST_SLOTS = 10_000;
@@ -11,26 +11,6 @@ export const DEFAULT_WORKER_MEMORY = "1GB";
 export const SLOT_KINDS = ["agents", "builds"] as const;
 export type SlotKind = (typeof SLOT_KINDS)[number];
 export type StepKind = SlotKind | "chores";
-
-const BUILDS = [
-  "applyFixes",
-  "attestBuild",
-  "buildCommit",
-  "checkAffected",
-  "checkBase",
-  "checkCommands",
-  "checkHead",
-  "gatherSuspicions",
-  "proveGap",
-  "pushTag",
-  "tryTests",
-  "warmCache",
-];
-
-export function kindOf(step: string): StepKind {
-  if (step === "runAgent") return "agents";
-  return BUILDS.includes(step) ? "builds" : "chores";
-}
 
 export const PoolName = z.string().regex(POOL_NAME, "a pool's name has only letters, digits, - and _");
 const Slots = z.int().min(1).max(MOST_SLOTS);

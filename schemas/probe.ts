@@ -1,6 +1,5 @@
 import * as z from "zod";
-import { Command } from "./command-line.ts";
-import { Duration } from "./duration.ts";
+import { Command, Duration } from "./config-fields.ts";
 import { Env, Pattern } from "./secret-config.ts";
 
 export const DEFAULT_PORT = 3000;

@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { BuildConfig } from "./build-config.ts";
-import { Command } from "./command-line.ts";
-import { Age } from "./duration.ts";
+import { Age, Command } from "./config-fields.ts";
 import { Approval, Pipeline } from "./pipeline.ts";
 import { AUTO, isErrand, orderFault } from "./pipeline-rules.ts";
 import { Policy } from "./policy.ts";

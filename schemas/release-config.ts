@@ -1,6 +1,5 @@
 import * as z from "zod";
-import { Command } from "./command-line.ts";
-import { Age, Duration } from "./duration.ts";
+import { Age, Command, Duration } from "./config-fields.ts";
 import { Probe, refineProbe } from "./probe.ts";
 import { DEFAULT_DEADLINES, inOrder, RELEASE_DEFAULTS } from "./release-rules.ts";
 import { Severity } from "./results/review.ts";

@@ -22,6 +22,7 @@ import { Assessment } from "./review/state.ts";
 import { Env, ProjectSecrets } from "./secret-config.ts";
 import { Spec } from "./spec/state.ts";
 import { Signed } from "./statement.ts";
+import { hasStopped } from "./stopping.ts";
 import { TrackerConfig } from "./tracker-config.ts";
 import { Survey, Work } from "./work.ts";
 
@@ -170,14 +171,8 @@ export const RunState = RunContext.extend({
 });
 export type RunState = z.infer<typeof RunState>;
 
-export function hasEnded(status: RunStatus): boolean {
-  return status === "done" || status === "failed" || status === "cancelled";
-}
-
-/** It has no workflow, and only a resume would move it: it has ended, is paused, or has stalled. */
-export function hasStopped({ status, question }: Pick<RunState, "status" | "question">): boolean {
-  return hasEnded(status) || status === "paused" || question?.kind === "stall";
-}
+// They are defined apart for workflows, which cannot import this file.
+export { hasEnded, hasStopped } from "./stopping.ts";
 
 /** A workflow that Temporal has partly lost counts some steps again, but its end is still the last word. */
 export function isLater(state: RunState, than: RunState): boolean {

@@ -1,6 +1,5 @@
 import { analysisView } from "./analysis/wording.ts";
 import { tasksView } from "./batch/wording.ts";
-import type { AgentState } from "./brief.ts";
 import type { CheckResult } from "./check-result.ts";
 import { isUntested, isVerified } from "./check-rules.ts";
 import { creationView } from "./create/wording.ts";
@@ -14,8 +13,6 @@ import { hasEnded, hasStopped, type RunState } from "./run-state.ts";
 import { specView } from "./spec/wording.ts";
 import { type Usage, usdOf } from "./usage.ts";
 import type { ComponentStatus, RunView } from "./views/run.ts";
-
-const HELPING_WRITERS = ["test-writer", "fixer", "docs-writer"];
 
 export interface RunSnapshot {
   state: RunState;
@@ -93,12 +90,4 @@ export function componentsOf({ plan, build }: RunState): Part[] {
 
 export function statusOf({ setback, progress }: Part): ComponentStatus {
   return setback?.status ?? (progress === "done" ? "done" : "pending");
-}
-
-/** The agents whose work is in the change, and who have said something of it. */
-export function writersOf({ agents, build }: RunState): (AgentState & { ref: string })[] {
-  const isAuthor = ({ agent, role, commit, onto }: AgentState): boolean =>
-    build?.parts.some((part) => part.agent === agent) ||
-    (HELPING_WRITERS.includes(role) && Boolean(commit) && commit !== onto);
-  return Object.values(agents).flatMap((agent) => (agent.ref && isAuthor(agent) ? { ...agent, ref: agent.ref } : []));
 }

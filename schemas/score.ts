@@ -1,4 +1,4 @@
-import { DAY_MS } from "./dora.ts";
+import { DAY_MS } from "./duration.ts";
 import { sum } from "./figures.ts";
 import type { Issue } from "./issue.ts";
 import { filesNamedIn, hasLabel } from "./issue-clues.ts";

@@ -1,15 +1,7 @@
-import * as z from "zod";
-
 const UNITS = ["", "K", "M", "G", "T"];
 const PATTERN = /^(\d+(?:\.\d+)?) ?([KMGT])(?:i?B?)$/i;
-const EXPECTED = "expected a size, such as 500MB or 20GB";
 
 /** A kilobyte is 1,024 bytes, however it is spelled. */
-export const Size = z
-  .string(EXPECTED)
-  .regex(/^\d+(\.\d+)? ?[KMGTkmgt]i?[Bb]?$/, { error: EXPECTED, abort: true })
-  .refine((size) => toBytes(size) > 0, EXPECTED);
-
 export function toBytes(size: string): number {
   const [, count, unit = ""] = size.match(PATTERN) ?? [];
   return Math.round(Number(count) * 1024 ** UNITS.indexOf(unit.toUpperCase()));

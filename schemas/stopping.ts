@@ -10,6 +10,15 @@ export const CANCELLED: Reason = { code: "cancelled", message: "The run was canc
 
 const STALLS: ReasonCode[] = ["budget", "stuck", "checks", "review", "policy"];
 
+export function hasEnded(status: RunStatus): boolean {
+  return status === "done" || status === "failed" || status === "cancelled";
+}
+
+/** It has no workflow, and only a resume would move it: it has ended, is paused, or has stalled. */
+export function hasStopped({ status, question }: Pick<RunState, "status" | "question">): boolean {
+  return hasEnded(status) || status === "paused" || question?.kind === "stall";
+}
+
 /** What changes in the state of a run that stops. One that is paused or stalled keeps its stages to come. */
 export function ending({ stages }: RunState, status: RunStatus, reason: Reason | null, now: Date): Partial<RunState> {
   const stopped = { status, reason, question: null, isPausing: false };

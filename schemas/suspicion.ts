@@ -1,6 +1,6 @@
 import type { Finding } from "./finding.ts";
+import { SEVERITIES } from "./finding-rules.ts";
 import type { IssueDraft } from "./issue.ts";
-import { Severity } from "./results/review.ts";
 
 /** What a patrol looks for, the gravest first. A key is also the label of an issue. */
 export const SUSPICION_KINDS = {
@@ -57,7 +57,7 @@ export interface FiledIssue {
 export function gravestFirst<Each extends Pick<Suspicion, "kind" | "severity">>(all: Each[]): Each[] {
   const kinds = Object.keys(SUSPICION_KINDS);
   const rankOf = ({ severity, kind }: Each): number =>
-    Severity.options.indexOf(severity) * kinds.length + kinds.indexOf(kind);
+    kinds.indexOf(kind) - SEVERITIES.indexOf(severity) * kinds.length;
   return [...all].sort((a, b) => rankOf(a) - rankOf(b));
 }
 

@@ -1,8 +1,7 @@
 import * as z from "zod";
-import { Duration } from "./duration.ts";
+import { Duration } from "./config-fields.ts";
+import { DEFAULT_FOLLOWING } from "./following-rules.ts";
 import { IssueStates, TrackerName } from "./issue.ts";
-
-export const DEFAULT_FOLLOWING = { interval: "60s", ciGrace: "10m", deploymentWait: "30m" };
 
 const Address = z.url({ protocol: /^https?$/ });
 const TokenCommand = z

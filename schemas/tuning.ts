@@ -1,5 +1,5 @@
 import type { Tuning } from "./daemon.ts";
-import { HOUR_MS } from "./dora.ts";
+import { HOUR_MS } from "./duration.ts";
 import { formatShare, formatSpan } from "./figures.ts";
 import { plural } from "./text.ts";
 import type { Metrics } from "./views/metrics.ts";

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { plural } from "./text.ts";
 
 export const Usage = z.object({
   calls: z.number(),
@@ -34,4 +35,13 @@ export function usdOf(usage: Usage): number | null {
 
 export function formatUsd(usd: number | null): string {
   return usd === null ? "cost unknown" : `$${usd.toFixed(usd > 0 && usd < 0.01 ? 4 : 2)}`;
+}
+
+export function spendLine(usage: Usage): string {
+  const count = (tokens: number): string => String(tokens).replace(/\B(?=(\d{3})+$)/g, ",");
+  const cached = usage.cachedTokens ? ` (${count(usage.cachedTokens)} cached)` : "";
+  const tokens = usage.inputTokens
+    ? `, ${count(usage.inputTokens)} tokens in${cached} and ${count(usage.outputTokens)} out`
+    : "";
+  return `${formatUsd(usdOf(usage))}, ${plural(usage.calls, "model call")}${tokens}`;
 }

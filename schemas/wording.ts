@@ -12,7 +12,6 @@ import { REVIEW_WORDING } from "./review/wording.ts";
 import type { RunState } from "./run-state.ts";
 import { SPEC_WORDING } from "./spec/wording.ts";
 import { oneLine, plural } from "./text.ts";
-import { formatUsd, type Usage, usdOf } from "./usage.ts";
 import type { Work } from "./work.ts";
 
 /** What an errand says of itself, in the summary and the report. */
@@ -62,15 +61,6 @@ export function verdictLine(state: RunState): string {
 
 export function noWorkerLine(pool: string): string {
   return `The pool "${pool}" has no worker, so the run waits. Start one: waggle worker --pool ${pool}`;
-}
-
-export function spendLine(usage: Usage): string {
-  const count = (tokens: number): string => String(tokens).replace(/\B(?=(\d{3})+$)/g, ",");
-  const cached = usage.cachedTokens ? ` (${count(usage.cachedTokens)} cached)` : "";
-  const tokens = usage.inputTokens
-    ? `, ${count(usage.inputTokens)} tokens in${cached} and ${count(usage.outputTokens)} out`
-    : "";
-  return `${formatUsd(usdOf(usage))}, ${plural(usage.calls, "model call")}${tokens}`;
 }
 
 export function changeLines({ files, fileCount }: Work, most = files.length): string[] {

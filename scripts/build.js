@@ -17,5 +17,8 @@ const { code } = await bundleWorkflowCode({
   // The map is only for line numbers, and every worker has to read it.
   webpackConfigHook: (config) => ({ ...config, devtool: "inline-nosources-source-map" }),
 });
+// Each execution loads the bundle's modules anew, and would build every schema before its first step.
+if (code.includes("node_modules/zod/"))
+  throw new Error("A workflow imports a file of schemas/ that needs zod. Import only its types.");
 writeFileSync("dist/workflows.cjs", code);
 writeFileSync("dist/build-id", buildId());

@@ -3,8 +3,8 @@ import type { EventBody } from "../schemas/event.ts";
 import type { Finding } from "../schemas/finding.ts";
 import { gistOf } from "../schemas/papers.ts";
 import type { HandedIn, ResultKind } from "../schemas/role-results.ts";
-import { writersOf } from "../schemas/run-view.ts";
 import { oneLine } from "../schemas/text.ts";
+import { writersOf } from "../schemas/writers.ts";
 import type { Run } from "./run.ts";
 
 /** What a stage wants of an agent. */

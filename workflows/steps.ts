@@ -8,7 +8,8 @@ import {
 } from "@temporalio/workflow";
 import type { Steps } from "../activities/activities.ts";
 import { ownQueue, taskQueue } from "../schemas/names.ts";
-import { kindOf, type Placement } from "../schemas/pool.ts";
+import type { Placement } from "../schemas/pool.ts";
+import { kindOf } from "../schemas/step-kind.ts";
 import { place } from "./local-activities.ts";
 
 /** A step is bounded by its own timeouts and the budget. These bounds are for a worker that dies. */

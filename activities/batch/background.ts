@@ -1,7 +1,7 @@
 import type { Bus } from "../../infra/bus/bus.ts";
 import type { ResultOf } from "../../schemas/role-results.ts";
-import { writersOf } from "../../schemas/run-view.ts";
 import { bullets, clip, listSome, oneLine, paragraphs } from "../../schemas/text.ts";
+import { writersOf } from "../../schemas/writers.ts";
 import { lessonFrom } from "../lesson.ts";
 import type { Step } from "../step.ts";
 

@@ -1,6 +1,6 @@
 import { readTask } from "../../infra/bus/blobs.ts";
 import { repoFor } from "../../schemas/daemon.ts";
-import { DAY_MS } from "../../schemas/dora.ts";
+import { DAY_MS } from "../../schemas/duration.ts";
 import { TrackerError } from "../../schemas/failure.ts";
 import { filesNamedIn, isPathOf } from "../../schemas/issue-clues.ts";
 import { bullets, listSome, oneLine, paragraphs, plural } from "../../schemas/text.ts";

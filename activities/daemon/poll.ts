@@ -2,7 +2,7 @@ import { withHolds } from "../../infra/system/holds.ts";
 import { runActivity } from "../../infra/temporal/activity.ts";
 import { Backlog } from "../../infra/trackers/backlog.ts";
 import { paceOf } from "../../schemas/daemon.ts";
-import { DAY_MS } from "../../schemas/dora.ts";
+import { DAY_MS } from "../../schemas/duration.ts";
 import { messageOf } from "../../schemas/failure.ts";
 import { hasEnded, type RunState } from "../../schemas/run-state.ts";
 import { clip } from "../../schemas/text.ts";

@@ -8,11 +8,12 @@ import { guardLine, guardOf } from "../../schemas/guard-rules.ts";
 import { inert, posted, quoted, section } from "../../schemas/markdown.ts";
 import { covers } from "../../schemas/plan-rules.ts";
 import type { RunState } from "../../schemas/run-state.ts";
-import { componentsOf, writersOf } from "../../schemas/run-view.ts";
+import { componentsOf } from "../../schemas/run-view.ts";
 import { isTestCode } from "../../schemas/source-paths.ts";
 import { totalOf } from "../../schemas/spend.ts";
 import { clip, listSome, oneLine, paragraphs, plural } from "../../schemas/text.ts";
-import { spendLine } from "../../schemas/wording.ts";
+import { spendLine } from "../../schemas/usage.ts";
+import { writersOf } from "../../schemas/writers.ts";
 import type { Step } from "../step.ts";
 
 const [START, END] = ["<!-- waggle: description -->", "<!-- waggle: end -->"];

@@ -1,5 +1,6 @@
 import type { Forge } from "../../infra/trackers/forge.ts";
-import { ciStatusOf, type Followed, type Sight } from "../../schemas/following.ts";
+import type { Followed, Sight } from "../../schemas/following.ts";
+import { ciStatusOf } from "../../schemas/following-rules.ts";
 import type { CiResult, Deployment, Pull, Remark, Verdict } from "../../schemas/pull-request.ts";
 import type { Step } from "../step.ts";
 import { forgeOf, pullSettingsOf } from "./forge.ts";

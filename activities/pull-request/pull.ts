@@ -1,6 +1,7 @@
 import { assertMayPush } from "../../infra/trackers/push-rights.ts";
 import { RunFailure, TrackerError } from "../../schemas/failure.ts";
-import { Followed, isReady } from "../../schemas/following.ts";
+import { Followed } from "../../schemas/following.ts";
+import { isReady } from "../../schemas/following-rules.ts";
 import { branchName } from "../../schemas/names.ts";
 import type { Step } from "../step.ts";
 import { pushHead } from "./branch.ts";

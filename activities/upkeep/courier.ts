@@ -2,7 +2,7 @@ import { SEND_MS, sendAlert } from "../../infra/http/send-alert.ts";
 import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import { digest } from "../../infra/system/files.ts";
 import { type Alert, alertsAfter, type Feed, WATCHED } from "../../schemas/alerts.ts";
-import { DAY_MS } from "../../schemas/dora.ts";
+import { DAY_MS } from "../../schemas/duration.ts";
 import type { RunEvent } from "../../schemas/event.ts";
 import { type Receiver, WebAddress } from "../../schemas/notification.ts";
 import { clip } from "../../schemas/text.ts";

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { Duration } from "../../schemas/config-fields.ts";
 import { DAEMON_DEFAULTS, MOST_DAEMON_SLOTS } from "../../schemas/daemon-config.ts";
-import { Duration, toMs } from "../../schemas/duration.ts";
+import { toMs } from "../../schemas/duration.ts";
 import { DEFAULT_POOL } from "../../schemas/names.ts";
 import { command, wholeNumber, withSpending } from "../define.ts";
 

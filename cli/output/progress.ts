@@ -3,8 +3,7 @@ import type { RunEvent } from "../../schemas/event.ts";
 import { findingLine } from "../../schemas/finding-rules.ts";
 import type { RunSnapshot } from "../../schemas/run-view.ts";
 import { oneLine } from "../../schemas/text.ts";
-import { sumUsage } from "../../schemas/usage.ts";
-import { spendLine } from "../../schemas/wording.ts";
+import { spendLine, sumUsage } from "../../schemas/usage.ts";
 import { isTerminal, type Paint, painterFor } from "./print.ts";
 import { checkLine } from "./summary.ts";
 

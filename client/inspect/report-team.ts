@@ -7,8 +7,9 @@ import type { Design, Diagnosis } from "../../schemas/results/inquiry.ts";
 import type { Component, Plan } from "../../schemas/results/plan.ts";
 import type { Summary } from "../../schemas/results/work.ts";
 import { hasEnded, type RunState } from "../../schemas/run-state.ts";
-import { componentsOf, statusOf, writersOf } from "../../schemas/run-view.ts";
+import { componentsOf, statusOf } from "../../schemas/run-view.ts";
 import { clipMiddle, paragraphs } from "../../schemas/text.ts";
+import { writersOf } from "../../schemas/writers.ts";
 import type { Client } from "../client.ts";
 
 const DETAIL_CHARS = 3000;

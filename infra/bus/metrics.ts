@@ -1,5 +1,5 @@
 import { isDaemonId } from "../../schemas/daemon.ts";
-import { DAY_MS } from "../../schemas/dora.ts";
+import { DAY_MS } from "../../schemas/duration.ts";
 import type { RunEvent } from "../../schemas/event.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import { MOST_DAYS, metricsOf } from "../../schemas/metrics.ts";

@@ -10,7 +10,8 @@ import {
 import type { Logger } from "pino";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
 import { ownQueue, taskQueue } from "../../schemas/names.ts";
-import { kindOf, type SlotKind, type StepKind } from "../../schemas/pool.ts";
+import type { SlotKind, StepKind } from "../../schemas/pool.ts";
+import { kindOf } from "../../schemas/step-kind.ts";
 import { packagePath } from "../system/home.ts";
 import { Capacity } from "./capacity.ts";
 import { Dispatcher } from "./dispatcher.ts";

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { Command } from "../command-line.ts";
+import { Command } from "../config-fields.ts";
 import type { IssueRef } from "../issue.ts";
 import { Probe, type Serve } from "../probe.ts";
 import { MOST_FEATURES } from "./rules.ts";

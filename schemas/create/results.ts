@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { Command } from "../command-line.ts";
+import { Command } from "../config-fields.ts";
 import { Summary } from "../results/work.ts";
 import { DraftFeature } from "./features.ts";
 import { MOST_FEATURES } from "./rules.ts";

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { Tuning } from "../../schemas/daemon.ts";
-import { DAY_MS, doraOf, HOUR_MS } from "../../schemas/dora.ts";
+import { doraOf } from "../../schemas/dora.ts";
+import { DAY_MS, HOUR_MS } from "../../schemas/duration.ts";
 import { Meter } from "../../schemas/meter.ts";
 import { metricsOf } from "../../schemas/metrics.ts";
 import { AUTO_MERGE, AUTO_ROLLBACK, tuned } from "../../schemas/tuning.ts";

@@ -1,6 +1,6 @@
 import { formatMs, toMs } from "../../schemas/duration.ts";
 import type { Followed, Sight } from "../../schemas/following.ts";
-import { DEFAULT_FOLLOWING } from "../../schemas/tracker-config.ts";
+import { DEFAULT_FOLLOWING } from "../../schemas/following-rules.ts";
 import type { Run } from "../run.ts";
 import { isDone, markDone, pullEvent, pullOf, rulesOf } from "./progress.ts";
 

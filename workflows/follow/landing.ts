@@ -1,5 +1,6 @@
 import { blocking } from "../../schemas/check-rules.ts";
-import { isReady, type Sight } from "../../schemas/following.ts";
+import type { Sight } from "../../schemas/following.ts";
+import { isReady } from "../../schemas/following-rules.ts";
 import { guardLine, guardOf } from "../../schemas/guard-rules.ts";
 import { missingApprovals } from "../../schemas/policy-rules.ts";
 import { oneLine } from "../../schemas/text.ts";

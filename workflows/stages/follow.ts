@@ -1,11 +1,11 @@
 import { condition, defineSignal, patched, setHandler } from "@temporalio/workflow";
 import { toMs } from "../../schemas/duration.ts";
 import { RunFailure } from "../../schemas/failure.ts";
-import { isReady, type Sight } from "../../schemas/following.ts";
+import type { Sight } from "../../schemas/following.ts";
+import { DEFAULT_FOLLOWING, isReady } from "../../schemas/following-rules.ts";
 import { WAKE_SIGNAL } from "../../schemas/names.ts";
 import type { Question } from "../../schemas/question.ts";
 import type { Reason } from "../../schemas/run-state.ts";
-import { DEFAULT_FOLLOWING } from "../../schemas/tracker-config.ts";
 import { reasonOf, throwAny } from "../failure.ts";
 import { choresOf } from "../follow/chores.ts";
 import { awaitDeployment } from "../follow/deployment.ts";
