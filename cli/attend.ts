@@ -1,6 +1,7 @@
+import { bringHome } from "../client/bring-home.ts";
 import type { Client } from "../client/client.ts";
-import { bringHome, diffOf } from "../client/commits.ts";
-import { follow, isProposed, watchPool } from "../client/follow.ts";
+import { diffOf } from "../client/commits.ts";
+import { endsWait, follow, isProposed, watchPool } from "../client/follow.ts";
 import { answerRun, cancelRun } from "../client/steer/steering.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import { exitCodeOf } from "./exit-codes.ts";
@@ -13,30 +14,31 @@ import { startProgress } from "./output/progress.ts";
  * exit code. `after` is the last event that should not be shown. Unless `toTheEnd`, an open pull request is an end too.
  */
 export async function attend(client: Client, begun: RunState, after = 0, toTheEnd = false): Promise<RunState> {
-  const isEnough = (state: RunState): boolean => !toTheEnd && isProposed(state);
   const seen = { after };
-  let state = begun;
-  for (;;) {
-    if (state.status === "running") state = await watch(client, state, seen, isEnough);
-    state = await bringHome(client, state);
-    if (isEnough(state) || !(await goesOn(client, state))) break;
-    state = { ...((await client.bus.runs.get(state.id)) ?? state), status: "running" };
+  for (let next = begun; ; ) {
+    const reached = next.status === "running" ? await showProgress(client, next, seen, !toTheEnd) : next;
+    const { state, isStranded } = await bringHome(client, reached);
+    const isEnough = !toTheEnd && isProposed(state);
+    if (isEnough || !(await goesOn(client, state))) {
+      const what = isEnough ? "The run goes on following the pull request" : "The run goes on";
+      if (state.status === "running") say(`${what}. Come back to it with: waggle wait ${state.id}`);
+      process.exitCode = exitCodeOf(isStranded ? "failed" : isEnough ? "done" : state.status);
+      return state;
+    }
+    next = { ...(await client.find(state.id)), status: "running" };
   }
-  const what = isEnough(state) ? "The run goes on following the pull request" : "The run goes on";
-  if (state.status === "running") say(`${what}. Come back to it with: waggle wait ${state.id}`);
-  process.exitCode = exitCodeOf(isEnough(state) ? "done" : state.status);
-  return state;
 }
 
 export function isAtTerminal(): boolean {
   return isTerminal(process.stdin) && isTerminal(process.stderr);
 }
 
-async function watch(
+/** Returns the run once there is nothing more to wait for, or at Ctrl-C. */
+async function showProgress(
   client: Client,
   state: RunState,
   seen: { after: number },
-  isEnough: (state: RunState) => boolean,
+  untilPullRequest: boolean,
 ): Promise<RunState> {
   const interruption = new AbortController();
   const interrupt = (): void => interruption.abort();
@@ -49,7 +51,7 @@ async function watch(
     return await follow(client, state.id, {
       after: seen.after,
       signal: interruption.signal,
-      until: (now) => now.status !== "running" || isEnough(now),
+      until: (now) => endsWait(now, untilPullRequest),
       onEvent(event) {
         seen.after = event.seq;
         progress.show(event);

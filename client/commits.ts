@@ -2,14 +2,11 @@ import { bundlesOf } from "../infra/bus/blobs.ts";
 import { noteStatements } from "../infra/evidence/stored.ts";
 import { Checkout } from "../infra/git/checkout.ts";
 import { fetchCommit } from "../infra/git/fetch.ts";
-import { isOnThisMachine } from "../infra/git/mirror.ts";
 import { RunRepository } from "../infra/git/run-repository.ts";
 import { withHolds } from "../infra/system/holds.ts";
 import { makeHome } from "../infra/system/home.ts";
 import { Turns } from "../infra/system/turns.ts";
-import { SETBACKS } from "../schemas/batch/progress.ts";
-import { messageOf, Refusal } from "../schemas/failure.ts";
-import { isMechanical } from "../schemas/pipeline-rules.ts";
+import { Refusal } from "../schemas/failure.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import type { Client } from "./client.ts";
 
@@ -31,41 +28,6 @@ export async function fetchRun(client: Client, state: RunState, cwd: string): Pr
   const branch = await checkout.deliver(state, bundlesOf(client.bus.blobs, state));
   await noteStatements(checkout.git, client.bus.blobs, state.statements, state.head);
   return branch;
-}
-
-/** Makes the branch that no worker could, if the run was started on this machine. Returns the state as it is here. */
-export async function bringHome(client: Client, state: RunState): Promise<RunState> {
-  const { delivered, repository } = state;
-  if (isMechanical(state.pipeline)) await noteAtHome(client, state);
-  await bringSetbacksHome(client, state);
-  if (!delivered?.needsFetch || !isOnThisMachine(repository)) return state;
-  try {
-    const branch = await fetchRun(client, { ...state, head: delivered.commit }, repository.path);
-    return { ...state, delivered: { branch, commit: delivered.commit } };
-  } catch (error) {
-    client.say(`Cannot make the branch in ${repository.path}: ${messageOf(error)}`);
-    return state;
-  }
-}
-
-/** A task that did not ship has no branch but its own. */
-async function bringSetbacksHome(client: Client, { batch, repository }: RunState): Promise<void> {
-  if (!repository.host || !isOnThisMachine(repository)) return;
-  for (const { status, runs } of batch?.tasks ?? []) {
-    const id = SETBACKS.includes(status) && runs.at(-1);
-    const child = id && (await client.bus.runs.get(id));
-    if (child) await bringHome(client, child);
-  }
-}
-
-/** What a build or a release has signed belongs in the note of its commit, which no worker may have reached. */
-async function noteAtHome({ home, bus, say }: Client, { repository, statements, head }: RunState): Promise<void> {
-  if (!repository.host || !isOnThisMachine(repository) || statements.every(({ kind }) => kind === "run")) return;
-  try {
-    await noteStatements((await Checkout.find(repository.path, home.env)).git, bus.blobs, statements, head);
-  } catch (error) {
-    say(`Cannot add the evidence to ${repository.path}: ${messageOf(error)}`);
-  }
 }
 
 /** The base may be a commit that was never pushed. A whole clone that has none of its history is another project's. */

@@ -54,7 +54,7 @@ export async function showEvidence(home: Home, request: EvidenceRequest): Promis
 }
 
 /** What a run has signed, judged by the keys that this home trusts. */
-export async function evidenceOf({ home, bus }: Client, { statements }: RunState): Promise<SignedView[]> {
+export async function signedBy({ home, bus }: Client, { statements }: RunState): Promise<SignedView[]> {
   const [lines, keys] = [await envelopesOf(bus.blobs, statements), trustedKeys(home, readHomeConfig(home))];
   return statements.map(({ envelope, ...signed }, index) => ({ ...signed, ...unseal(lines[index] ?? "", keys) }));
 }

@@ -77,8 +77,7 @@ export function watchPool({ bus, toldEmpty }: Client, { pool }: RunState, tell: 
   };
 }
 
-export async function lastEventSeq({ bus }: Client, id: string): Promise<number> {
-  let seq = 0;
-  for await (const event of bus.events.read(id)) seq = event.seq;
-  return seq;
+/** The place after which a run's new events come. */
+export function lastEventSeq({ bus }: Client, id: string): Promise<number> {
+  return bus.events.seqBeforeLast(id, 0);
 }

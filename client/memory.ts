@@ -1,11 +1,10 @@
-import { realpathSync } from "node:fs";
-import { relative, resolve } from "node:path";
 import { Checkout } from "../infra/git/checkout.ts";
 import { recall } from "../infra/memory/recall.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { GLOBAL_SHELF, type MemoryEntry, type MemoryKind, newestFirst } from "../schemas/memory.ts";
 import type { Client } from "./client.ts";
 import { pick } from "./pick.ts";
+import { pathIn } from "./rules.ts";
 
 export interface Note {
   text: string;
@@ -29,7 +28,7 @@ export async function addMemory(client: Client, cwd: string, note: Note): Promis
   if (!checkout) {
     throw new Refusal(`${cwd} is not in a git repository. Go to one, pass -C DIR, or add it for all with --global.`);
   }
-  return client.bus.memory.add(checkout.id, { kind, text, files: files.map((file) => fromRoot(checkout, cwd, file)) });
+  return client.bus.memory.add(checkout.id, { kind, text, files: files.map((file) => pathIn(checkout, cwd, file)) });
 }
 
 /** Forgets an entry by its id or a unique prefix of it, and returns it. */
@@ -53,12 +52,4 @@ async function checkoutAt({ home }: Client, cwd: string): Promise<Checkout | und
     if (error instanceof Refusal) return undefined;
     throw error;
   }
-}
-
-function fromRoot(checkout: Checkout, cwd: string, file: string): string {
-  const path = relative(checkout.path, resolve(realpathSync(cwd), file));
-  if (!path || path.split("/")[0] === "..") {
-    throw new Refusal(`"${file}" is not a path inside ${checkout.path}. Name a file of this repository.`);
-  }
-  return path;
 }

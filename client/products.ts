@@ -1,11 +1,11 @@
 import { isErrand } from "../schemas/pipeline-rules.ts";
 import type { RunState } from "../schemas/run-state.ts";
-import { ANALYSIS_PRODUCTS } from "./analysis/product.ts";
+import { ANALYSIS } from "./analysis/product.ts";
 import type { Client } from "./client.ts";
-import { CREATE_PRODUCTS } from "./create/product.ts";
-import { PLAN_PRODUCTS } from "./plan/product.ts";
-import { REVIEW_PRODUCTS } from "./review/product.ts";
-import { SPEC_PRODUCTS } from "./spec/product.ts";
+import { PROJECT } from "./create/product.ts";
+import { PLAN } from "./plan/product.ts";
+import { REVIEW } from "./review/product.ts";
+import { SPEC } from "./spec/product.ts";
 
 /** What an errand makes for people to read. Any of it may be asked for before the run has ended. */
 export interface Product {
@@ -15,16 +15,17 @@ export interface Product {
   printed?(client: Client, state: RunState): Promise<string | undefined>;
   /** Further files for an export, by name. */
   files?(client: Client, state: RunState): Promise<Record<string, string>>;
-  /** What is left to do on the user's machine, each time that a command has followed the run to a stop. False if it failed. */
+  /** What is left to do on the user's machine, each time that a wait for the run ends. False if it failed. */
   bringHome?(client: Client, state: RunState): Promise<unknown>;
 }
 
 const PRODUCTS: Record<string, Product> = {
-  ...ANALYSIS_PRODUCTS,
-  ...REVIEW_PRODUCTS,
-  ...PLAN_PRODUCTS,
-  ...SPEC_PRODUCTS,
-  ...CREATE_PRODUCTS,
+  analyze: ANALYSIS,
+  review: REVIEW,
+  plan: PLAN,
+  spec: SPEC,
+  lifecycle: SPEC,
+  create: PROJECT,
 };
 
 export function productOf({ pipeline }: RunState): Product | undefined {

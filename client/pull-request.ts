@@ -6,6 +6,7 @@ import { parseReference } from "../infra/trackers/references.ts";
 import { Refusal } from "../schemas/failure.ts";
 import { type Destination, Followed } from "../schemas/following.ts";
 import { taskOf } from "../schemas/issue-wording.ts";
+import { chosenModel } from "../schemas/provider.ts";
 import type { Pull } from "../schemas/pull-request.ts";
 import { Clone } from "./clone.ts";
 import { assertUsableHere, originOf } from "./request.ts";
@@ -19,7 +20,7 @@ export interface FollowRequest extends RunLimits {
 
 /** A run that follows an open pull request, whoever opened it. Workers fetch its commits from the remotes. */
 export async function planFollowing(home: Home, request: FollowRequest): Promise<NewRun> {
-  const { cwd, model = home.env.WAGGLE_MODEL || undefined } = request;
+  const { cwd } = request;
   const clone = new Clone(home, await Checkout.find(cwd, home.env));
   const { pull, destination } = await findPull(clone, request.pull);
   const base = await (await clone.remote(destination.fetchUrl)).tipOf(destination.base);
@@ -34,7 +35,9 @@ export async function planFollowing(home: Home, request: FollowRequest): Promise
   const origin = await originOf(home, clone.checkout, Promise.resolve(base), cwd);
   const task = taskOf({ ...pull, key: `${destination.repo}#${pull.number}`, labels: [], comments: [] });
   const remoteOnly = { ...origin, repository: { ...origin.repository, host: "" } };
-  const planned = newRun({ ...request, model, task, pipeline: "follow" }, remoteOnly, { destination });
+  const planned = newRun({ ...request, model: chosenModel(request, home.env), task, pipeline: "follow" }, remoteOnly, {
+    destination,
+  });
   assertUsableHere(home, planned.state);
   const pullRequest = Followed.parse({ number: pull.number, url: pull.url, branch, isOurs: false, alias });
   return { ...planned, state: { ...planned.state, pullRequest } };

@@ -1,7 +1,9 @@
+import { relative, resolve } from "node:path";
 import { readCommittedRules } from "../infra/config/committed-rules.ts";
 import { readProjectConfig } from "../infra/config/config-files.ts";
 import type { Checkout } from "../infra/git/checkout.ts";
 import { USUAL_BRANCHES } from "../infra/git/trunk.ts";
+import { isWithin, realPathOr } from "../infra/system/files.ts";
 import type { Home } from "../infra/system/home.ts";
 import { Refusal } from "../schemas/failure.ts";
 import type { ProjectConfig } from "../schemas/project-config.ts";
@@ -17,8 +19,15 @@ export async function rulesAt(home: Home, checkout: Checkout, ref: string | unde
 
 export async function commitNamed({ git, path }: Checkout, ref: string): Promise<string> {
   const commit = await git.resolve(`${ref}^{commit}`);
-  if (!commit) throw new Refusal(`${ref} names no commit in ${path}.`);
+  if (!commit) throw new Refusal(`${ref} names no commit in ${path}. If it is elsewhere, fetch it first.`);
   return commit;
+}
+
+/** From the root of the repository, which is ".". It need not exist. */
+export function pathIn(checkout: Checkout, cwd: string, typed: string): string {
+  const path = resolve(realPathOr(cwd), typed);
+  if (typed && isWithin(path, checkout.path)) return relative(checkout.path, path) || ".";
+  throw new Refusal(`"${typed}" is not a path in ${checkout.path}. Name files or folders of the repository.`);
 }
 
 /** Where a commit's line has left that of `ref`. */

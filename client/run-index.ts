@@ -5,15 +5,15 @@ import type { RunHead } from "../schemas/run-head.ts";
 const MOST_PASSES = 3;
 
 /** What runs there are. Each look reads only the states that were saved since the last. */
-export class RunIndex {
-  readonly #heads = new Map<string, RunHead>();
+export class RunIndex<Head extends RunHead = RunHead> {
+  readonly #heads = new Map<string, Head>();
   #revision = 0;
   #looking: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly table: Table<RunHead>) {}
+  constructor(private readonly table: Table<Head>) {}
 
   /** Newest first. */
-  async heads(): Promise<RunHead[]> {
+  async heads(): Promise<Head[]> {
     const look = this.#looking.then(() => this.#catchUp());
     this.#looking = look.catch(() => {});
     await look;

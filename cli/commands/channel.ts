@@ -12,7 +12,7 @@ import { MAX_BODY_BYTES, MAX_NAME_CHARS, type Message, type MessageType } from "
 import { oneLine } from "../../schemas/text.ts";
 import { asTyped, readInput } from "../input.ts";
 import { messageText } from "../output/message.ts";
-import { painterFor, print, printJson, say, table } from "../output/print.ts";
+import { painterFor, print, printJson, readerGone, say, table, utcSecond } from "../output/print.ts";
 import { type JsonOption, withClient } from "../with-client.ts";
 
 type Speaking = JsonOption & { as: string };
@@ -23,7 +23,7 @@ export function join(channel: string, options: Speaking & { capabilities?: strin
     const { as, capabilities, ttl, json } = options;
     const member = await joinChannel(client, channel, as, { capabilities, ttlSeconds: ttl });
     if (json) printJson(member);
-    else print(`${as} is on ${channel} until ${timeOf(member.expiresAt)} UTC.`);
+    else print(`${as} is on ${channel} until ${utcSecond(member.expiresAt)} UTC.`);
   });
 }
 
@@ -38,11 +38,9 @@ export function read(channel: string, options: JsonOption & Reading & { follow?:
   return withClient(async (client) => {
     const { since, to, json, follow } = options;
     const paint = painterFor(process.stdout);
-    const readerGone = new AbortController();
-    process.stdout.once("error", () => readerGone.abort());
-    const until = follow ? readerGone.signal : undefined;
-    for await (const message of readMessages(client, channel, { since, to, until })) {
-      if (readerGone.signal.aborted) return;
+    const gone = readerGone();
+    for await (const message of readMessages(client, channel, { since, to, until: follow ? gone : undefined })) {
+      if (gone.aborted) return;
       print(json ? JSON.stringify(message) : messageText(message, paint));
     }
   });
@@ -77,9 +75,5 @@ function printSent(message: Message, { json }: JsonOption): void {
 }
 
 function rowOf({ name, done, expiresAt, capabilities }: Member): string[] {
-  return [oneLine(name, MAX_NAME_CHARS), done ? "done" : "active", timeOf(expiresAt), oneLine(capabilities, 80)];
-}
-
-function timeOf(iso: string): string {
-  return iso.slice(0, 19).replace("T", " ");
+  return [oneLine(name, MAX_NAME_CHARS), done ? "done" : "active", utcSecond(expiresAt), oneLine(capabilities, 80)];
 }

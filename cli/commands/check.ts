@@ -1,10 +1,10 @@
-import type { Examiner } from "../../activities/checks/examiner.ts";
 import { excerpt } from "../../activities/checks/output/excerpt.ts";
+import { checkFiles } from "../../client/inspect/check-files.ts";
 import { writeFiles } from "../../client/write-files.ts";
+import { evidenceOf } from "../../infra/bus/blobs.ts";
 import { Checkout } from "../../infra/git/checkout.ts";
 import { withHolds } from "../../infra/system/holds.ts";
 import { homeOf } from "../../infra/system/home.ts";
-import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
 import { hasFailed, isVerified } from "../../schemas/check-rules.ts";
 import { Refusal, RunFailure } from "../../schemas/failure.ts";
 import { shownCheck } from "../../schemas/run-view.ts";
@@ -38,8 +38,8 @@ export async function check(options: CheckOptions): Promise<void> {
     const { checks, guard, survey } = judgement;
     const evidence = options.sign ? await signJudgement(examiner, checkout, judgement) : null;
     for (const failed of checks.filter((each) => hasFailed(each) && (!each.builtIn || each.name === "setup")))
-      say(`--- ${failed.name}\n${excerpt(await outputOf(examiner, failed), OUTPUT_CHARS).trim()}`);
-    if (options.out) await writeOutputs(examiner, checks, options.out);
+      say(`--- ${failed.name}\n${excerpt((await evidenceOf(examiner.bus.blobs, failed)).output, OUTPUT_CHARS).trim()}`);
+    if (options.out) await writeFiles(options.out, await checkFiles(examiner.bus.blobs, checks));
     const { tier, reviewers, approvals, autoMerge } = survey.risk ?? {};
     const about = { verified: isVerified(checks, head), commit: head, base: change.hasBase ? base : null, evidence };
     const demands = { reviewers, approvals, autoMerge: autoMerge && guard.verdict === "go" };
@@ -50,19 +50,4 @@ export async function check(options: CheckOptions): Promise<void> {
   });
   // Exit code 1 is a verdict, which a secret that is not granted is not.
   await work.catch((error) => Promise.reject(error instanceof RunFailure ? new Refusal(error.message) : error));
-}
-
-async function outputOf({ bus }: Examiner, { evidence }: CheckResult): Promise<string> {
-  return evidence ? Evidence.parse(await bus.blobs.getJson(evidence)).output : "";
-}
-
-async function writeOutputs(examiner: Examiner, checks: CheckResult[], folder: string): Promise<void> {
-  const files: Record<string, string | Buffer> = {};
-  for (const each of checks.filter(({ evidence }) => evidence)) {
-    const name = encodeURIComponent(each.name);
-    files[`${name}.log`] = await outputOf(examiner, each);
-    if (each.screenshot) files[`${name}.png`] = await examiner.bus.blobs.get(each.screenshot);
-    if (each.phoneScreenshot) files[`${name}.phone.png`] = await examiner.bus.blobs.get(each.phoneScreenshot);
-  }
-  await writeFiles(folder, files);
 }

@@ -13,7 +13,7 @@ import {
 import { type IncidentView, incidentView } from "../../schemas/incident.ts";
 import { listSome, oneLine, paragraphs, plainText } from "../../schemas/text.ts";
 import { exitCodeOf } from "../exit-codes.ts";
-import { print, printJson, say, table } from "../output/print.ts";
+import { print, printJson, say, table, utcMinute } from "../output/print.ts";
 import { type JsonOption, withClient } from "../with-client.ts";
 import { type ErrandOptions, isDone, withWorker } from "./release.ts";
 
@@ -97,5 +97,5 @@ function standing({ status, overdue }: IncidentView): string {
 }
 
 function minuteOf(time: string): string {
-  return `${time.slice(0, 16).replace("T", " ")} UTC`;
+  return `${utcMinute(time)} UTC`;
 }

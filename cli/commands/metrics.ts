@@ -1,4 +1,4 @@
-import { metricsFor } from "../../client/metrics.ts";
+import { readMetrics } from "../../infra/bus/metrics.ts";
 import { formatShare, formatSpan } from "../../schemas/figures.ts";
 import { oneLine, paragraphs, plural } from "../../schemas/text.ts";
 import { formatUsd } from "../../schemas/usage.ts";
@@ -8,7 +8,7 @@ import { type JsonOption, withClient } from "../with-client.ts";
 
 export function metrics({ days, json }: JsonOption & { days: number }): Promise<void> {
   return withClient(async (client) => {
-    const found = await metricsFor(client, { days });
+    const found = await readMetrics(client.bus, { days });
     if (json) return printJson(found);
     const { byPipeline, byRole, byModel, dora } = found;
     const groups = [groupTable("PIPELINE", byPipeline), groupTable("ROLE", byRole), groupTable("MODEL", byModel)];

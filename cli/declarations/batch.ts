@@ -3,16 +3,8 @@ import { MOST_PARALLEL, USUAL_PARALLEL } from "../../schemas/batch/rules.ts";
 import { command, names, wholeNumber, withLimits, withPool } from "../define.ts";
 
 export function addBatch(program: Command): void {
-  withPool(
-    withLimits(
-      command(
-        program,
-        "batch",
-        "Build many tasks, and merge them into one verified branch",
-        "batch backlog.md --budget 50",
-      ),
-    ),
-  )
+  const description = "Build many tasks, and merge them into one verified branch";
+  withPool(withLimits(command(program, "batch", description, "batch backlog.md --budget 50")))
     .argument("[file]", "one task a line, or YAML with dependencies; - reads standard input")
     .option("--issues <refs>", "take the tasks from these issues, separated by commas", names)
     .option(

@@ -1,18 +1,13 @@
 import { type Command, Option } from "commander";
-import { DEFAULT_POOL } from "../../schemas/names.ts";
-import { command } from "../define.ts";
+import { command, withPool } from "../define.ts";
 
 const NEW_BUILD = ["hermetic", "tag", "push", "platform", "buildArg", "pool", "detach"];
 
 export function addBuild(program: Command): void {
   const each = (text: string, earlier: string[] = []): string[] => [...earlier, text];
   const listed = (text: string, earlier: string[] = []): string[] => [...earlier, ...text.split(",")];
-  command(
-    program,
-    "build",
-    "Build a commit in the sandbox, with an SBOM and provenance",
-    "build --tag v1.2 --push --out built",
-  )
+  const description = "Build a commit in the sandbox, with an SBOM and provenance";
+  withPool(command(program, "build", description, "build --tag v1.2 --push --out built"))
     .argument("[ref]", "the commit to build (default: HEAD)")
     .option("--out <dir>", "write the outputs, the SBOM and the provenance to a new folder")
     .option("--hermetic", "demand a lockfile and pinned base images, and build with no network")
@@ -28,7 +23,6 @@ export function addBuild(program: Command): void {
     )
     .option("--platform <list>", "the images' platforms, such as linux/amd64,linux/arm64", listed)
     .option("--build-arg <name=value>", "a value for ARG; may be repeated", each)
-    .option("--pool <name>", `the pool of workers (default: ${DEFAULT_POOL})`)
     .addOption(new Option("--detach", "start the build, and return").conflicts(["out", "load", "engine"]))
     .addOption(
       new Option("--from <run>", "build nothing: apply --out or --load to an earlier build").conflicts(NEW_BUILD),

@@ -1,6 +1,5 @@
 import type { Command } from "commander";
-import { DEFAULT_POOL } from "../../schemas/names.ts";
-import { command, RUN } from "../define.ts";
+import { command, RUN, withPool } from "../define.ts";
 
 const cache = () => import("../commands/cache.ts");
 
@@ -12,9 +11,8 @@ export function addCache(program: Command): void {
   command(group, "plan", "Say what changes to some paths would invalidate", "cache plan package.json src")
     .argument("<paths...>", "files or folders, which need not exist yet")
     .action(async (paths, options) => (await cache()).plan(paths, options));
-  command(group, "warm", "Run set-up, and store its result for every worker", "cache warm --base origin/main")
+  withPool(command(group, "warm", "Run set-up, and store its result for every worker", "cache warm --base origin/main"))
     .option("--base <ref>", "the commit to set up (default: HEAD)")
     .option("--trust", "vouch for a commit that is not on the default branch")
-    .option("--pool <name>", `the pool of workers (default: ${DEFAULT_POOL})`)
     .action(async (options) => (await cache()).warm(options));
 }

@@ -2,8 +2,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import { Duration } from "../../schemas/config-fields.ts";
 import { DAEMON_DEFAULTS, MOST_DAEMON_SLOTS } from "../../schemas/daemon-config.ts";
 import { toMs } from "../../schemas/duration.ts";
-import { DEFAULT_POOL } from "../../schemas/names.ts";
-import { command, wholeNumber, withSpending } from "../define.ts";
+import { command, wholeNumber, withPool, withSpending } from "../define.ts";
 
 const DAEMON = "a daemon's id, or a unique prefix of one (default: this repository's)";
 const SHORTEST_INTERVAL_MS = 100;
@@ -15,9 +14,8 @@ export function addDaemon(program: Command): void {
   const group = command(program, "daemon", "Turn labelled issues into pull requests", "daemon start", {
     reports: false,
   });
-  withSpending(
-    withScope(command(group, "start", "Start watching, or change how", 'daemon start --org acme --filter "api-*"')),
-  )
+  const start = command(group, "start", "Start watching, or change how", 'daemon start --org acme --filter "api-*"');
+  withPool(withSpending(withScope(start)))
     .option("--interval <seconds>", `the wait between two polls (default: ${interval})`, seconds)
     .option(
       "--slots <count>",
@@ -25,7 +23,6 @@ export function addDaemon(program: Command): void {
       wholeNumber(1, MOST_DAEMON_SLOTS),
     )
     .option("--base <branch>", "the branch to build on (default: the repository's default branch)")
-    .option("--pool <name>", `the pool of workers (default: ${DEFAULT_POOL})`)
     .option("--pr", "open pull requests (default)")
     .option("--no-pr", "leave each branch for waggle fetch")
     .option("--no-patrol", "never patrol")

@@ -11,7 +11,7 @@ import { type Home, makeHome } from "../../infra/system/home.ts";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
 import type { HomeConfig } from "../../schemas/home-config.ts";
 import type { ProjectConfig } from "../../schemas/project-config.ts";
-import { assertUsable, modelsFor, OUTSIDE_PREFIX, TIERS } from "../../schemas/provider.ts";
+import { assertUsable, chosenModel, modelsFor, OUTSIDE_PREFIX, TIERS } from "../../schemas/provider.ts";
 import { type Charter, modelsNamedIn } from "../../schemas/role.ts";
 import { say } from "../output/print.ts";
 import { tryChecks } from "./try-checks.ts";
@@ -116,7 +116,7 @@ async function* examineModels(home: Home, configs: Configs, sandbox: Sandbox | u
 }
 
 async function tryModels({ env }: Home, { config, project, charter }: Configs): Promise<Seen<null>> {
-  const byTier = TIERS.flatMap((tier) => env.WAGGLE_MODEL || modelsFor(tier, project.models ?? {}, config, env));
+  const byTier = TIERS.flatMap((tier) => chosenModel({}, env) ?? modelsFor(tier, project.models ?? {}, config, env));
   const named = [...new Set([...byTier, ...modelsNamedIn(charter)])];
   for (const model of named) assertUsable(model, config, env);
   const models = named.filter((model) => !model.startsWith(OUTSIDE_PREFIX));

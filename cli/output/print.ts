@@ -18,6 +18,21 @@ export function say(text: string): void {
   process.stderr.write(`${plainText(text)}\n`);
 }
 
+/** Ends a command that follows something, once whoever reads its result has gone, as `head` does. */
+export function readerGone(): AbortSignal {
+  const gone = new AbortController();
+  process.stdout.once("error", () => gone.abort());
+  return gone.signal;
+}
+
+export function utcSecond(time: string): string {
+  return time.slice(0, 19).replace("T", " ");
+}
+
+export function utcMinute(time: string): string {
+  return utcSecond(time).slice(0, 16);
+}
+
 export function isTerminal(stream: { isTTY?: boolean }): boolean {
   return Boolean(stream.isTTY) && process.env.TERM !== "dumb";
 }

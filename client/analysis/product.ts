@@ -11,7 +11,7 @@ import { analysisText } from "./report.ts";
 
 const TOPIC_CHARS = 2000;
 
-export const ANALYSIS_PRODUCTS: Record<string, Product> = { analyze: { text, printed, files, bringHome } };
+export const ANALYSIS: Product = { text, printed, files, bringHome };
 
 async function text(client: Client, state: RunState): Promise<string> {
   const recorded = await recordOf(client, state);

@@ -5,6 +5,7 @@ import { Checkout } from "../../infra/git/checkout.ts";
 import type { Home } from "../../infra/system/home.ts";
 import type { Task } from "../../schemas/batch/task.ts";
 import { Refusal } from "../../schemas/failure.ts";
+import { chosenModel } from "../../schemas/provider.ts";
 import { bullets, oneLine, paragraphs, plural, titleOf } from "../../schemas/text.ts";
 import { assertUsableHere, originOf, type PlannedRun, type RunRequest } from "../request.ts";
 import { withTasks } from "./tasks.ts";
@@ -23,7 +24,7 @@ export interface BatchRequest extends Omit<RunRequest, "task" | "issue" | "ticke
 
 /** Refuses all that can be refused before any task starts. `pipeline` is for the tasks that name none. */
 export async function planBatch(home: Home, request: BatchRequest, say: (text: string) => void): Promise<PlannedRun> {
-  const { cwd, backlog, given, issues = [], parallel, model = home.env.WAGGLE_MODEL || undefined } = request;
+  const { cwd, backlog, given, issues = [], parallel } = request;
   if (Boolean(backlog ?? given) === issues.length > 0)
     throw new Refusal("Give either a file of tasks, or --issues 1,2,3.");
   const listed = backlog && parseTasks(backlog.text, backlog.name);
@@ -37,7 +38,7 @@ export async function planBatch(home: Home, request: BatchRequest, say: (text: s
   const tasks = given?.tasks ?? listed?.tasks ?? (await (await import("./issues.ts")).tasksOfIssues(place, issues));
   const wish = {
     ...request,
-    model,
+    model: chosenModel(request, home.env),
     pipeline: "batch",
     task: describe(tasks, basename((backlog ?? given)?.name ?? "issues")),
   };

@@ -13,6 +13,7 @@ import { IMAGE_TAG, parseImageName, referenceOf } from "../../schemas/image-name
 import { secretMode } from "../../schemas/secret-config.ts";
 import { oneLine } from "../../schemas/text.ts";
 import { originOf, type PlannedRun } from "../request.ts";
+import { commitNamed } from "../rules.ts";
 
 const MOST_TAGS = 20;
 const NOTHING_TO_BUILD = `There is nothing to build here: the commit has no package that Waggle knows, and no Dockerfile.
@@ -41,9 +42,7 @@ export interface BuildRequest {
 export async function planBuild(home: Home, request: BuildRequest): Promise<PlannedRun> {
   const { cwd, ref, pool, hermetic = false, push = false } = request;
   const checkout = await Checkout.find(cwd, home.env);
-  const pinning = checkout.pin(ref).catch((error) => {
-    throw error instanceof Refusal ? new Refusal(error.message.replace(/^--base /, "")) : error;
-  });
+  const pinning = checkout.pin(ref === undefined ? ref : await commitNamed(checkout, ref));
   const origin = await originOf(home, checkout, pinning, cwd);
   const tree = await Tree.of(checkout.git, origin.base);
   const name = posix.basename(posix.join(checkout.path, checkout.dir));

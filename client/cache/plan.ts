@@ -1,17 +1,17 @@
-import { posix, relative, resolve } from "node:path";
+import { posix } from "node:path";
 import { SetupStore } from "../../infra/bus/setup-store.ts";
 import { readProjectConfig } from "../../infra/config/config-files.ts";
 import { Checkout } from "../../infra/git/checkout.ts";
 import { Tree } from "../../infra/git/tree.ts";
 import { chooseEnvironment } from "../../infra/project/choose.ts";
 import { manifestTest } from "../../infra/project/manifests.ts";
-import { isWithin, realPathOr } from "../../infra/system/files.ts";
+import { isWithin } from "../../infra/system/files.ts";
 import { recentLayers } from "../../infra/workspace/setup-layers.ts";
 import type { Label } from "../../schemas/cache.ts";
-import { Refusal } from "../../schemas/failure.ts";
 import { listSome } from "../../schemas/text.ts";
 import type { CachePlan, Effect } from "../../schemas/views/cache.ts";
 import type { Client } from "../client.ts";
+import { pathIn } from "../rules.ts";
 
 const MOST_ENTRIES = 20;
 const MOST_NAMED = 3;
@@ -48,10 +48,4 @@ function effectOf(path: string, tree: Tree, setup: string | null, latest?: Label
     effect: "unknown",
     why: 'it is no manifest, but what set-up reads is not known yet: run "waggle cache warm"',
   };
-}
-
-function pathIn(checkout: Checkout, cwd: string, typed: string): string {
-  const path = resolve(realPathOr(cwd), typed);
-  if (typed && isWithin(path, checkout.path)) return relative(checkout.path, path) || ".";
-  throw new Refusal(`"${typed}" is not a path in ${checkout.path}. Name files or folders of the repository.`);
 }

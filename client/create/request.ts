@@ -11,6 +11,7 @@ import { FEATURES_FILE, featureFaults, SPECIFICATION_FILE } from "../../schemas/
 import { Creation } from "../../schemas/create/state.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import { AUTO } from "../../schemas/pipeline-rules.ts";
+import { chosenModel } from "../../schemas/provider.ts";
 import { assertUsableHere, originOf } from "../request.ts";
 import type { Folder } from "./folder.ts";
 import { assertMayHaveRemote, remoteFor } from "./remote.ts";
@@ -96,8 +97,8 @@ function keptAsItIs(specification = SPECIFICATION_FILE): string[] {
 }
 
 function usableRun(home: Home, request: CreateRequest, task: string, origin: Origin): NewRun {
-  const { model = home.env.WAGGLE_MODEL || undefined, pipeline = origin.project.pipeline ?? AUTO } = request;
-  const planned = newRun({ ...request, model, task, pipeline: "create" }, origin);
+  const { pipeline = origin.project.pipeline ?? AUTO } = request;
+  const planned = newRun({ ...request, model: chosenModel(request, home.env), task, pipeline: "create" }, origin);
   assertRunnable(pipeline, planned.state.settings, planned.charter);
   assertUsableHere(home, planned.state);
   return planned;

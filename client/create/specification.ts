@@ -7,7 +7,7 @@ import { DOCUMENTS, fileOf, INDEX_FILE, RECORDS_FOLDER } from "../../schemas/spe
 import { paragraphs } from "../../schemas/text.ts";
 
 /** One word with a slash or a file's ending is a mistyped path, and no specification. */
-const PATH = /^\S*(\/\S*|\.(md|markdown|txt|rst|json|ya?ml|xml|html|pdf|docx?))$/i;
+const PATH = /^(?=\S*$).*(\/|\.(md|markdown|txt|rst|json|ya?ml|xml|html|pdf|docx?)$)/i;
 
 /** `path` and `files` are real paths. Words have neither. */
 export interface Specification {

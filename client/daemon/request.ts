@@ -10,6 +10,7 @@ import { DAEMON_DEFAULTS, type DaemonConfig } from "../../schemas/daemon-config.
 import { Refusal } from "../../schemas/failure.ts";
 import type { Scope } from "../../schemas/issue.ts";
 import { assertPoolName, DEFAULT_POOL, slugFor } from "../../schemas/names.ts";
+import { chosenModel } from "../../schemas/provider.ts";
 import { Clone, trackersOf } from "../clone.ts";
 
 const LONGEST_QUERY = 4000;
@@ -37,7 +38,7 @@ export interface WatchRequest
 /** Flags beat `daemon` in `config.yaml`. The same scope gives the same id, wherever it is asked for. */
 export async function planWatch(home: Home, request: WatchRequest): Promise<Watch> {
   const { cwd, org, pool = DEFAULT_POOL, pipeline, budget, maxCalls } = request;
-  const { model = home.env.WAGGLE_MODEL || undefined } = request;
+  const model = chosenModel(request, home.env);
   assertPoolName(pool);
   assertOneScope(request);
   const { surroundings } = trackersOf(home);

@@ -10,6 +10,7 @@ import { DEFAULT_SLOTS, DEFAULT_WORKER_MEMORY, poolConfig, type Scale } from "..
 import { DEFAULT_LIMITS } from "../../schemas/project-config.ts";
 import { type Circumstances, workersFor } from "../../schemas/scaling.ts";
 import { toBytes } from "../../schemas/size.ts";
+import { totalOf } from "../../schemas/spend.ts";
 import type { WorkerReport } from "../../schemas/worker.ts";
 import { Client } from "../client.ts";
 
@@ -97,9 +98,9 @@ export class Keeper {
   /** The mean of the latest runs that are done. */
   async #costOfRun(client: Client): Promise<number> {
     if (Date.now() - this.#cost.at < COST_HOLDS_MS) return this.#cost.usd;
-    const runs = (await client.list()).filter(({ status }) => status === "done").slice(0, RUNS_TO_GO_BY);
-    const snapshots = await Promise.all(runs.map((run) => client.snapshot(run)));
-    this.#cost = { usd: snapshots.reduce((sum, { usage }) => sum + usage.knownUsd / runs.length, 0), at: Date.now() };
+    const runs = (await client.index.heads()).filter(({ status }) => status === "done").slice(0, RUNS_TO_GO_BY);
+    const costs = await Promise.all(runs.map(async ({ id }) => totalOf(await client.bus.spend.get(id)).knownUsd));
+    this.#cost = { usd: costs.reduce((sum, usd) => sum + usd / runs.length, 0), at: Date.now() };
     return this.#cost.usd;
   }
 

@@ -1,6 +1,5 @@
-import { findingDetail, readTask } from "../../infra/bus/blobs.ts";
+import { evidenceOf, findingDetail, readTask } from "../../infra/bus/blobs.ts";
 import { mapTexts } from "../../infra/secrets/secrets.ts";
-import { Evidence } from "../../schemas/check-result.ts";
 import type { RunEvent } from "../../schemas/event.ts";
 import { Missing } from "../../schemas/failure.ts";
 import type { Finding } from "../../schemas/finding.ts";
@@ -17,7 +16,7 @@ import type { Client } from "../client.ts";
 import { diffOf } from "../commits.ts";
 import { maskFor } from "./transcript.ts";
 
-export const MOST_DIFF_BYTES = 4 * 1024 * 1024;
+const MOST_DIFF_BYTES = 4 * 1024 * 1024;
 
 export async function detailOf(client: Client, state: RunState): Promise<RunDetail> {
   const { bus } = client;
@@ -49,12 +48,12 @@ export async function detailOf(client: Client, state: RunState): Promise<RunDeta
 export async function checkOf({ bus }: Client, state: RunState, name: string, isOnBase = false): Promise<CheckDetail> {
   const check = ((isOnBase ? state.baseline?.checks : state.checks) ?? []).find((each) => each.name === name);
   if (!check) throw new Missing(`${state.id} has no result of a check "${name}"${isOnBase ? " on its base" : ""}.`);
-  const { evidence, tests, tookMs, violations } = check;
+  const { tests, tookMs, violations } = check;
   const picture = async (stored?: string): Promise<string | null> =>
     stored ? (await bus.blobs.get(stored)).toString("base64") : null;
   return {
     ...{ ...shownCheck(check), tests, tookMs, violations },
-    output: evidence ? await maskFor(state)(Evidence.parse(await bus.blobs.getJson(evidence)).output) : "",
+    output: await maskFor(state)((await evidenceOf(bus.blobs, check)).output),
     screenshot: await picture(check.screenshot),
     phoneScreenshot: await picture(check.phoneScreenshot),
   };

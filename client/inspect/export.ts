@@ -1,8 +1,5 @@
-import { readdir } from "node:fs/promises";
 import { readTask } from "../../infra/bus/blobs.ts";
 import { envelopesOf } from "../../infra/evidence/stored.ts";
-import { Evidence } from "../../schemas/check-result.ts";
-import { Refusal } from "../../schemas/failure.ts";
 import type { EntryOf, JournalEntry } from "../../schemas/journal-entry.ts";
 import { agentToken } from "../../schemas/names.ts";
 import { RECORDING_FILE, type Recording } from "../../schemas/recording.ts";
@@ -11,46 +8,42 @@ import { paragraphs } from "../../schemas/text.ts";
 import type { Client } from "../client.ts";
 import { diffOf } from "../commits.ts";
 import { productOf } from "../products.ts";
-import { writeFiles } from "../write-files.ts";
+import { assertRoomForExport, type Files, writeFiles } from "../write-files.ts";
+import { checkFiles } from "./check-files.ts";
 import { reportOf } from "./report.ts";
 import { journalOf, maskFor, renderEntry } from "./transcript.ts";
 
-/** Writes all that is known of a run into a folder that is new, empty or an earlier export. Returns the files. */
+const RUN_FILE = "run.json";
+
+/** Writes all that is known of a run into a folder that is new, empty or an earlier export of it. Returns the files. */
 export async function exportRun(client: Client, state: RunState, folder: string): Promise<string[]> {
-  const present = await readdir(folder).catch((): string[] => []);
-  if (present.length && !present.includes(RECORDING_FILE))
-    throw new Refusal(`${folder} is not empty. Name another folder.`);
+  await assertRoomForExport(folder, RUN_FILE, state.id);
   const files = await contentsOf(client, state);
   await writeFiles(folder, files);
   return Object.keys(files);
 }
 
-async function contentsOf(client: Client, state: RunState): Promise<Record<string, string | Buffer>> {
+async function contentsOf(client: Client, state: RunState): Promise<Files> {
   const { bus } = client;
   const events: unknown[] = [];
-  for await (const event of bus.events.read(state.id)) events.push(event);
+  for await (const event of bus.events.scan({ run: state.id })) events.push(event);
   const journals = await Promise.all(
     Object.keys(state.agents).map(async (agent) => [agent, await journalOf(client, state, agent)] as const),
   );
   const task = await maskFor(state)(await readTask(bus.blobs, state.id));
-  const files: Record<string, string | Buffer> = {
+  const files: Files = {
     [RECORDING_FILE]: json(recordingOf(task, journals)),
-    "run.json": json(await client.view(state)),
+    [RUN_FILE]: json(await client.view(state)),
     "task.md": `${task}\n`,
     "report.md": await reportOf(client, state),
     "change.patch": await diffOf(client, state),
     "events.jsonl": jsonLines(events),
+    ...(await checkFiles(bus.blobs, state.checks, "checks/")),
     ...(await productOf(state)?.files?.(client, state)),
   };
   for (const [agent, entries] of journals) {
     files[`agents/${agentToken(agent)}.jsonl`] = jsonLines(entries);
     files[`agents/${agentToken(agent)}.txt`] = `${paragraphs(...entries.map(renderEntry))}\n`;
-  }
-  for (const { name, evidence, screenshot, phoneScreenshot } of state.checks) {
-    if (screenshot) files[`checks/${encodeURIComponent(name)}.png`] = await bus.blobs.get(screenshot);
-    if (phoneScreenshot) files[`checks/${encodeURIComponent(name)}.phone.png`] = await bus.blobs.get(phoneScreenshot);
-    if (evidence)
-      files[`checks/${encodeURIComponent(name)}.log`] = Evidence.parse(await bus.blobs.getJson(evidence)).output;
   }
   const envelopes = await envelopesOf(bus.blobs, state.statements);
   if (envelopes.length) files["evidence.jsonl"] = `${envelopes.join("\n")}\n`;

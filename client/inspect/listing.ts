@@ -2,6 +2,7 @@ import type { RunHead } from "../../schemas/run-head.ts";
 import type { RunStatus } from "../../schemas/run-state.ts";
 import type { RunView } from "../../schemas/views/run.ts";
 import type { Client } from "../client.ts";
+import { RunIndex } from "../run-index.ts";
 
 const RUNS_AT_ONCE = 100;
 
@@ -18,13 +19,19 @@ export interface RunFilter {
 /** Newest first. */
 export async function listRuns(client: Client, filter: RunFilter = {}): Promise<RunView[]> {
   const { offset = 0, limit = Number.POSITIVE_INFINITY } = filter;
+  // Whole states are far quicker to read in one sweep than one by one.
+  if (Object.values(filter).every((value) => value === undefined))
+    return inBatches(await new RunIndex(client.bus.runs).heads(), async (state) => [await client.view(state)]);
   const wanted = (await client.index.heads()).filter(testFor(filter)).slice(offset, offset + limit);
-  const viewOf = async ({ id }: RunHead): Promise<RunView[]> => {
+  return inBatches(wanted, async ({ id }) => {
     const state = await client.bus.runs.get(id);
     return state && (filter.status?.includes(state.status) ?? true) ? [await client.view(state)] : [];
-  };
+  });
+}
+
+async function inBatches<Run>(runs: Run[], viewsOf: (run: Run) => Promise<RunView[]>): Promise<RunView[]> {
   const views: RunView[] = [];
-  while (wanted.length) views.push(...(await Promise.all(wanted.splice(0, RUNS_AT_ONCE).map(viewOf))).flat());
+  while (runs.length) views.push(...(await Promise.all(runs.splice(0, RUNS_AT_ONCE).map(viewsOf))).flat());
   return views;
 }
 

@@ -1,9 +1,10 @@
-import { readTask } from "../../infra/bus/blobs.ts";
-import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
+import { evidenceOf, readTask } from "../../infra/bus/blobs.ts";
+import type { CheckResult } from "../../schemas/check-result.ts";
 import { hasFailed } from "../../schemas/check-rules.ts";
 import type { Environment } from "../../schemas/environment.ts";
 import { guardOf, guardText } from "../../schemas/guard-rules.ts";
 import { escaped, fenced, section } from "../../schemas/markdown.ts";
+import { table } from "../../schemas/markup.ts";
 import { NOT_REACHED } from "../../schemas/pipeline-rules.ts";
 import { commandOf } from "../../schemas/probe-rules.ts";
 import type { RunState } from "../../schemas/run-state.ts";
@@ -31,7 +32,7 @@ export async function reportOf(client: Client, state: RunState): Promise<string>
   const guard = guardOf(state);
   const product = await productOf(state)?.text(client, state);
   const notices = new Set<string>();
-  for await (const event of client.bus.events.read(id))
+  for await (const event of client.bus.events.scan({ run: id, types: ["notice", "pipeline"] }))
     if (event.type === "notice" || event.type === "pipeline") notices.add(event.text);
   const report = paragraphs(
     `# ${escaped(state.title)}`,
@@ -76,27 +77,24 @@ export async function reportOf(client: Client, state: RunState): Promise<string>
 
 async function checksOf({ bus }: Client, { checks, baseline, head }: RunState): Promise<string> {
   const onBase = (name: string): string => baseline?.checks.find((check) => check.name === name)?.status ?? "";
-  const row = ({ name, status, required, commit, detail }: CheckResult): string => {
-    const cells = [
-      name + (required ? "" : " (optional)"),
-      status + (commit === head ? "" : ` on ${commit.slice(0, 7)}`),
-      onBase(name),
-      detail,
-    ];
-    return `| ${cells.map(escaped).join(" | ")} |`;
-  };
+  const row = ({ name, status, required, commit, detail }: CheckResult): string[] => [
+    name + (required ? "" : " (optional)"),
+    status + (commit === head ? "" : ` on ${commit.slice(0, 7)}`),
+    onBase(name),
+    detail,
+  ];
   const shown = (checks.length ? checks : (baseline?.checks ?? [])).filter(
     (check) => hasFailed(check) || check.status === "tolerated" || check.builtIn,
   );
-  const outputs = shown.map(async ({ name, evidence }) => {
-    const output = evidence ? Evidence.parse(await bus.blobs.getJson(evidence)).output.trim() : "";
+  const outputs = shown.map(async (check) => {
+    const output = (await evidenceOf(bus.blobs, check)).output.trim();
     return (
       output &&
-      `### ${escaped(name)}${checks.length ? "" : " on the base"}\n\n${fenced(clipMiddle(output, OUTPUT_CHARS))}`
+      `### ${escaped(check.name)}${checks.length ? "" : " on the base"}\n\n${fenced(clipMiddle(output, OUTPUT_CHARS))}`
     );
   });
-  const table = ["| Check | Result | On the base | Detail |", "| --- | --- | --- | --- |", ...checks.map(row)];
-  return paragraphs(checks.length ? table.join("\n") : "None has run on the change.", ...(await Promise.all(outputs)));
+  const results = table(["Check", "Result", "On the base", "Detail"], checks.map(row), escaped);
+  return paragraphs(results || "None has run on the change.", ...(await Promise.all(outputs)));
 }
 
 function environmentOf(environment: Environment | null): string | undefined {

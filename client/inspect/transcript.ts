@@ -2,17 +2,38 @@ import { SecretScanner } from "../../infra/secrets/scanner.ts";
 import { mapTexts } from "../../infra/secrets/secrets.ts";
 import { Missing } from "../../schemas/failure.ts";
 import type { JournalEntry } from "../../schemas/journal-entry.ts";
-import type { RunState } from "../../schemas/run-state.ts";
+import { hasEnded, type RunState } from "../../schemas/run-state.ts";
 import { paragraphs, plainText } from "../../schemas/text.ts";
 import type { Client } from "../client.ts";
+import { watch } from "../watch.ts";
 
 /** No secret is this short, and most texts of an entry are. */
 const SHORTEST_SCANNED = 8;
+const PLAIN_NAME = /^[\w-]+$/;
 
 export async function journalOf({ bus }: Client, state: RunState, agent: string): Promise<JournalEntry[]> {
   const entries: JournalEntry[] = [];
   for await (const entry of bus.journal(state.id, agent).read()) entries.push(await shownEntry(state, entry));
   return entries;
+}
+
+/** Hands on an agent's entries until the run ends, or until `signal`. The agent may be still to come. */
+export async function followJournal(
+  client: Client,
+  state: RunState,
+  agent: string,
+  onEntry: (entry: JournalEntry) => void,
+  signal: AbortSignal,
+): Promise<void> {
+  if (!PLAIN_NAME.test(agent)) assertAgent(state, agent);
+  const journal = client.bus.journal(state.id, agent);
+  const look = async (): Promise<true | undefined> => {
+    const now = await client.find(state.id);
+    for await (const entry of journal.read()) onEntry(await shownEntry(now, entry));
+    if (hasEnded(now.status)) assertAgent(now, agent);
+    return hasEnded(now.status) || signal.aborted || undefined;
+  };
+  await watch(client, { subscribe: (wake) => journal.watch(wake), look, signal });
 }
 
 /** A journal has a model's words as they came, secrets included, because providers refuse any others. */

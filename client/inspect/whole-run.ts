@@ -3,7 +3,7 @@ import type { RunState } from "../../schemas/run-state.ts";
 import type { CheckDetail, DiffView, RunDetail } from "../../schemas/views/detail.ts";
 import type { SignedView } from "../../schemas/views/evidence.ts";
 import type { Client } from "../client.ts";
-import { evidenceOf } from "../evidence.ts";
+import { signedBy } from "../evidence.ts";
 import { checkOf, detailOf, shownDiff } from "./detail.ts";
 import { reportOf } from "./report.ts";
 
@@ -27,7 +27,7 @@ export async function wholeRun(client: Client, state: RunState): Promise<WholeRu
     detail: await detailOf(client, state),
     report: await reportOf(client, state),
     diff: await shownDiff(client, state).catch(messageOf),
-    evidence: await evidenceOf(client, state),
+    evidence: await signedBy(client, state),
     checks: await checksOf(state.checks, false),
     checksOnBase: await checksOf(state.baseline?.checks ?? [], true),
   };

@@ -2,10 +2,9 @@ import type { RunEvent } from "../../schemas/event.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import type { RunView } from "../../schemas/views/run.ts";
+import { bringHome } from "../bring-home.ts";
 import type { Client } from "../client.ts";
-import { bringHome } from "../commits.ts";
 import { endsWait, follow, waitFor, watchPool } from "../follow.ts";
-import { productOf } from "../products.ts";
 
 /** What `waggle wait` does, or with `untilPullRequest` what `waggle run` does. */
 export async function awaitRun(
@@ -20,11 +19,10 @@ export async function awaitRun(
     stopWatching,
   );
   signal.throwIfAborted();
-  const last = await bringHome(client, reached);
-  const isStranded = (await productOf(last)?.bringHome?.(client, last)) === false;
-  if (isStranded && last.status === "done")
-    throw new Refusal(`${last.id} is done, but its work is not in its folder. For the fix: waggle wait ${last.id}`);
-  return client.view(last);
+  const { state, isStranded } = await bringHome(client, reached);
+  if (isStranded)
+    throw new Refusal(`${state.id} is done, but its work is not in its folder. For the fix: waggle wait ${state.id}`);
+  return client.view(state);
 }
 
 /** A run's events, until the taker has had the last and has not moved the run on. Nothing runs between two of them. */

@@ -5,7 +5,7 @@ import { CheckDetail, DiffView, RunDetail } from "../../schemas/views/detail.ts"
 import { SignedView } from "../../schemas/views/evidence.ts";
 import { RunView } from "../../schemas/views/run.ts";
 import { EventView, TranscriptEntry } from "../../schemas/views/streams.ts";
-import { evidenceOf } from "../evidence.ts";
+import { signedBy } from "../evidence.ts";
 import { eventFeed, pageOf, transcriptFeed } from "../feeds.ts";
 import { checkOf, detailOf, shownDiff } from "../inspect/detail.ts";
 import { listRuns as list } from "../inspect/listing.ts";
@@ -93,7 +93,7 @@ export const getEvidence = operation({
   description: "Get the statements that a run has signed.",
   input: OneRun,
   output: z.array(SignedView),
-  perform: onRun(evidenceOf),
+  perform: onRun(signedBy),
 });
 
 export const getEvents = operation({

@@ -1,9 +1,9 @@
 import * as z from "zod";
+import { readMetrics } from "../../infra/bus/metrics.ts";
 import { DEFAULT_DAYS, MOST_DAYS } from "../../schemas/metrics.ts";
 import { FleetView } from "../../schemas/views/fleet.ts";
 import { Metrics } from "../../schemas/views/metrics.ts";
 import { fleetStatus } from "../fleet/fleet.ts";
-import { metricsFor } from "../metrics.ts";
 import { operation } from "./operation.ts";
 
 export const getFleet = operation({
@@ -17,5 +17,5 @@ export const getMetrics = operation({
   description: "Get success, cost, time and the DORA measures.",
   input: z.strictObject({ days: z.int().min(1).max(MOST_DAYS).default(DEFAULT_DAYS) }),
   output: Metrics,
-  perform: async (call, { days }) => metricsFor(await call.client(), { days }),
+  perform: async (call, { days }) => readMetrics((await call.client()).bus, { days }),
 });

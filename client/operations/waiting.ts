@@ -2,8 +2,8 @@ import * as z from "zod";
 import type { RunState } from "../../schemas/run-state.ts";
 import { RunView } from "../../schemas/views/run.ts";
 import { noWorkerLine } from "../../schemas/wording.ts";
+import { bringHome } from "../bring-home.ts";
 import type { Client } from "../client.ts";
-import { bringHome } from "../commits.ts";
 import { endsWait, waitFor } from "../follow.ts";
 import { type Call, MOST_WAIT_SECONDS, onRun, operation, run, within } from "./operation.ts";
 
@@ -30,7 +30,9 @@ export const waitForRun = operation({
 
 /** The result names a branch. If no worker could make that, it is made now, or else the caller is told. */
 async function delivered(client: Client, found: RunState, { isReadOnly, turns, say }: Call): Promise<RunState> {
-  const state = isReadOnly ? found : await turns.take(`${found.id}/branch`, () => bringHome(client, found));
+  const { state } = isReadOnly
+    ? { state: found }
+    : await turns.take(`${found.id}/branch`, () => bringHome(client, found));
   if (state.delivered?.needsFetch)
     say(`No worker could put this work on the clone's branch. If it is not there yet: waggle fetch ${state.id}`);
   return state;

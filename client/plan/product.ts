@@ -9,7 +9,7 @@ import { maskFor } from "../inspect/transcript.ts";
 import { writeOut } from "../out-files.ts";
 import type { Product } from "../products.ts";
 
-export const PLAN_PRODUCTS: Record<string, Product> = { plan: { text, printed, files, bringHome } };
+export const PLAN: Product = { text, printed, files, bringHome };
 
 async function text(client: Client, state: RunState): Promise<string> {
   const plan = await approvedPlan(client, state);

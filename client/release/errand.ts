@@ -13,6 +13,7 @@ import type { RunState } from "../../schemas/run-state.ts";
 import type { Client } from "../client.ts";
 import { Clone } from "../clone.ts";
 import { originOf } from "../request.ts";
+import { commitNamed } from "../rules.ts";
 
 export interface ErrandRequest {
   /** A folder in the repository. */
@@ -33,13 +34,11 @@ export async function projectAt(home: Home, cwd: string, ref = "HEAD"): Promise<
   let folder = join(path, dir);
   while (folder.length > path.length && !existsSync(join(folder, PROJECT_FILE))) folder = dirname(folder);
   const checkout = await Checkout.find(folder, home.env);
-  return { home, checkout, origin: await originOf(home, checkout, pin(checkout, ref), folder) };
-}
-
-export async function pin(checkout: Checkout, ref: string): Promise<string> {
-  const commit = await checkout.git.resolve(`${ref}^{commit}`);
-  if (!commit) throw new Refusal(`"${ref}" names no commit in ${checkout.path}. If it is elsewhere, fetch it first.`);
-  return checkout.pin(commit);
+  return {
+    home,
+    checkout,
+    origin: await originOf(home, checkout, checkout.pin(await commitNamed(checkout, ref)), folder),
+  };
 }
 
 export function releaseConfigOf({ origin }: Project): ReleaseConfig {

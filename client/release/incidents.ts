@@ -1,7 +1,4 @@
 import { randomUUID } from "node:crypto";
-import { realpathSync } from "node:fs";
-import { readdir, readFile } from "node:fs/promises";
-import { join, relative, resolve } from "node:path";
 import { bundlesOf } from "../../infra/bus/blobs.ts";
 import { incidentId } from "../../infra/bus/incidents.ts";
 import { shareCommit } from "../../infra/git/bundle.ts";
@@ -13,8 +10,9 @@ import type { RunState } from "../../schemas/run-state.ts";
 import { oneLine, plainText } from "../../schemas/text.ts";
 import type { Client } from "../client.ts";
 import { pick } from "../pick.ts";
-import { writeFiles } from "../write-files.ts";
-import { type ErrandRequest, pin, planErrand, projectAt, startWithNote, withOrder } from "./errand.ts";
+import { commitNamed, pathIn } from "../rules.ts";
+import { assertRoomForExport, type Files, writeFiles } from "../write-files.ts";
+import { type ErrandRequest, planErrand, projectAt, startWithNote, withOrder } from "./errand.ts";
 import { whereOf } from "./release.ts";
 
 const MAX_INCIDENT_CHARS = 20_000;
@@ -92,12 +90,12 @@ export async function startProof(client: Client, { id, commit }: Incident, reque
   const { cwd, pool, fix = "HEAD", test = [] } = request;
   const project = await projectAt(client.home, cwd, commit);
   const { checkout } = project;
-  const head = await pin(checkout, fix);
+  const head = await checkout.pin(await commitNamed(checkout, fix));
   if (await checkout.git.isAncestor(head, commit)) {
     const what = head === commit ? "the bad commit itself" : "older than the bad commit";
     throw new Refusal(`${fix} is ${what}. Commit the fix and its test, and name that commit with --fix.`);
   }
-  const tests = test.map((path) => relative(checkout.path, resolve(realpathSync(cwd), path)));
+  const tests = test.map((path) => pathIn(checkout, cwd, path));
   const wish = { task: `Close ${id}`, pipeline: "incident-close", pool } as const;
   const planned = await planErrand(project, wish, { incident: id, tests });
   await shareCommit(checkout.git, head, commit, bundlesOf(client.bus.blobs, planned.state));
@@ -106,12 +104,9 @@ export async function startProof(client: Client, { id, commit }: Incident, reque
 
 /** Writes an incident into a folder that is new, empty or an earlier export of it. Returns the files. */
 export async function exportIncident({ bus }: Client, incident: Incident, folder: string): Promise<string[]> {
-  const present = await readdir(folder).catch((): string[] => []);
-  const earlier = await readFile(join(folder, RECORD_FILE), "utf8").catch(() => "");
-  if (present.length && !earlier.includes(incident.id))
-    throw new Refusal(`${folder} is not empty. Name another folder.`);
+  await assertRoomForExport(folder, RECORD_FILE, incident.id);
   const { commit, reproduce } = incident;
-  const files: Record<string, string | Buffer> = {
+  const files: Files = {
     [RECORD_FILE]: `${JSON.stringify(incidentView(incident), null, 2)}\n`,
     ...(reproduce && { "reproduce.sh": `# Read this first, and run it in a checkout of ${commit}.\n${reproduce}\n` }),
   };

@@ -5,8 +5,8 @@ import { AUDITORS, ranked } from "../../schemas/review/rules.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import type { Product } from "../products.ts";
 
-export const REVIEW_PRODUCTS: Record<string, Product> = {
-  review: { text: async (_, state) => section("By rank", state.findings.length > 0 && tableOf(state)) },
+export const REVIEW: Product = {
+  text: async (_, state) => section("By rank", state.findings.length > 0 && tableOf(state)),
 };
 
 function tableOf({ findings, review, agents }: RunState): string {

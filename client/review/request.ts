@@ -7,6 +7,7 @@ import { Checkout } from "../../infra/git/checkout.ts";
 import type { Home } from "../../infra/system/home.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import { isStage, USUAL_REVIEWERS } from "../../schemas/pipeline-rules.ts";
+import { chosenModel } from "../../schemas/provider.ts";
 import { AUDITORS, stagesOf } from "../../schemas/review/rules.ts";
 import { Assessment } from "../../schemas/review/state.ts";
 import { titleOf } from "../../schemas/text.ts";
@@ -29,7 +30,7 @@ export interface ReviewRequest extends Omit<RunChoices, "label" | "compete"> {
 
 /** A run that reviews a change or audits a tree. It refuses all that can be refused without one of our servers. */
 export async function planReview(home: Home, request: ReviewRequest): Promise<PlannedRun> {
-  const { cwd, ref, base, pr, all, fix = false, model = home.env.WAGGLE_MODEL || undefined } = request;
+  const { cwd, ref, base, pr, all, fix = false } = request;
   assertCoherent(request);
   const reviewers = reviewersOf(request);
   const checkout = await Checkout.find(cwd, home.env);
@@ -56,7 +57,11 @@ export async function planReview(home: Home, request: ReviewRequest): Promise<Pl
   const origin = { ...(await originOf(home, place, place.pin(start), cwd)), ...rules };
   const repository = { ...origin.repository, remote };
   const id = freshId(titleOf(task));
-  const planned = newRun({ ...request, model, task, pipeline: "review" }, { ...origin, repository }, { id });
+  const planned = newRun(
+    { ...request, model: chosenModel(request, home.env), task, pipeline: "review" },
+    { ...origin, repository },
+    { id },
+  );
   assertRunnable("standard", planned.state.settings, planned.charter);
   assertUsableHere(home, planned.state);
   const review = Assessment.parse({ ...subject, fix });

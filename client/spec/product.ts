@@ -3,7 +3,7 @@ import { INDEX_FILE } from "../../schemas/spec/documents.ts";
 import type { Client } from "../client.ts";
 import type { Product } from "../products.ts";
 
-export const SPEC_PRODUCTS: Record<string, Product> = { spec: { text: indexOf }, lifecycle: { text: indexOf } };
+export const SPEC: Product = { text: indexOf };
 
 /** The index, without its title, and without links that lead nowhere from a report. */
 async function indexOf({ bus }: Client, { spec }: RunState): Promise<string> {

@@ -8,8 +8,8 @@ import { assertPausable } from "../../schemas/release-rules.ts";
 import { resumed } from "../../schemas/resuming.ts";
 import { hasEnded, hasStopped, type RunState } from "../../schemas/run-state.ts";
 import { CANCELLED, closed } from "../../schemas/stopping.ts";
+import { bringBranchHome } from "../bring-home.ts";
 import type { Client } from "../client.ts";
-import { bringHome } from "../commits.ts";
 import { waitFor } from "../follow.ts";
 import { maskFor } from "../inspect/transcript.ts";
 import { guide } from "./guidance.ts";
@@ -50,7 +50,7 @@ export async function cancelAndWait(client: Client, found: RunState): Promise<Ru
     state = await client.find(state.id);
   if (!hasEnded(state.status))
     client.say("The cancellation is recorded, and takes effect as soon as a worker acts on it.");
-  return bringHome(client, state);
+  return bringBranchHome(client, state);
 }
 
 /** A turn may take minutes, so it returns after a short wait if the run is still on its way to pausing. */

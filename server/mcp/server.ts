@@ -9,7 +9,7 @@ import type { Door } from "../../client/door.ts";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
 import { type OfferedTool, structured, toolsOf } from "./tools.ts";
 
-export const MOST_RESULT_CHARS = 1024 * 1024;
+const MOST_RESULT_CHARS = 1024 * 1024;
 
 const PICTURES = ["screenshot", "phoneScreenshot"];
 

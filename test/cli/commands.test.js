@@ -116,6 +116,8 @@ test("diff, fetch, report, logs and export show a run, and its recording plays a
     "",
   ]);
   expect(await world.refused(["export", "--out", repo.path])).toMatch(/not empty/);
+  expect(await world.refused(["export", again.id, "--out", path])).toMatch(/is no export of/);
+  await world.text(["export", run.id, "--out", path]);
   expect(await world.refused(["logs", "--agent", "nobody"])).toMatch(/It has: implementer/);
 });
 
@@ -127,11 +129,13 @@ test("logs --follow goes on until the run ends, or its reader has gone", async (
     world.start(["logs", "--follow", ...flags]),
   );
   const [events, transcript, unread] = followers;
+  const mistyped = world.waggle(["logs", "--follow", "--agent", "nobody"]);
   await until("them to start", () => followers.every(({ out }) => out));
   unread.stdout.destroy();
   reply.release(CHANGE);
   expect(JSON.parse((await events.ended).out.trim().split("\n").at(-1))).toMatchObject({ type: "run", status: "done" });
   expect((await transcript.ended).out).toMatch(/Created a\.txt[\s\S]*Submitted/);
+  expect(await mistyped).toMatchObject({ code: 2, err: expect.stringContaining("It has: implementer") });
   expect(await unread.ended).toMatchObject({ code: 0, err: "" });
 });
 

@@ -5,7 +5,7 @@ import { text } from "node:stream/consumers";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { Courier, MOST_TRIES } from "../../activities/upkeep/courier.ts";
 import { Client } from "../../client/client.ts";
-import { metricsFor } from "../../client/metrics.ts";
+import { readMetrics } from "../../infra/bus/metrics.ts";
 import { collectRuns } from "../../infra/bus/retention.ts";
 import { sendAlert } from "../../infra/http/send-alert.ts";
 import { logOf } from "../../infra/stack/servers.ts";
@@ -60,7 +60,7 @@ test("a run that asks, is repaired, fails and is resumed shows in alerts, metric
   const { id } = await world.json(["run", TASK, "--pipeline", "fast"], 3);
   await world.text(["answer", id, "A"]);
   const failed = await world.json(["wait", id], 1);
-  expect((await metricsFor(client)).total).toMatchObject({
+  expect((await readMetrics(bus, { days: 7 })).total).toMatchObject({
     successRate: 0,
     usage: { calls: 3 },
     usd: failed.usage.usd,
@@ -87,7 +87,7 @@ test("a run that asks, is repaired, fails and is resumed shows in alerts, metric
   expect(await world.text(["metrics", "--days", "30"])).toMatch(
     /^Last 30 days +1 done.*^implementer +1 +100% +\$\d.*^Deployments +1, or 0.03 a day +medium$.*^Change failure rate +66.7% +low$/ms,
   );
-  const ofRun = await metricsFor(client, { isWanted: (state) => state.id === id });
+  const ofRun = await readMetrics(bus, { days: 7, isWanted: (state) => state.id === id });
   expect(ofRun.dora.changeFailureRate).toMatchObject({ count: 2, failed: 1 });
 
   await until("the last line", () => logs.out.includes("other It failed."));
@@ -128,7 +128,7 @@ test("a window that begins within a run counts only what is new, and still knows
   const since = (Date.parse(run.endedAt) + Date.now()) / 2;
   const models = { [last.model]: { ...last.models[last.model], calls: last.models[last.model].calls + 1 } };
   await bus.events.emit(run.id, { ...last, models });
-  const { total } = await metricsFor(client, { days: (Date.now() - since) / 86_400_000 });
+  const { total } = await readMetrics(bus, { days: (Date.now() - since) / 86_400_000 });
   expect(total).toMatchObject({ usage: { calls: 1 }, runs: { done: 0 } });
 });
 

@@ -58,7 +58,7 @@ test("a repository sees its own shelf and the global one, and a plain folder onl
 test("files are stored from the repository's root", async () => {
   const add = (files) => addMemory(held.client, join(repository(), "src"), { text: "Cents", files });
   expect((await add(["./bill.js", "../README.md"])).files).toEqual(["README.md", "src/bill.js"]);
-  await expect(add(["../../out.js"])).rejects.toThrow(/not a path inside/);
+  await expect(add(["../../out.js"])).rejects.toThrow(/not a path in/);
 });
 
 test("a prefix that is empty or fits several entries forgets none", async () => {

@@ -1,4 +1,5 @@
 import { expect, onTestFailed, test } from "vitest";
+import { reviseRun } from "../../client/steer/resume.ts";
 import { subjects } from "../../infra/bus/layout.ts";
 import { mcpOnStdio } from "../support/mcp-client.js";
 import { MEND, TASK } from "../support/projects.js";
@@ -53,7 +54,7 @@ test("of two answers to one question, the one that is not taken is refused, at w
   expect(world.requests[1].news).toContain(texts[answers.findIndex(({ status }) => status === 200)]);
 });
 
-test("a stall takes one of two answers, and a finished run one of two revisions", async () => {
+test("a stall takes one of two answers, and a finished run one revision from whichever server", async () => {
   world.given(project());
   const server = await serve(world);
   const id = await stalled(server, MEND, submit());
@@ -67,7 +68,15 @@ test("a stall takes one of two answers, and a finished run one of two revisions"
 
   const { reply } = held();
   world.script({ implementer: reply, fixer: reply });
-  expect(statusesOf(await atOnce("revise", { text: "Add a note." }, { text: "Add a test." }))).toEqual([200, 409]);
+  const [client, other] = [await tracking.client(), await serve(world)];
+  const finished = await client.find(id);
+  const revising = [server, server, other].map(({ call }, index) =>
+    call(`/api/runs/${id}/revise`, { text: `Add note ${index}.` }),
+  );
+  const revisions = await Promise.all(revising);
+  expect(statusesOf(revisions)).toEqual([200, 409, 409]);
+  await expect(reviseRun(client, finished, "Too late.", {}, world.root)).rejects.toThrow("Someone else is restarting");
+  expect((await client.find(id)).revision).toBe(`Add note ${revisions.findIndex(({ status }) => status === 200)}.`);
 });
 
 test("a cancel that meets a resume cancels the run", async () => {

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { claim, givenPanel, MAP, synthesis, view } from "../support/analysts.js";
 import { bash, byTurn, held, read, refusal } from "../support/script.js";
 import { fakeToken } from "../support/secrets.js";
+import { serve } from "../support/serving.js";
 import { inOrder, requestsOf, result, rolesIn, stagesOf } from "../support/team.js";
 import { useWorld } from "../support/world.js";
 
@@ -13,14 +14,14 @@ const TOKEN = fakeToken("cited");
 const DEEP = ["analyze", TOPIC, "--depth", "deep", "--focus", "performance"];
 const countOf = (name) => requestsOf(world, name).length;
 
-test("a person asks, redirects, deepens and finishes, and a later command writes the files", async () => {
+test("a person asks, redirects, deepens and finishes, and a later wait, over HTTP, writes the files", async () => {
   const analyst = ({ news }) => view({ reply: news.includes("Why a Map?") ? "It is the simplest." : undefined });
   givenPanel(world, { analyst });
   const out = world.folder();
   const { id, question } = await world.json([...DEEP, "--out", out], 3);
-  const answer = async (text, code = 3) => {
+  const answer = async (text) => {
     await world.text(["answer", id, text]);
-    return world.json(["wait", id], code);
+    return world.json(["wait", id], 3);
   };
   expect(question).toMatchObject({ kind: "choice", options: ["finish", "deepen", "redirect", "ask"] });
   expect(await world.text(["report"])).toMatch(/no conclusions yet.*### Performance/s);
@@ -30,7 +31,11 @@ test("a person asks, redirects, deepens and finishes, and a later command writes
   expect(requestsOf(world, "explorer-security")[0].text).toContain("Look at its security");
   await answer("deepen eviction");
   expect(existsSync(join(out, "report.md"))).toBe(false);
-  expect((await answer("finish", 0)).analysis.rounds).toBe(4);
+  await world.text(["answer", id, "finish"]);
+  expect(await (await serve(world)).api(`/api/runs/${id}/wait`)).toMatchObject({
+    status: "done",
+    analysis: { rounds: 4 },
+  });
   expect(requestsOf(world, "synthesizer")[0].text).toContain("Round 2, to ask: Why a Map?");
   expect(JSON.parse(readFileSync(join(out, "conclusions.json"), "utf8")).trail).toEqual([
     "The perspectives were named with --focus: performance.",

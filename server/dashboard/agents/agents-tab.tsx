@@ -80,5 +80,5 @@ function Transcript({ run, agent }: { run: RunView; agent: Agent }): VNode {
 
 /** One that is not at work may have finished, or have been stopped. */
 function agentMark({ working }: Agent): Mark {
-  return working ? markOf("working") : markOf("idle");
+  return markOf(working ? "working" : "idle");
 }

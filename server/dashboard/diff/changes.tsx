@@ -28,10 +28,7 @@ export function Changes({ run, head, findings }: { run: string; head: string; fi
 
 function Diff({ view, findings }: { view: DiffView; findings: ShownFinding[] }): VNode {
   const files = useMemo(() => parsePatch(view.diff), [view]);
-  const placed = useMemo(
-    () => new Set(findings.filter((each) => isIn(files, each)).map(({ id }) => id)),
-    [files, findings],
-  );
+  const placed = useMemo(() => placedIn(files, findings), [files, findings]);
   const findingsOf = ({ path }: FilePatch): ShownFinding[] =>
     findings.filter(({ id, file }) => file === path && placed.has(id));
   const discussed = new Set(findings.filter(({ id }) => placed.has(id)).map(({ file }) => file));
@@ -81,8 +78,12 @@ function Unplaced({ findings }: { findings: ShownFinding[] }): VNode | null {
   );
 }
 
-function isIn(files: FilePatch[], { file, line }: ShownFinding): boolean {
-  return (
-    line !== undefined && files.some((each) => each.path === file && rowsOf(each).some(({ after }) => after === line))
-  );
+/** The ids of the findings whose line is in the diff. */
+function placedIn(files: FilePatch[], findings: ShownFinding[]): Set<string> {
+  const idsIn = (file: FilePatch): string[] => {
+    const own = findings.filter((finding) => finding.file === file.path && finding.line !== undefined);
+    const lines = new Set(own.length ? rowsOf(file).map(({ after }) => after) : []);
+    return own.filter(({ line }) => lines.has(line)).map(({ id }) => id);
+  };
+  return new Set(files.flatMap(idsIn));
 }

@@ -1,10 +1,11 @@
 import type { VNode } from "preact";
+import { isAboutChecks } from "../../../schemas/pipeline-rules.ts";
 import type { RunDetail } from "../../../schemas/views/detail.ts";
 import type { RunView } from "../../../schemas/views/run.ts";
 import { Timeline } from "../charts/timeline.tsx";
 import { CheckSummary } from "../checks/checks-tab.tsx";
 import { FindingList } from "../diff/finding.tsx";
-import { isAboutChecks, isOver } from "../runs/standing.ts";
+import { isOver } from "../runs/standing.ts";
 import { runHref } from "../shell/route.ts";
 import { Fold } from "../ui/fold.tsx";
 import { shortCommit } from "../ui/format.ts";

@@ -1,9 +1,6 @@
-import { isErrand } from "../../../schemas/pipeline-rules.ts";
+import { isAboutChecks } from "../../../schemas/pipeline-rules.ts";
 import type { RunView } from "../../../schemas/views/run.ts";
 import { type Mark, markOf } from "../ui/marks.ts";
-
-/** Errands whose product is code, which only checks can vouch for. */
-const BUILDING = ["follow", "batch", "lifecycle", "create"];
 
 /** How a run stands. Only one that is done and verified is green. */
 export function standingOf(run: RunView): Mark {
@@ -15,10 +12,6 @@ export function standingOf(run: RunView): Mark {
     return gaps?.length ? warning("done, with gaps") : { tone: "plain", icon: "check", label: "done" };
   if (!verified) return warning("not verified");
   return untested ? warning("no tests ran") : { tone: "good", icon: "shield", label: "verified" };
-}
-
-export function isAboutChecks(pipeline: string): boolean {
-  return !isErrand(pipeline) || BUILDING.includes(pipeline);
 }
 
 export function isOver({ status }: RunView): boolean {
