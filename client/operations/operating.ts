@@ -17,5 +17,8 @@ export const getMetrics = operation({
   description: "Get success, cost, time and the DORA measures.",
   input: z.strictObject({ days: z.int().min(1).max(MOST_DAYS).default(DEFAULT_DAYS) }),
   output: Metrics,
-  perform: async (call, { days }) => readMetrics((await call.client()).bus, { days }),
+  async perform(call, { days }) {
+    const { bus, index } = await call.client();
+    return readMetrics(bus, { days, known: await index.heads() });
+  },
 });

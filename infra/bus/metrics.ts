@@ -4,7 +4,7 @@ import type { RunEvent } from "../../schemas/event.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import { MOST_DAYS, metricsOf } from "../../schemas/metrics.ts";
 import { MEASURED, type RunRecord } from "../../schemas/run-figures.ts";
-import type { RunState } from "../../schemas/run-state.ts";
+import type { RunHead } from "../../schemas/run-head.ts";
 import type { Metrics } from "../../schemas/views/metrics.ts";
 import type { Bus } from "./bus.ts";
 
@@ -13,10 +13,12 @@ const RUNS_AT_ONCE = 50;
 export interface MetricsOptions {
   days: number;
   /** Default: every run, and what daemons have spent themselves. */
-  isWanted?: (run: RunState) => boolean;
+  isWanted?: (run: RunHead) => boolean;
+  /** Runs that the caller has read already. */
+  known?: RunHead[];
 }
 
-export async function readMetrics(bus: Bus, { days, isWanted }: MetricsOptions): Promise<Metrics> {
+export async function readMetrics(bus: Bus, { days, isWanted, known = [] }: MetricsOptions): Promise<Metrics> {
   if (!(days > 0 && days <= MOST_DAYS)) throw new Refusal(`Metrics cover up to ${MOST_DAYS} days, and more than 0.`);
   const now = Date.now();
   const since = new Date(now - days * DAY_MS);
@@ -26,8 +28,9 @@ export async function readMetrics(bus: Bus, { days, isWanted }: MetricsOptions):
     if (!byRun.has(event.run)) byRun.set(event.run, []);
     byRun.get(event.run)?.push(event);
   }
+  const heads = new Map(known.map((head) => [head.id, head]));
   const recordOf = async ([run, events]: [string, RunEvent[]]): Promise<RunRecord[]> => {
-    const state = await bus.runs.get(run);
+    const state = heads.get(run) ?? (await bus.runHeads.get(run));
     if (isWanted && !(state && isWanted(state))) return [];
     if (!state) return [{ pipeline: isDaemonId(run) ? "daemon" : "unknown", events }];
     const { pipeline, createdAt, agents } = state;
