@@ -84,7 +84,7 @@ export class History {
   }
 
   #beginConversation(conversation: EntryOf<"conversation">): void {
-    const { opening, summary } = conversation;
+    const { opening, summary, sharedChars } = conversation;
     this.#conversation = conversation;
     this.messages = [];
     this.lastReply = undefined;
@@ -95,6 +95,7 @@ export class History {
         summary && `You have been at work on this, and the files are as you left them. Your notes:\n\n${summary}`,
         ...this.#freshMail,
       ),
+      sharedChars,
     );
   }
 
@@ -115,8 +116,8 @@ export class History {
     this.#freshMail.push(text);
   }
 
-  #say(text: string): void {
-    this.messages.push({ role: "user", text });
+  #say(text: string, sharedChars?: number): void {
+    this.messages.push({ role: "user", text, ...(sharedChars && { sharedChars }) });
     this.progress.wasAdvised();
   }
 

@@ -17,6 +17,8 @@ export const JournalEntry = z.discriminatedUnion("type", [
     system: z.string(),
     tools: z.array(ToolSpec),
     opening: z.string(),
+    /** This much of the opening is the same for other agents, as are the system prompt and the tools. */
+    sharedChars: z.number().optional(),
     /** What came before, when this conversation replaces another. */
     summary: z.string().optional(),
     usage: Usage.optional(),

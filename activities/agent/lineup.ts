@@ -14,6 +14,7 @@ import {
 } from "../../schemas/provider.ts";
 import type { Reply } from "../../schemas/reply.ts";
 import type { Step } from "../step.ts";
+import { onceCached } from "./shared-opening.ts";
 
 /** For this long, new agents pass over a model that one has found to be down. */
 const DOWN_MS = 60_000;
@@ -76,7 +77,7 @@ export class Lineup {
   #ask(model: Model, request: ModelRequest): Promise<Reply> {
     const { bus, config, worker } = this.step;
     if (model.id.startsWith(REPLAY_PREFIX)) return model.reply(request);
-    const { provider, baseUrl } = endpointOf(model.id, config, worker.home.env);
+    const { provider, baseUrl, format } = endpointOf(model.id, config, worker.home.env);
     let sentAt = 0;
     const beforeTry = async (): Promise<void> => {
       await bus.providers.admit(baseUrl, config.requestsPerMinute?.[provider], this.gate.signal);
@@ -89,9 +90,11 @@ export class Lineup {
       await request.onRetry(retry);
     };
     const hasFallback = this.untried.length > 0;
-    return worker.telemetry.request(model.id, request.sender, () =>
-      model.reply({ ...request, beforeTry, onRetry, hasFallback, patience: this.gate.signal }),
-    );
+    const paced = { ...request, beforeTry, onRetry, hasFallback, patience: this.gate.signal };
+    const send = (onBegin?: () => void): Promise<Reply> =>
+      worker.telemetry.request(model.id, request.sender, () => model.reply({ ...paced, onBegin }));
+    // Of the many servers that speak Chat Completions, some have no cache to wait for.
+    return format === "chat" ? send() : onceCached(bus.marks, model.id, paced, send);
   }
 
   #markOf(id: string): string {

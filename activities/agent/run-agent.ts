@@ -1,7 +1,7 @@
 import type { Agent, Outcome } from "../../agents/agent.ts";
 import type { History } from "../../agents/history.ts";
 import { outsideRole } from "../../agents/outside/outsider.ts";
-import { isInTheTeam, openingOf, type Role, roleOf } from "../../agents/role.ts";
+import { isInTheTeam, openingOf, type Role, reviewerOpeningOf, roleOf } from "../../agents/role.ts";
 import type { Tool } from "../../agents/tools/tool.ts";
 import { web } from "../../agents/tools/web.ts";
 import { type Journal, Superseded } from "../../infra/bus/journal.ts";
@@ -156,7 +156,8 @@ async function beginRound(briefing: Briefing, history: History, role: Role, mode
   const { round } = briefing.assignment;
   const isCutShort = history.round > 0 && history.submitted === undefined;
   const cast = "reply" in model ? role : outsideRole(role);
-  if (!history.hasBegun) await history.record(openingOf(cast, model.id, await openingText(briefing)));
+  const open = "reply" in model && briefing.assignment.brief.kind === "review" ? reviewerOpeningOf : openingOf;
+  if (!history.hasBegun) await history.record(open(cast, model.id, await openingText(briefing)));
   for (const { id } of history.pending) {
     await history.record({ type: "result", callId: id, text: "This call did not run.", isError: true });
   }

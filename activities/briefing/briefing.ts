@@ -51,20 +51,26 @@ const PAPERS: Partial<Record<Brief["kind"], Paper[]>> = {
 const USUAL_PAPERS: Paper[] = ["diagnosis", "design", "plan"];
 const REMEMBERING: Brief["kind"][] = ["diagnose", "design", "plan", "critique", "review"];
 
-/** An agent's first message. What is the same for every task comes first, where a provider can cache it. */
+/** An agent's first message. It names neither the agent nor its role, so the reviewers of one change get the same. */
 export async function openingText(briefing: Briefing): Promise<string> {
   const { step, assignment, dossier } = briefing;
   const { kind } = assignment.brief;
-  const commits = await step.repository();
+  const isAboutTask = kind !== "environment" && kind !== "research";
+  const [commits, task] = await Promise.all([
+    step.repository(),
+    isAboutTask ? readTask(step.bus.blobs, step.run.id) : "",
+  ]);
+  const isSmall = kind === "triage" || (kind === "task" && !dossier.papers.plan);
   const repository = await describeRepository(
     await commits.tree(step.run.base),
     step.run.repository.dir,
     await commits.tree(assignment.from),
+    isSmall ? task : undefined,
   );
-  if (kind === "environment") return paragraphs(repository, await briefText(briefing));
-  const commands = kind !== "triage" && step.run.environment && commandsOf(step.run.environment);
-  if (kind === "research") return paragraphs(repository, commands, await briefText(briefing));
-  const [{ project }, task] = await Promise.all([step.charter(), readTask(step.bus.blobs, step.run.id)]);
+  const commands =
+    kind !== "triage" && kind !== "environment" && step.run.environment && commandsOf(step.run.environment);
+  if (!isAboutTask) return paragraphs(repository, commands, await briefText(briefing));
+  const { project } = await step.charter();
   return paragraphs(
     repository,
     commands,

@@ -122,7 +122,8 @@ function ownComponent(components: Component[], id: string): string {
   const merged = predecessors(components, id);
   const others = components.filter((other) => other.id !== id && !merged.includes(other)).map((other) => other.id);
   return paragraphs(
-    `Build the plan's component ${id}, and nothing else.`,
+    `Build the plan's component ${id}, and nothing else. Stay within its files and new tests of your own: siblings build theirs in parallel.`,
+    "Use `send` only to settle an interface that the plan leaves open, and never wait for a reply.",
     others.length > 0 &&
       `Your workspace lacks ${others.join(", ")}, which others build, so a test that needs their code may fail in it. \`send\` reaches them by those ids.`,
   );

@@ -1,8 +1,9 @@
 import { posix } from "node:path";
+import { evidenceOf, findingDetail } from "../../infra/bus/blobs.ts";
 import { changedPaths, MOST_PATHS } from "../../infra/git/changes.ts";
 import { recall } from "../../infra/memory/recall.ts";
 import { isLockfile } from "../../infra/project/manifests.ts";
-import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
+import type { CheckResult } from "../../schemas/check-result.ts";
 import type { Environment } from "../../schemas/environment.ts";
 import type { Finding } from "../../schemas/finding.ts";
 import { findingLine } from "../../schemas/finding-rules.ts";
@@ -68,10 +69,9 @@ export async function memoryText({ step, assignment }: Briefing, task: string): 
 /** The findings that the brief names, in their reviewers' own words. */
 export async function findingsText({ step, dossier }: Briefing, findings = dossier.findings): Promise<string> {
   const describe = async (finding: Finding): Promise<string> => {
-    const details = finding.sources.map(async ({ agent, ref, index }) => {
-      const stored = (await step.bus.blobs.getJson(ref)) as { findings?: { detail: string }[] };
-      return `${agent}: ${stored.findings?.[index]?.detail ?? ""}`;
-    });
+    const details = finding.sources.map(
+      async (source) => `${source.agent}: ${await findingDetail(step.bus.blobs, { ...finding, sources: [source] })}`,
+    );
     const { claim, note, recurring } = finding;
     return [
       findingLine(finding) + (recurring ? " (earlier runs had this too)" : ""),
@@ -142,7 +142,7 @@ export async function failuresText(
 ): Promise<string> {
   const sections = failed.map(async ({ name, detail, evidence, asOnBase }) => {
     const command = environment?.checks.find((check) => check.name === name)?.run;
-    const output = evidence ? Evidence.parse(await bus.blobs.getJson(evidence)).output : "";
+    const { output } = await evidenceOf(bus.blobs, { evidence });
     return [
       `## ${name}${command ? ` (${command})` : ""}: ${detail}`,
       asOnBase &&

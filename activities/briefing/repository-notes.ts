@@ -3,7 +3,7 @@ import { parse } from "yaml";
 import { SUBMODULE_MODE, type Tree } from "../../infra/git/tree.ts";
 import { foldersAbove } from "../../infra/project/manifests.ts";
 import { listSome, oneLine, paragraphs } from "../../schemas/text.ts";
-import { fileMap } from "./file-map.ts";
+import { fileMap, namesakesOf, SHORT_MAP_CHARS } from "./file-map.ts";
 
 const GUIDES = ["AGENTS.md", "CLAUDE.md"];
 const GUIDE_CHARS = 32_000;
@@ -11,9 +11,10 @@ const MOST_SKILLS = 40;
 
 /**
  * What an agent is told about the repository. Paths are relative to `dir`, where its commands start. The instructions
- * are those of the base, `tree`, which no agent can have changed; the files are those of its `own` commit.
+ * are those of the base, `tree`, which no agent can have changed; the files are those of its `own` commit. For a
+ * `smallTask`, the map is short.
  */
-export async function describeRepository(tree: Tree, dir: string, own: Tree): Promise<string> {
+export async function describeRepository(tree: Tree, dir: string, own: Tree, smallTask?: string): Promise<string> {
   const near = (path: string): string => posix.relative(`/${dir}`, `/${path}`);
   const guides = foldersAbove(dir)
     .reverse()
@@ -25,12 +26,18 @@ export async function describeRepository(tree: Tree, dir: string, own: Tree): Pr
   const submodules = tree.entries.filter(({ mode }) => mode === SUBMODULE_MODE).map(({ path }) => near(path));
   return paragraphs(
     dir && `You work in the repository's folder ${dir}. Commands start there, and paths are relative to it.`,
-    `Files:\n${fileMap(here)}`,
+    filesText(here, smallTask),
     submodules.length > 0 && `Changes inside submodules are not delivered: ${listSome(submodules, 10)}.`,
     ...(await Promise.all(guides.map(async (path) => guide(near(path), await tree.read(path))))),
     deeperGuides.length > 0 && `Read these before you work in their folders: ${listSome(deeperGuides, 20)}.`,
     await skills(tree, near),
   );
+}
+
+function filesText(paths: string[], smallTask: string | undefined): string {
+  const map = `Files:\n${fileMap(paths, smallTask ? SHORT_MAP_CHARS : undefined)}`;
+  const namesakes = smallTask && /\d (files?|more)$/m.test(map) ? namesakesOf(smallTask, paths) : [];
+  return namesakes.length ? `${map}\nNamed like words of the task: ${namesakes.join(", ")}` : map;
 }
 
 function guide(path: string, text: string): string {

@@ -43,6 +43,7 @@ async function exchange({ wire, silenceMs }: Line, request: ModelRequest, gather
   try {
     const response = await wire.send(request, { signal, headers: headersFor(request) }).catch(failToSend);
     await gather(response, signal, gatherer, () => {
+      if (gatherer.hasBegun) request.onBegin?.();
       if (gatherer.ended) linger = setTimeout(stop, LINGER_MS);
       else silence.refresh();
     });

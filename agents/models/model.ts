@@ -31,6 +31,8 @@ export interface ModelRequest {
   patience?: AbortSignal;
   /** Awaited before each try. If it rejects, so does the request. */
   beforeTry?(): Promise<void>;
+  /** Called once the model has read the request, and at each event of its reply from then on. */
+  onBegin?(): void;
   /** Awaited before each wait to try again. If it rejects, so does the request, with that error. */
   onRetry(retry: Retry): Promise<void>;
 }
@@ -47,10 +49,14 @@ export interface Retry {
 export type { ToolSpec };
 
 export type Message =
-  /** `png` is a picture, in base64. */
-  | { role: "user"; text: string; png?: string }
+  /** `png` is a picture, in base64. Other agents' conversations begin with the first `sharedChars` of the text too. */
+  | { role: "user"; text: string; png?: string; sharedChars?: number }
   | { role: "assistant"; reply: Reply }
   | { role: "tool"; callId: string; text: string; isError: boolean };
+
+export function sharedTextOf(message: Message | undefined): string {
+  return message?.role === "user" ? message.text.slice(0, message.sharedChars ?? 0) : "";
+}
 
 /** The conversation no longer fits the model's window. */
 export class ContextOverflow extends Error {

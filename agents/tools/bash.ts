@@ -8,8 +8,7 @@ const KEEP_BYTES = 24_000;
 
 export const bash = defineTool({
   name: "bash",
-  description:
-    "Run a command in a new shell in the working folder, with no input. A process started with & lives on for later commands.",
+  description: "Run a command in a new shell in the working folder, with no input. A process started with & lives on.",
   effect: "any",
   args: z.object({
     command: z.string().min(1),

@@ -8,8 +8,7 @@ import { defineTool, ToolError } from "./tool.ts";
 
 export const edit = defineTool({
   name: "edit",
-  description:
-    "Replace text in a file. `old` must match exactly one place, indentation included, without line numbers.",
+  description: "Replace text in a file. `old` must match one place exactly, without line numbers.",
   effect: "file",
   args: z.object({
     path: FilePath,

@@ -10,12 +10,12 @@ const MAX_LINE_CHARS = 2000;
 
 export const read = defineTool({
   name: "read",
-  description: "Read a text file. Each line is shown after its number and a tab.",
+  description: "Read a text file. Each line follows its number and a tab.",
   effect: "none",
   args: z.object({
     path: FilePath,
     offset: Count.optional().describe("First line, from 1"),
-    limit: Count.optional().describe(`Number of lines, default ${DEFAULT_LINES}`),
+    limit: Count.optional().describe(`Default ${DEFAULT_LINES} lines`),
   }),
   async run({ path, offset, limit }, { workspace }) {
     const bytes = await readFile(workspace, path);

@@ -9,12 +9,12 @@ const OPTIONS =
 
 export const search = defineTool({
   name: "search",
-  description: "Find lines that match a regular expression (ripgrep). Skips what git ignores.",
+  description: "Find lines by regular expression (ripgrep).",
   effect: "none",
   args: z.object({
     pattern: z.string().min(1),
-    path: z.string().optional().describe("A file or folder"),
-    glob: z.string().optional().describe("Such as *.py"),
+    path: z.string().optional(),
+    glob: z.string().optional(),
   }),
   async run({ pattern, path, glob }, { workspace }) {
     const globs = [...(glob ? [glob] : []), "!.git"].map((each) => `--glob=${quote(each)}`).join(" ");

@@ -46,7 +46,7 @@ export function defineTool<Args>({ name, description, effect, args, run }: Defin
     name,
     effect,
     spec() {
-      const { $schema: _, ...parameters } = z.toJSONSchema(args, { io: "input" });
+      const { $schema: _, ...parameters } = z.toJSONSchema(args, { io: "input", override: omitIdleBounds });
       return { name, description, parameters };
     },
     async run(call, agent) {
@@ -56,6 +56,12 @@ export function defineTool<Args>({ name, description, effect, args, run }: Defin
       return typeof output === "string" ? { text: output } : output;
     },
   };
+}
+
+/** Every request pays for a schema. What a call would not break anyway is checked, and not stated. */
+function omitIdleBounds({ jsonSchema: schema }: { jsonSchema: z.core.JSONSchema.BaseSchema }): void {
+  if (schema.minLength === 1) delete schema.minLength;
+  if (schema.minimum === 0 && schema.maximum === undefined) delete schema.minimum;
 }
 
 /** Models write null for a field that they mean to leave out. */

@@ -5,7 +5,7 @@ import { defineTool } from "./tool.ts";
 
 export const write = defineTool({
   name: "write",
-  description: "Create a file, or replace all of one. Makes missing folders.",
+  description: "Create or replace a file. Makes missing folders.",
   effect: "file",
   args: z.object({ path: FilePath, content: z.string() }),
   async run({ path, content }, { workspace }) {

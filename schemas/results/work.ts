@@ -1,16 +1,17 @@
 import * as z from "zod";
+import { UNSTATED_BOUNDS } from "./bounds.ts";
 
-const Lines = z.array(z.string().max(1000)).max(10);
+const Lines = z.array(z.string().max(1000).meta(UNSTATED_BOUNDS)).max(10).meta(UNSTATED_BOUNDS);
 
 export const Noticed = Lines.optional().describe(
-  "Real problems outside the task that you saw and left alone, and that nobody has reported. One line each.",
+  "Real, unreported problems outside the task that you left alone. One line each.",
 );
 
 /** What every role that changes files hands in. */
 export const Summary = z.object({
-  summary: z.string().describe("What changed and why, in a few plain sentences. It becomes the commit's body."),
-  title: z.string().optional().describe('A conventional commit subject, such as "fix(parser): keep empty values".'),
-  notes: z.string().optional().describe("For the reviewer, not the commit: assumptions, doubts, what is not done."),
+  summary: z.string().describe("The commit's body: what changed and why, in a few plain sentences."),
+  title: z.string().optional().describe("A conventional commit subject."),
+  notes: z.string().optional().describe("For the reviewer: assumptions, doubts, what is not done."),
   noticed: Noticed,
 });
 export type Summary = z.infer<typeof Summary>;
@@ -20,25 +21,25 @@ const CodeWork = Summary.extend({
     .array(z.object({ test: z.string(), reason: z.string() }))
     .optional()
     .describe(
-      "Tests that the task made it right to delete or skip, or frozen ones that were wrong and that you corrected; a person is then asked. Not for other changed expectations.",
+      "Only tests that you rightly deleted or skipped, or wrong frozen ones that you corrected. A person is asked.",
     ),
 });
 
 export const Implementation = CodeWork.extend({
-  decisions: Lines.optional().describe("Choices that those who build on your work must know of."),
-  lessons: Lines.optional().describe(
-    "Surprises about this repository that would save a later task time. Usually none.",
-  ),
+  decisions: Lines.optional().describe("Choices that later work must know of."),
+  lessons: Lines.optional().describe("Surprises in this repository that a later task should know. Usually none."),
   skippedSteps: z
-    .array(z.int().min(1).max(100))
+    .array(z.int().min(1).max(100).meta(UNSTATED_BOUNDS))
     .max(100)
+    .meta(UNSTATED_BOUNDS)
     .optional()
-    .describe("The numbers of your plan's steps that you did not do."),
+    .describe("Numbers of plan steps not done."),
   needsPlan: z
     .string()
     .max(2000)
+    .meta(UNSTATED_BOUNDS)
     .optional()
-    .describe("Only if you have no plan and the task proves far too large to do well alone: why. A person decides."),
+    .describe("Only if you have no plan and the task is far too large to do alone: why."),
 });
 export type Implementation = z.infer<typeof Implementation>;
 

@@ -28,6 +28,10 @@ export class ChatGatherer implements Gatherer {
   private readonly calls: GatheredCall[] = [];
   private reason = "";
 
+  get hasBegun(): boolean {
+    return this.calls.length > 0 || Object.keys(this.message).length > 0;
+  }
+
   take(event: WireEvent): boolean {
     if (event === DONE) {
       this.ended = true;

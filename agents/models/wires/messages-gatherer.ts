@@ -19,6 +19,10 @@ export class MessagesGatherer implements Gatherer {
   private readonly counts: Record<string, number> = {};
   private stop?: Anthropic.RawMessageDeltaEvent.Delta;
 
+  get hasBegun(): boolean {
+    return this.parts.size > 0;
+  }
+
   get tokens(): Tokens | undefined {
     const { input_tokens, output_tokens: output = 0 } = this.counts;
     const { cache_read_input_tokens: cached = 0, cache_creation_input_tokens: cacheWritten = 0 } = this.counts;

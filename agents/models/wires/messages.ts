@@ -1,7 +1,7 @@
 import { Anthropic } from "@anthropic-ai/sdk";
 import type { Endpoint } from "../../../schemas/provider.ts";
 import type { Facts } from "../facts.ts";
-import type { Message, ModelRequest, ToolSpec } from "../model.ts";
+import { type Message, type ModelRequest, sharedTextOf, type ToolSpec } from "../model.ts";
 import { MessagesGatherer } from "./messages-gatherer.ts";
 import { SDK_OPTIONS, type Wire } from "./wire.ts";
 
@@ -63,6 +63,12 @@ function blocksOf(message: Message): Anthropic.ContentBlockParam[] {
     return [
       { type: "text", text },
       { type: "image", source: { type: "base64", media_type: "image/png", data: message.png } },
+    ];
+  const shared = sharedTextOf(message);
+  if (shared)
+    return [
+      { type: "text", text: shared, ...BREAKPOINT },
+      { type: "text", text: text.slice(shared.length) },
     ];
   if (message.role === "user") return [{ type: "text", text }];
   return [{ type: "tool_result", tool_use_id: message.callId, content: text, is_error: message.isError }];

@@ -13,6 +13,10 @@ export class ResponsesGatherer implements Gatherer {
   private readonly done: OpenAI.Responses.ResponseOutputItemDoneEvent[] = [];
   private response?: OpenAI.Responses.Response;
 
+  get hasBegun(): boolean {
+    return this.begun > 0;
+  }
+
   get ended(): boolean {
     return this.response !== undefined;
   }

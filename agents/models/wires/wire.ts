@@ -16,6 +16,8 @@ export interface Wire {
 
 /** Builds one reply from its events. Both methods may throw a `Setback`. */
 export interface Gatherer {
+  /** The model has read the request, and so has put it in the cache. */
+  readonly hasBegun: boolean;
   /** The format's end marker has come. */
   readonly ended: boolean;
   /** What the server has counted so far. */

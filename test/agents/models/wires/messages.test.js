@@ -25,6 +25,16 @@ test("cache breakpoints sit on the system prompt and move with the conversation"
   expect(marked.map((block) => block.tool_use_id)).toEqual(["call_1_1", "call_2_1"]);
 });
 
+test("a shared opening ends in a breakpoint of its own, in every request", async ({ connect }) => {
+  const { ask, server } = await connect("messages", [{ calls: [READ] }]);
+  let messages = [{ ...user("The diff. The role."), sharedChars: 9 }];
+  for (let turn = 0; turn < 4; turn++) messages = after(await ask({ messages }), messages);
+  expect(server.requests[3].body.messages[0].content).toEqual([
+    { type: "text", text: "The diff.", cache_control: { type: "ephemeral" } },
+    { type: "text", text: " The role." },
+  ]);
+});
+
 test("the results of one reply share a user turn, and say which failed", async ({ connect }) => {
   const { ask, server } = await connect("messages", [{ calls: [READ, READ] }]);
   const messages = after(await ask());

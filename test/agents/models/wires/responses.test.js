@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import { after, errorOf, modelFailure, READ, test } from "../fixtures.js";
+import { after, errorOf, failing, modelFailure, READ, test, user } from "../fixtures.js";
 
 const OK = { text: "Done." };
 
@@ -15,6 +15,35 @@ test("nothing is stored on the server, and each agent has a cache key of its own
   expect(first).toMatchObject({ store: false, include: ["reasoning.encrypted_content"] });
   expect(again.prompt_cache_key).toBe(first.prompt_cache_key);
   expect(other.prompt_cache_key).not.toBe(first.prompt_cache_key);
+});
+
+const SHARED = [{ ...user("The diff. The role."), sharedChars: 9 }];
+
+test("agents that share an opening share a key, and mark where it ends", async ({ connect }) => {
+  const { ask, server } = await connect("responses", [OK]);
+  for (const agent of ["one", "two"]) await ask({ sender: { run: "r", role: agent, agent }, messages: SHARED });
+  const [first, second] = server.requests.map((request) => request.body);
+  expect(second.prompt_cache_key).toBe(first.prompt_cache_key);
+  expect(first.input[0].content).toEqual([
+    { type: "input_text", text: "The diff.", prompt_cache_breakpoint: { mode: "explicit" } },
+    { type: "input_text", text: " The role." },
+  ]);
+});
+
+test("a request that is refused is sent once more, without its breakpoint", async ({ connect }) => {
+  const refusal = failing(400, "prompt_cache_breakpoint is not supported on this model");
+  const { ask, server } = await connect("responses", [refusal, OK, refusal]);
+  expect(await ask({ messages: SHARED })).toMatchObject(OK);
+  expect(server.requests[1].body.input).toEqual([{ role: "user", content: "The diff. The role." }]);
+  expect(await errorOf(ask({ messages: SHARED }))).toMatchObject(modelFailure(/rejected the request/));
+  expect(server.requests).toHaveLength(4);
+});
+
+test("a reply has not begun when its request is only acknowledged", async ({ connect }) => {
+  const { ask } = await connect("responses", [{ frames: (all) => all.slice(0, 1) }, OK]);
+  const seen = [];
+  await ask({ onBegin: () => seen.push("begun"), onRetry: async () => void seen.push("cut") });
+  expect(seen.slice(0, 2)).toEqual(["cut", "begun"]);
 });
 
 test("items go back as they stood when done, unknown ones too", async ({ connect }) => {
