@@ -29,7 +29,7 @@ export function withSpending(added: Command): Command {
     .option("--max-calls <count>", "the most model calls that the whole run may make", wholeNumber(1, 1_000_000));
 }
 
-function dollars(text: string): number {
+export function dollars(text: string): number {
   if (!/^\$?\d*\.?\d+$/.test(text) || !Number(text.replace("$", "")))
     throw new InvalidArgumentError("Expected dollars above 0, such as 2.50.");
   return Number(text.replace("$", ""));

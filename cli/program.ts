@@ -12,6 +12,7 @@ import { addChannels } from "./declarations/channel.ts";
 import { addCreate } from "./declarations/create.ts";
 import { addDaemon } from "./declarations/daemon.ts";
 import { addDoors } from "./declarations/doors.ts";
+import { addEval } from "./declarations/eval.ts";
 import { addEvidence } from "./declarations/evidence.ts";
 import { addFleet } from "./declarations/fleet.ts";
 import { addMemory } from "./declarations/memory.ts";
@@ -41,7 +42,7 @@ export function createProgram(): Command {
     .hook("preAction", (root) => changeFolder(root.opts().C))
     .exitOverride();
   for (const add of [
-    ...[addRunning, addPlan, addSpec, addAnalysis, addReview, addBatch, addCreate],
+    ...[addRunning, addPlan, addSpec, addAnalysis, addReview, addBatch, addCreate, addEval],
     ...[addInspecting, addSteering, addChannels, addMemory, addDaemon],
     ...[addEvidence, addBuild, addCache, addRelease, addDoors, addLocal, addFleet],
   ])

@@ -39,7 +39,7 @@ export function makeHome(home: Home): void {
   try {
     for (const folder of [home.stack, home.work]) mkdirSync(folder, { recursive: true, mode: 0o700 });
     // A folder that has other uses, such as /tmp, keeps its mode, and so does a volume that someone else owns.
-    const isOurs = readdirSync(home.root).every((name) => /^(config\.yaml|keys|stack|work)/.test(name));
+    const isOurs = readdirSync(home.root).every((name) => /^(config\.yaml|evals|keys|stack|work)/.test(name));
     if (isOurs && statSync(home.root).uid === process.getuid?.()) chmodSync(home.root, 0o700);
   } catch (error) {
     throw new Refusal(`Cannot use ${home.root}: ${messageOf(error)}. Set WAGGLE_HOME to a folder that you own.`);

@@ -4,13 +4,14 @@ import { once } from "node:events";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
+import { Repository } from "./repository.js";
 
 /**
  * An npm registry on loopback with one package, `twice`, whose last version is its latest. `advisories` are what an
- * audit is told of it; with none given, the registry does not do audits.
+ * audit is told of it; with none given, the registry does not do audits. `files` are further ones, by version.
  */
-export async function startRegistry(folder, { versions = ["1.0.0"], advisories } = {}) {
-  const tarballs = new Map(versions.map((version) => [pathOf(version), pack(folder, version)]));
+export async function startRegistry(folder, { versions = ["1.0.0"], advisories, files = {} } = {}) {
+  const tarballs = new Map(versions.map((version) => [pathOf(version), pack(folder, version, files[version])]));
   const server = createServer((request, response) => {
     const reply = (body) => response.setHeader("content-type", "application/json").end(JSON.stringify(body));
     const about = (version) => {
@@ -36,7 +37,8 @@ function pathOf(version) {
   return `/twice/-/twice-${version}.tgz`;
 }
 
-function pack(folder, version) {
+function pack(folder, version, files = {}) {
+  new Repository(join(folder, "package")).write(files);
   mkdirSync(join(folder, "package"), { recursive: true });
   writeFileSync(join(folder, "package/package.json"), JSON.stringify({ name: "twice", version }));
   writeFileSync(join(folder, "package/index.js"), "module.exports = (n) => n * 2;\n");
