@@ -5,7 +5,7 @@ import { Env, SecretReference } from "./secret-config.ts";
 
 export const DEFAULT_BUILD_TIMEOUT = "1h";
 export const DEFAULT_MAX_SIZE = "2GB";
-export const MOST_IMAGES = 20;
+const MOST_IMAGES = 20;
 export const S3_CACHE = /^s3:\/\/([a-z0-9][a-z0-9.-]{1,62})(?:\/([\w./-]{0,200}))?$/;
 
 const keyError = (text: string) => ({
@@ -22,8 +22,8 @@ const InnerPath = z
   );
 const HostPath = z.string().startsWith("/", "expected an absolute path");
 
-export const Platform = z.string().regex(/^linux\/[a-z0-9]+(\/v\d+)?$/, "expected a platform, such as linux/arm64");
-export const ArgumentName = z.string().regex(/^[A-Za-z_]\w*$/);
+const Platform = z.string().regex(/^linux\/[a-z0-9]+(\/v\d+)?$/, "expected a platform, such as linux/arm64");
+const ArgumentName = z.string().regex(/^[A-Za-z_]\w*$/);
 const ImageRepository = z.string().refine((text) => {
   const name = parseImageName(text);
   return name && !name.tag && !name.digest;

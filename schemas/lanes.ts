@@ -1,6 +1,7 @@
 import type { Daemon } from "./daemon.ts";
 import { hasLabel } from "./issue-clues.ts";
 import { AUTO } from "./pipeline-rules.ts";
+import { fitsPattern } from "./text.ts";
 
 export interface Lane {
   pipeline: string;
@@ -13,6 +14,7 @@ const BY_LABEL = { hotfix: "hotfix", incident: "hotfix", security: "enterprise" 
 
 /** The pipeline for an issue. `configured` is the one in its repository's `waggle.yaml`. */
 export function laneOf({ settings, choices, tuning }: Rules, labels: string[], score: number, configured = AUTO): Lane {
+  const fits = (pattern: string, label: string): boolean => fitsPattern(pattern.toLowerCase(), label.toLowerCase());
   const byLabel =
     Object.entries(BY_LABEL).find(([name]) => hasLabel(labels, name)) ??
     Object.entries(settings.pipelines).find(([pattern]) => labels.some((label) => fits(pattern, label)));
@@ -27,9 +29,4 @@ export function laneOf({ settings, choices, tuning }: Rules, labels: string[], s
 /** Such an issue may take one slot more than there are. */
 export function isUrgent(labels: string[]): boolean {
   return hasLabel(labels, "hotfix", "incident", "p0", "urgent");
-}
-
-function fits(pattern: string, label: string): boolean {
-  const parts = pattern.split(/\*+/).map((part) => part.replace(/[\\^$.+?()[\]{}|]/g, "\\$&"));
-  return new RegExp(`^${parts.join(".*")}$`, "i").test(label);
 }

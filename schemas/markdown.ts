@@ -8,9 +8,13 @@ export function section(title: string, body: string | false | null | undefined):
 }
 
 export function fenced(text: string): string {
-  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
-  const fence = "`".repeat(longest + 1);
+  const fence = ticksAround(text).padEnd(3, "`");
   return `${fence}text\n${plainText(text)}\n${fence}`;
+}
+
+/** More backticks than the text has in a row. */
+export function ticksAround(text: string): string {
+  return "`".repeat((text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 0) + 1);
 }
 
 export function quoted(text: string): string {
@@ -28,7 +32,7 @@ export function escaped(text: string): string {
 export function inert(text: string): string {
   return closingNothing(plainText(text))
     .replace(/(?<=@|&(?:#0*64|#x0*40|commat);)(?=\S)|(?<=\[)(?=~)|(?<=<)(?=!)/gi, "\u2060")
-    .replace(/(?<=linear)(?=\.app\/\S*profiles\/)/gi, "\u2060");
+    .replace(/(?<=linear)(?=\.app\/\S{0,300}profiles\/)/gi, "\u2060");
 }
 
 /** Words such as "fixes #7" close an issue from a commit's message too. */

@@ -1,8 +1,8 @@
-import { escaped } from "./markdown.ts";
+import { escaped, ticksAround } from "./markdown.ts";
 import { paragraphs, plainText } from "./text.ts";
 
 const CODE_SPAN = /((?<!`)`[^`]+`(?!`))/;
-const ESCAPE_OR_CODE = /\\([!-/:-@[-`{-~])|^(`{3,}).*?^\2$|`[^`\n]+`/gms;
+const ESCAPE_OR_CODE = /\\([!-/:-@[-`{-~])|^(`{3,})(?!`).*?^\2$|`[^`\n]+`/gms;
 
 /** Anybody's words as one line of Markdown. They may have code spans, and no other markup. */
 export function inline(text: string): string {
@@ -17,7 +17,7 @@ export function unescaped(markdown: string): string {
 /** Any text as a code span of Markdown, on one line. */
 export function code(text: string): string {
   const line = plainText(text).replaceAll("\n", " ").trim();
-  const ticks = "`".repeat(Math.max(0, ...(line.match(/`+/g) ?? []).map(({ length }) => length)) + 1);
+  const ticks = ticksAround(line);
   return ticks.length > 1 ? `${ticks} ${line} ${ticks}` : line && `\`${line}\``;
 }
 
@@ -53,7 +53,7 @@ function withSpans(text: string, code: (span: string) => string): string {
   return parts
     .map((part, index) => (index % 2 ? code(part) : literal(part)))
     .join("")
-    .replace(/^[-+=]|(?<=^\d+)[.)](?= |$)|(?<= )#+$/g, "\\$&");
+    .replace(/^[-+=]|[.)](?<=^\d+.)(?= |$)|(?<= )#+$/g, "\\$&");
 }
 
 function literal(text: string): string {

@@ -1,15 +1,13 @@
 import type { ToolSpec } from "./reply.ts";
-import { clip } from "./text.ts";
+import { clip, fitsPattern } from "./text.ts";
 
 /** Providers take 64, and an outside agent puts up to 13 in front. */
 const NAME_CHARS = 50;
 const DESCRIPTION_CHARS = 4000;
 const JOINT = "__";
 
-/** In a pattern, `*` stands for any text. */
 export function isAmong(patterns: string[], name: string): boolean {
-  const literal = (text: string): string => text.replace(/[^\w]/g, "\\$&");
-  return patterns.some((pattern) => new RegExp(`^${pattern.split("*").map(literal).join(".*")}$`).test(name));
+  return patterns.some((pattern) => fitsPattern(pattern, name));
 }
 
 /** A name that every provider takes. One that had to be changed ends in `hash`, so that it stays unlike any other. */

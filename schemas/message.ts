@@ -36,7 +36,7 @@ export type ChannelSummary = z.infer<typeof ChannelSummary>;
 export type Draft = { from: string; body: string; to?: string | null; type?: MessageType; data?: unknown };
 
 export const MAX_BODY_BYTES = 256 * 1024;
-export const MAX_DATA_BYTES = 256 * 1024;
+const MAX_DATA_BYTES = 256 * 1024;
 export const MAX_NAME_CHARS = 200;
 /** Data that is nested much deeper would overflow the stack of whoever prints it. */
 const MAX_DATA_DEPTH = 100;

@@ -1,5 +1,6 @@
 import { AllowList, type Endpoint, endpointOf, ruleFor } from "./allow-list.ts";
 import type { Contact } from "./network.ts";
+import { listSome } from "./text.ts";
 
 const MOST_NAMED = 10;
 /** GitHub sends archives and releases from other hosts, which would be refused next. */
@@ -43,9 +44,5 @@ function unlistedLoopback(output: string, allowed: string[]): Endpoint[] {
 }
 
 function listed(names: string[]): string {
-  const unique = [...new Set(names)];
-  return (
-    unique.slice(0, MOST_NAMED).join(", ") +
-    (unique.length > MOST_NAMED ? ` and ${unique.length - MOST_NAMED} more` : "")
-  );
+  return listSome([...new Set(names)], MOST_NAMED);
 }

@@ -16,7 +16,7 @@ export function planText(plan: Plan, describe: (component: Component) => string 
   );
 }
 
-export function componentText(component: Component): string {
+function componentText(component: Component): string {
   return [componentLine(component), ...component.steps.map((step, index) => `${index + 1}. ${step}`)].join("\n");
 }
 

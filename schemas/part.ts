@@ -1,5 +1,4 @@
 import * as z from "zod";
-
 import { Committed, Work } from "./work.ts";
 
 /** A component as it is being built. A run with no plan has one, whose id is empty. */

@@ -1,12 +1,7 @@
-import { ANALYSIS_ERRANDS } from "./analysis/pipelines.ts";
-import { CREATE_ERRANDS } from "./create/pipelines.ts";
+import { ERRANDS, MECHANICAL_ERRANDS } from "./errands.ts";
 import type { Pipeline, Stage, StageName } from "./pipeline.ts";
-import { PLAN_ERRANDS } from "./plan/pipelines.ts";
-import { RELEASE_ERRANDS } from "./release-errands.ts";
 import type { Triage } from "./results/triage.ts";
-import { REVIEW_ERRANDS } from "./review/pipelines.ts";
 import type { Settings } from "./run-state.ts";
-import { SPEC_ERRANDS } from "./spec/pipelines.ts";
 
 /** In the order that they run in when a flag adds one. */
 export const STAGE_NAMES = [
@@ -26,21 +21,6 @@ export const STAGE_NAMES = [
   "learn",
   "deliver",
 ] as const;
-
-const MECHANICAL_ERRANDS = { build: ["build"], warm: ["warm"], ...RELEASE_ERRANDS } as const;
-
-/** Pipelines that are no attempt at one task, with their stages. Each has a command of its own. */
-const ERRANDS = {
-  follow: ["intake", "follow"],
-  patrol: ["intake", "patrol"],
-  batch: ["intake", "batch", "deliver"],
-  ...ANALYSIS_ERRANDS,
-  ...REVIEW_ERRANDS,
-  ...PLAN_ERRANDS,
-  ...SPEC_ERRANDS,
-  ...CREATE_ERRANDS,
-  ...MECHANICAL_ERRANDS,
-} as const;
 
 /** No pipeline of a repository's lists these. A run that opens a pull request ends with the first two. */
 export const OTHER_STAGES = [...new Set(["propose" as const, ...Object.values(ERRANDS).flat()])].filter(
@@ -158,7 +138,6 @@ export function isAboutChecks(pipeline: string): boolean {
   return !isErrand(pipeline) || ["follow", "batch", "lifecycle", "create"].includes(pipeline);
 }
 
-/** An errand that asks no model, and so needs no key. */
 export function isMechanical(pipeline: string): boolean {
   return Object.hasOwn(MECHANICAL_ERRANDS, pipeline);
 }

@@ -31,7 +31,7 @@ export function planFaults({ components, questions }: Plan, specialists: string[
 }
 
 /** The plan's own order, except that a component follows its dependencies. Those behind a cycle are left out. */
-export function inOrder<T extends Node>(components: T[]): T[] {
+export function inOrder<T extends Omit<Node, "files">>(components: T[]): T[] {
   const ordered: T[] = [];
   for (const waiting = [...components]; ; ) {
     const next = waiting.findIndex(({ dependsOn }) => !waiting.some(({ id }) => dependsOn.includes(id)));

@@ -2,7 +2,6 @@ import { Refusal } from "./failure.ts";
 import type { HomeConfig, Provider } from "./home-config.ts";
 import type { OutsideAgentConfig } from "./outside-config.ts";
 import type { Models, Tier } from "./project-config.ts";
-
 import type { Settings } from "./run-state.ts";
 
 export type Variables = Record<string, string | undefined>;

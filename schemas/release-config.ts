@@ -111,12 +111,11 @@ function faultsOf(unit: Unit, { units, slos, url }: ReleaseConfig): [keyof Unit,
   const { name, dependsOn = [], strategy = "direct", traffic, preview, smoke } = unit;
   const names = units.map((each) => each.name);
   const isUnknown = (other: string): boolean => !names.includes(other);
-  const areKnown = !units.some((each) => each.dependsOn?.some(isUnknown));
   const isDirect = strategy === "direct";
   const faults: [unknown, keyof Unit, string][] = [
     [units[names.indexOf(name)] !== unit, "name", "two units have this name"],
     [dependsOn.some(isUnknown), "dependsOn", `there is no unit "${dependsOn.find(isUnknown)}"`],
-    [areKnown && !inOrder(units).some((each) => each.name === name), "dependsOn", "this leads into a cycle"],
+    [!inOrder(units).some((each) => each.name === name), "dependsOn", "this leads into a cycle"],
     [isDirect && traffic, "traffic", 'only the strategies "canary" and "blue-green" move traffic'],
     [!isDirect && !traffic, "strategy", `${strategy} needs a "traffic" command`],
     [strategy === "canary" && !slos, "strategy", 'canary needs the release\'s "slos" to judge'],

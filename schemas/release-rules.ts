@@ -1,4 +1,5 @@
 import { Refusal } from "./failure.ts";
+import { inOrder as nodesInOrder } from "./plan-rules.ts";
 import type { Release, ReleaseOrder, UnitProgress } from "./release.ts";
 import type { ReleaseConfig, Unit } from "./release-config.ts";
 import type { RunContext, RunState } from "./run-state.ts";
@@ -40,12 +41,8 @@ export function environmentOf(config: ReleaseConfig): string {
 
 /** Each after those that it depends on, and otherwise as listed. One that is in a cycle, or behind one, is left out. */
 export function inOrder<T extends Linked>(units: T[]): T[] {
-  const placed: T[] = [];
-  const isPlaced = (name: string): boolean => placed.some((unit) => unit.name === name);
-  const next = (): T | undefined =>
-    units.find(({ name, dependsOn = [] }) => !isPlaced(name) && dependsOn.every(isPlaced));
-  for (let unit = next(); unit; unit = next()) placed.push(unit);
-  return placed;
+  const nodes = units.map((unit) => ({ id: unit.name, dependsOn: unit.dependsOn ?? [], unit }));
+  return nodesInOrder(nodes).map(({ unit }) => unit);
 }
 
 /** A unit's name, after those of all that it depends on, directly or not. */

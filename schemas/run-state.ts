@@ -143,7 +143,7 @@ export const RunState = RunContext.extend({
   /** A commit that a person made or was given as finished, and so is never rewritten. */
   pinned: z.string().nullable().default(null),
   findings: z.array(Finding).default([]),
-  /** What a patrol could not survey, and why. */
+  /** What a patrol could not survey, or an analysis has to do without, and why. */
   gaps: z.array(z.string()).optional(),
   reviews: z.record(z.string(), ReviewProgress).default({}),
   survey: Survey.nullable().default(null),

@@ -58,3 +58,9 @@ export function titleOf(task: string): string {
 export function capitalised(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
+
+/** In the pattern, `*` stands for any text. */
+export function fitsPattern(pattern: string, text: string): boolean {
+  const parts = pattern.split(/\*+/).map((part) => part.replace(/\W/g, "\\$&"));
+  return new RegExp(`^${parts.join(".*")}$`).test(text);
+}

@@ -1,5 +1,4 @@
 import { ANALYSIS_WORDING } from "./analysis/wording.ts";
-import { BATCH_WORDING } from "./batch/wording.ts";
 import { BUILD_WORDING } from "./build-wording.ts";
 import { CACHE_WORDING } from "./cache-wording.ts";
 import { isUntested, isVerified } from "./check-rules.ts";
@@ -16,8 +15,8 @@ import type { Work } from "./work.ts";
 
 /** What an errand says of itself, in the summary and the report. */
 export interface ErrandWording {
-  /** The verdict of one that is done. */
-  done(state: RunState): string;
+  /** The verdict of one that is done, unless that is what its checks say. */
+  done?(state: RunState): string;
   /** Lines of plain text, by label. */
   rows(state: RunState): Record<string, string[]>;
   /** The commands to type once it has ended, if they are not the usual ones. */
@@ -28,7 +27,6 @@ export function errandWording({ pipeline }: RunState): ErrandWording | undefined
   const wordings: Record<string, ErrandWording> = {
     ...BUILD_WORDING,
     ...CACHE_WORDING,
-    ...BATCH_WORDING,
     ...RELEASE_WORDING,
     ...ANALYSIS_WORDING,
     ...REVIEW_WORDING,
@@ -43,7 +41,7 @@ export function errandWording({ pipeline }: RunState): ErrandWording | undefined
 export function verdictLine(state: RunState): string {
   const { status, reason, checks, head, pipeline, pullRequest, gaps } = state;
   const errand = errandWording(state);
-  if (status === "done" && errand) return errand.done(state);
+  if (status === "done" && errand?.done) return errand.done(state);
   if (status === "running" && pullRequest?.state === "open") return "The pull request is open, and is being followed.";
   if (status === "done" && pipeline === "patrol")
     return gaps?.length ? `Done, with ${plural(gaps.length, "gap")}: not everything was surveyed.` : "Done.";

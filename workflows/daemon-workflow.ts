@@ -9,8 +9,8 @@ import {
 } from "@temporalio/workflow";
 import type { DaemonActivities } from "../activities/activities.ts";
 import { WAKE_SIGNAL } from "../schemas/names.ts";
+import { MOST_EVENTS } from "./history.ts";
 
-const MOST_EVENTS = 400;
 const AFTER_FAILURE_MS = 60_000;
 
 const { pollDaemon } = proxyActivities<DaemonActivities>({

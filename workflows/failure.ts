@@ -1,6 +1,7 @@
 import { ActivityFailure, ApplicationFailure, isCancellation, TemporalFailure } from "@temporalio/workflow";
 import { REASON_CODES, type ReasonCode, RunFailure } from "../schemas/failure.ts";
 import type { Reason } from "../schemas/run-state.ts";
+import { CANCELLED } from "../schemas/stopping.ts";
 
 /** These stop every agent, and say nothing against the one that met them. */
 const HALTS: ReasonCode[] = ["cancelled", "rejected", "budget", "paused", "lost"];
@@ -10,7 +11,7 @@ export function reasonOf(error: unknown): Reason {
   if (error instanceof RunFailure) return { code: error.code, message: error.message };
   // A step whose worker has died cannot say that it was cancelled. It times out, and is not tried again.
   const wasNotRetried = error instanceof ActivityFailure && error.retryState === "CANCEL_REQUESTED";
-  if (isCancellation(error) || wasNotRetried) return { code: "cancelled", message: "The run was cancelled." };
+  if (isCancellation(error) || wasNotRetried) return CANCELLED;
   if (!(error instanceof TemporalFailure)) throw error;
   const cause = error instanceof ActivityFailure ? (error.cause ?? error) : error;
   const code = REASON_CODES.find((each) => cause instanceof ApplicationFailure && cause.type === each);
@@ -20,6 +21,16 @@ export function reasonOf(error: unknown): Reason {
 /** Null if the work succeeds. */
 export function failureOf(work: Promise<unknown>): Promise<Reason | null> {
   return work.then(() => null, reasonOf);
+}
+
+/** As `failureOf`, for work that the run can do without. What stops the whole run is thrown on. */
+export function setbackOf(work: Promise<unknown>): Promise<Reason | null> {
+  const unlessHalt = (error: unknown): Reason => {
+    const reason = reasonOf(error);
+    if (isHalt(reason)) throwAny([reason]);
+    return reason;
+  };
+  return work.then(() => null, unlessHalt);
 }
 
 export function isHalt({ code }: Reason): boolean {

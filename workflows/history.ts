@@ -1,7 +1,8 @@
 import { CancellationScope, continueAsNew, workflowInfo } from "@temporalio/workflow";
 import type { Run } from "./run.ts";
 
-const MOST_EVENTS = 400;
+/** Beyond this a workflow continues as new, so that a worker which takes it over has little to replay. */
+export const MOST_EVENTS = 400;
 
 export function isHistoryLong(): boolean {
   return workflowInfo().historyLength > MOST_EVENTS;

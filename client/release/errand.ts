@@ -8,7 +8,7 @@ import type { Home } from "../../infra/system/home.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import type { ReleaseOrder } from "../../schemas/release.ts";
 import type { ReleaseConfig } from "../../schemas/release-config.ts";
-import type { RELEASE_ERRANDS } from "../../schemas/release-errands.ts";
+import type { RELEASE_ERRANDS } from "../../schemas/errands.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import type { Client } from "../client.ts";
 import { Clone } from "../clone.ts";

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { nuid, type ObjectStore } from "nats";
+import { commitOwnerOf } from "../../schemas/batch/rules.ts";
 import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
 import { Lost } from "../../schemas/failure.ts";
 import type { Finding } from "../../schemas/finding.ts";
@@ -125,8 +126,8 @@ export const blobNames = {
   uploads: "_uploads",
 };
 
-export function bundlesOf(blobs: Blobs, { id, repository }: Pick<RunContext, "id" | "repository">): BundleStore {
-  const run = repository.stem?.run ?? id;
+export function bundlesOf(blobs: Blobs, context: Pick<RunContext, "id" | "repository">): BundleStore {
+  const run = commitOwnerOf(context);
   return {
     put: (commit, bundle) => blobs.put(blobNames.bundle(run, commit), bundle),
     get: (commit) => blobs.get(blobNames.bundle(run, commit)),

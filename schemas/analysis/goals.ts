@@ -1,6 +1,6 @@
 export const MOST_GOALS = 100;
 
-const HEADING = /^(?:(#{1,6})\s+(.*)|\*\*([^*]+)\*\*:?|([\p{L} -]{1,30}):)\s*$/u;
+const HEADING = /^(?:(#{1,6})\s+(.*)|\*\*([^*]+)\*\*:?|([\p{L} -]{1,30}):)$/su;
 const ITEM = /^ ?(?:[-*+•]|\d+[.)])\s+(?:\[[ xX]\]\s+)?/;
 const GOALS = /\b(goals?|objectives?|aims?|milestones?)\b/i;
 const NO_GOALS = /\b(non-?\s?goals?|not goals|scope|constraints?)\b/i;
@@ -23,7 +23,7 @@ function sectionsOf(project: string): Section[] {
   const sections: Section[] = [{ path: [], lines: [] }];
   const above: { level: number; title: string }[] = [];
   for (const line of project.replace(/<!--.*?(-->|$)/gs, "").split(/\r\n?|\n/)) {
-    const [isHeading, marks = "#######", ...titles] = line.match(HEADING) ?? [];
+    const [isHeading, marks = "#######", ...titles] = line.trimEnd().match(HEADING) ?? [];
     if (isHeading) {
       while ((above.at(-1)?.level ?? 0) >= marks.length) above.pop();
       above.push({ level: marks.length, title: titles.join("") });

@@ -40,6 +40,11 @@ export function stemmed({ id, base, repository }: RunContext): Repository {
   return { ...repository, stem: repository.stem ?? { run: id, root: base } };
 }
 
+/** The run under whose id this one's commits are stored. */
+export function commitOwnerOf({ id, repository }: Pick<RunContext, "id" | "repository">): string {
+  return repository.stem?.run ?? id;
+}
+
 /** A pull request goes on to take in others' commits, which are no part of the task. */
 export function changeOf({ base, head, pullRequest }: RunState): { base: string; head: string } {
   return pullRequest?.opened ?? { base, head };

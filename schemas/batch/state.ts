@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { PullSettings } from "../following.ts";
 import { Committed } from "../work.ts";
+import { USUAL_PARALLEL } from "./rules.ts";
 
 /** How far one task has come. There may be thousands, so its text is elsewhere. */
 export const TaskState = z.object({
@@ -33,7 +34,7 @@ export const Candidate = Committed.extend({
 export type Candidate = z.infer<typeof Candidate>;
 
 export const BatchOptions = z.object({
-  parallel: z.number().default(4),
+  parallel: z.number().default(USUAL_PARALLEL),
   /** For the tasks that name none. */
   pipeline: z.string().default("auto"),
   /** A task that fails gets a fresh run for each of these, which is told this and what went wrong before. */

@@ -1,8 +1,6 @@
-import { isVerified } from "../check-rules.ts";
 import type { RunState } from "../run-state.ts";
 import { listSome, oneLine, plural } from "../text.ts";
 import type { TaskView } from "../views/errands.ts";
-import type { ErrandWording } from "../wording.ts";
 import { having, SETBACKS } from "./progress.ts";
 import type { Batch, TaskState } from "./state.ts";
 
@@ -16,16 +14,6 @@ const WORDS: Record<TaskState["status"], string> = {
   failed: "failed",
   "left-out": "left out",
   blocked: "blocked",
-};
-
-export const BATCH_WORDING: Record<string, ErrandWording> = {
-  batch: {
-    done: ({ checks, head }) =>
-      isVerified(checks, head)
-        ? "Done and verified."
-        : "Done, but NOT VERIFIED: no check of the repository's has passed without a failure being tolerated.",
-    rows: () => ({}),
-  },
 };
 
 export function tasksView({ batch }: RunState): TaskView[] | undefined {

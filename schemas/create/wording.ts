@@ -1,4 +1,3 @@
-import { isVerified } from "../check-rules.ts";
 import type { RunState } from "../run-state.ts";
 import { listSome, plural } from "../text.ts";
 import type { CreationView } from "../views/errands.ts";
@@ -7,8 +6,6 @@ import type { Creation } from "./state.ts";
 
 export const CREATE_WORDING: Record<string, ErrandWording> = {
   create: {
-    done: ({ checks, head }) =>
-      isVerified(checks, head) ? "Done and verified." : "Done, but NOT VERIFIED: a failure was tolerated.",
     rows: ({ creation }) => ({
       Features: creation?.features.length ? [passingLine(creation)] : [],
       Tags: [Object.keys(creation?.tags ?? {}).join(", ")].filter(Boolean),

@@ -3,10 +3,11 @@ import { planFaults, slugOf } from "../plan-rules.ts";
 import { Plan } from "../results/plan.ts";
 import { paragraphs, titleOf } from "../text.ts";
 import { fieldOf, isNamedComponent, listsFiles, type Placed, readComponent } from "./read-component.ts";
-import { blockOf, entriesOf, type Section, sectionsOf } from "./sections.ts";
+import { blockOf, entriesOf } from "./entries.ts";
+import { type Section, sectionsOf } from "../sections.ts";
 import { NOTES } from "./write-plan.ts";
 
-export const MOST_COMPONENTS = 100;
+const MOST_COMPONENTS = 100;
 const MOST_FAULTS = 10;
 const ID_CHARS = 60;
 

@@ -32,5 +32,5 @@ function next({ id, status, planning, papers }: RunState): string[] | undefined 
   if (status !== "done" || !papers.plan) return undefined;
   const path = planning?.out?.path;
   if (!path) return [`waggle wait ${id} > plan.md`, "waggle run --plan plan.md"];
-  return [`waggle run --plan ${/^[\w./-]+$/.test(path) ? path : quote(path)}`];
+  return [`waggle run --plan ${quote(path)}`];
 }

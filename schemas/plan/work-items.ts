@@ -35,8 +35,7 @@ function identityOf(task: string, id: string, title: string): string[] {
 }
 
 export function itemsOfStories(stories: Story[]): WorkItem[] {
-  const ordered = inOrder(stories.map((story) => ({ ...story, files: [] })));
-  return ordered.map(({ id, title, epic, text, isMvp, size, dependsOn, folder }) => ({
+  return inOrder(stories).map(({ id, title, epic, text, isMvp, size, dependsOn, folder }) => ({
     ...{ id, identity: [folder, id, title], title: `${id}: ${title}`, dependsOn },
     body: paragraphs(
       text,

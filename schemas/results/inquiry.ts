@@ -1,5 +1,4 @@
 import * as z from "zod";
-
 import { Noticed } from "./work.ts";
 
 const Text = z.string().max(4000);

@@ -1,7 +1,7 @@
 import type { Finding } from "../finding.ts";
 import { isBlocking, SEVERITIES } from "../finding-rules.ts";
 import type { Stage, StageName } from "../pipeline.ts";
-import { REVIEW_ERRANDS } from "./pipelines.ts";
+import { ERRANDS } from "../errands.ts";
 import type { ReviewVerdict } from "./state.ts";
 
 type Standing = Pick<Finding, "status" | "severity">;
@@ -29,7 +29,7 @@ export function stagesOf(
     name === "equip" && isFork
       ? { name, status: "skipped", reason: "The change comes from a fork, so it is read without set-up." }
       : { name, status: "pending" };
-  return REVIEW_ERRANDS.review.filter((name) => isWanted[name]).map(stageOf);
+  return ERRANDS.review.filter((name) => isWanted[name]).map(stageOf);
 }
 
 /** A grave finding that was set aside, as one that is older than the change, does not block and is no approval either. */

@@ -2,7 +2,7 @@ import { taskFaults } from "../batch/rules.ts";
 import { Refusal } from "../failure.ts";
 import { unescaped } from "../markup.ts";
 import { oneLine } from "../text.ts";
-import { type Section, sectionsOf } from "./sections.ts";
+import { type Section, type Syntax, sectionsOf } from "../sections.ts";
 
 /** A story as `epics.md` has it now. */
 export interface Story {
@@ -24,26 +24,33 @@ export interface Story {
 const STORY = /^[*_]*(?:story\s+)?(S\d+\.\d+[a-z]?)(?!\w|\.\d)[*_]*\s*(?:[:.)–—-][*_]*)?\s*(.*)$/i;
 const EPIC = /^[*_]*(?:epic|E\d+)\b/i;
 const FIELD = /^\s*(?:[-*+•]\s+)?[*_]*(MVP|Size|Depends on)[*_\s]*:[*_\s]*(.*)$/i;
+/** People indent, and leave out the space before an id. "#12 is related" is no heading. */
+const LENIENT: Syntax = {
+  heading: /^ {0,3}(#{1,6})(?:\s+|(?=[SE]\d))(\S.*)$/s,
+  fence: /^\s*(`{3,}(?=[^`]*$)|~{3,})/,
+  comment: /^ {0,3}<!--/,
+};
 const MOST_FAULTS = 10;
 
 export function hasStories(markdown: string): boolean {
-  return sectionsOf(markdown).sections.some(({ heading }) => STORY.test(heading));
+  return sectionsOf(markdown, LENIENT).sections.some(({ heading }) => STORY.test(heading));
 }
 
 /** Refuses, with each fault's line, what could be read in two ways or cannot be built. */
 export function parseStories(markdown: string, file: string, folder: string): Story[] {
   const [stories, faults]: [Story[], string[]] = [[], []];
   const fault = (line: number, text: string): void => void faults.push(`${file}:${line}: ${text}`);
-  const { sections, openFence } = sectionsOf(markdown);
+  const { sections, openFence } = sectionsOf(markdown, LENIENT);
   if (openFence) fault(openFence, "This code block is never closed.");
   let epic: Section | undefined;
-  for (const section of withinStories(sections)) {
-    const { heading, level, line, body } = section;
+  for (const section of withinStories(sections.slice(1))) {
+    const { level, number: line, lines } = section;
+    const heading = section.heading.replace(/\s#+$/, "").trimEnd();
     const [, id, title = ""] = heading.match(STORY) ?? [];
     const place = { epic: unescaped(epic?.heading ?? ""), folder, at: `${file}:${line}` };
     if (id) stories.push({ id: idOf(id), title: unescaped(title), ...place, ...fieldsOf(section, fault) });
-    else if (EPIC.test(heading)) epic = section;
-    else if ((epic && level > epic.level) || body.some(({ text }) => FIELD.test(text)))
+    else if (EPIC.test(heading)) epic = { ...section, heading };
+    else if ((epic && level > epic.level) || lines.some(({ text }) => FIELD.test(text)))
       fault(line, `"${oneLine(heading, 60)}" has no id. Head a story like this: ### S1.4: Title`);
     else epic = undefined;
     if (id && !title) fault(line, `${id} has no title.`);
@@ -57,21 +64,22 @@ export function parseStories(markdown: string, file: string, folder: string): St
 function withinStories(sections: Section[]): Section[] {
   const folded: Section[] = [];
   for (const section of sections) {
-    const [last, { level, heading, line, body }] = [folded.at(-1), section];
+    const [last, { level, heading, number, lines }] = [folded.at(-1), section];
     const isWithin = last && STORY.test(last.heading) && level > last.level && !STORY.test(heading);
-    if (isWithin) last.body = [...last.body, { text: `${"#".repeat(level)} ${heading}`, line, isCode: false }, ...body];
+    if (isWithin) for (const line of [{ text: `${"#".repeat(level)} ${heading}`, number, isCode: false }, ...lines]) last.lines.push(line);
     else folded.push(section);
   }
   return folded;
 }
 
 function fieldsOf(
-  { heading, line: start, body }: Section,
+  { heading, number: start, lines }: Section,
   fault: (line: number, text: string) => void,
 ): Pick<Story, "text" | "isMvp" | "size" | "dependsOn"> {
   const fields = new Map<string, { value: string; line: number }>();
   const rest: string[] = [];
-  for (const { text, line, isCode } of body) {
+  for (const { text: whole, number: line, isCode } of lines) {
+    const text = whole.trimEnd();
     const [, name, value = ""] = (!isCode && text.match(FIELD)) || [];
     if (!name) rest.push(isCode ? text : unescaped(text));
     else if (fields.has(name.toLowerCase()))

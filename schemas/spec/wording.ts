@@ -1,4 +1,4 @@
-import { isVerified } from "../check-rules.ts";
+import { isUntested, isVerified } from "../check-rules.ts";
 import type { RunState } from "../run-state.ts";
 import type { SpecView } from "../views/errands.ts";
 import type { ErrandWording } from "../wording.ts";
@@ -16,11 +16,7 @@ export const GATE_TITLES: Record<Gate, string> = {
 
 export const SPEC_WORDING: Record<string, ErrandWording> = {
   spec: { done: (state) => `Done. ${standingOf(specOf(state))}`, rows: rowsOf, next: nextFor },
-  lifecycle: {
-    done: (state) =>
-      `Done. The MVP is built${isVerified(state.checks, state.head) ? " and verified" : ", but NOT VERIFIED"}. ${standingOf(specOf(state))}`,
-    rows: rowsOf,
-  },
+  lifecycle: { done: (state) => `Done. ${builtLine(state)} ${standingOf(specOf(state))}`, rows: rowsOf },
 };
 
 export function specView({ spec }: RunState): SpecView | undefined {
@@ -46,7 +42,7 @@ export function standingOf(spec: Spec): string {
   return isReady(spec) ? `The spec is ready, with ${score}.` : `The spec is NOT READY, with ${score}.`;
 }
 
-export function scoresLine(scores: Scores): string {
+function scoresLine(scores: Scores): string {
   return DIMENSIONS.map((dimension) => `${dimension} ${scores[dimension]}`).join(", ");
 }
 
@@ -58,6 +54,11 @@ export function ratingsLine({ voices }: Discussion): string {
 export function dissentOn({ discussions }: Spec): string[] {
   const latest = new Map(discussions.map(({ gate, voices }) => [gate, voices]));
   return [...latest].flatMap(([gate, voices]) => dissentIn(voices).map((line) => `${GATE_TITLES[gate]}: ${line}`));
+}
+
+function builtLine({ checks, head }: RunState): string {
+  if (!isVerified(checks, head)) return "The MVP is built, but NOT VERIFIED.";
+  return isUntested(checks) ? "The MVP is built, but its checks ran NO TESTS." : "The MVP is built and verified.";
 }
 
 function rowsOf({ spec, status }: RunState): Record<string, string[]> {

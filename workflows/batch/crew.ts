@@ -2,7 +2,7 @@ import { CancellationScope } from "@temporalio/workflow";
 import { foundationOf, having, MOST_MISHAPS } from "../../schemas/batch/progress.ts";
 import type { Question } from "../../schemas/question.ts";
 import type { Reason } from "../../schemas/run-state.ts";
-import { failureOf, isHalt, throwAny } from "../failure.ts";
+import { isHalt, setbackOf } from "../failure.ts";
 import type { Run } from "../run.ts";
 import { batchOf, latestRunOf, setBack, taskAt, updateBatch, updateTasks } from "./tasks.ts";
 
@@ -33,8 +33,7 @@ export async function startTask(run: Run, index: number): Promise<boolean> {
       isRetry: undefined,
     });
   };
-  const failure = await CancellationScope.nonCancellable(() => failureOf(start()));
-  if (failure && isHalt(failure)) throwAny([failure]);
+  const failure = await CancellationScope.nonCancellable(() => setbackOf(start()));
   if (failure) setBack(run, index, "failed", failure.message, false);
   return !last && !failure;
 }

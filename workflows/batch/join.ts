@@ -6,7 +6,7 @@ import { RunFailure } from "../../schemas/failure.ts";
 import type { Committed } from "../../schemas/work.ts";
 import { type Line, sideLine } from "../build/lines.ts";
 import { write } from "../build/write.ts";
-import { failureOf, isHalt, throwAny } from "../failure.ts";
+import { setbackOf } from "../failure.ts";
 import type { Run } from "../run.ts";
 import { withAllowances } from "../stages/verify.ts";
 import { batchOf, latestRunOf, setBack, taskAt, updateBatch, updateTasks } from "./tasks.ts";
@@ -17,8 +17,7 @@ const SOURCE_CHARS = 8;
 
 /** Merges a finished task onto the head, which moves only if the checks pass there. Otherwise the task is left out. */
 export async function join(run: Run, index: number): Promise<void> {
-  const failure = await failureOf(mergeAndVerify(run, index));
-  if (failure && isHalt(failure)) throwAny([failure]);
+  const failure = await setbackOf(mergeAndVerify(run, index));
   updateBatch(run, { candidate: undefined });
   if (failure) setBack(run, index, "left-out", failure.message);
   forgetOldFixers(run);

@@ -2,7 +2,7 @@ import type { Creation } from "../../schemas/create/state.ts";
 import type { Environment } from "../../schemas/environment.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import type { Check } from "../../schemas/project-config.ts";
-import { failureOf, isHalt, throwAny } from "../failure.ts";
+import { setbackOf } from "../failure.ts";
 import type { Run } from "../run.ts";
 
 export function creationOf({ state }: Run): Creation {
@@ -45,7 +45,6 @@ export async function publish(run: Run): Promise<void> {
 
 /** A remote that is away holds up no feature. The next push makes up for this one, and the last has to work. */
 export async function tryToPublish(run: Run): Promise<void> {
-  const failure = await failureOf(publish(run));
-  if (failure && isHalt(failure)) throwAny([failure]);
+  const failure = await setbackOf(publish(run));
   if (failure) run.notice(`The remote is behind. ${failure.message}`);
 }

@@ -20,23 +20,22 @@ const MIDWAY: Release["status"][] = [...ROLLING_OUT, ...ROLLING_BACK, "promoting
  */
 export async function deploy(run: Run): Promise<void> {
   if (orderOf(run.state).isDryRun) return planRelease(run);
-  const isAmong = (statuses: Release["status"][]): boolean => statuses.some((it) => it === run.state.release?.status);
+  const hasStatus = (statuses: Release["status"][]): boolean => statuses.some((it) => it === run.state.release?.status);
   // A claim holds only for a run that is stored as open.
   await run.saved();
-  if (isAmong(MIDWAY)) await whole(() => run.steps.claimTarget(run.context, true));
+  if (hasStatus(MIDWAY)) await uncancellable(() => run.steps.claimTarget(run.context, true));
   else {
     await run.steps.claimTarget(run.context, false);
     await planRelease(run);
     await approveRelease(run);
     updateRelease(run, { status: "deploying" });
   }
-  void whole(() => declinePauses(run));
-  if (isAmong(ROLLING_OUT)) await rollOut(run).catch((error) => noteFailure(run, error));
-  await whole(() => (isAmong(ROLLING_BACK) ? rollBack(run) : conclude(run)));
+  void uncancellable(() => declinePauses(run));
+  if (hasStatus(ROLLING_OUT)) await rollOut(run).catch((error) => noteFailure(run, error));
+  await uncancellable(() => (hasStatus(ROLLING_BACK) ? rollBack(run) : conclude(run)));
 }
 
-/** No cancellation cuts it short. */
-function whole<T>(work: () => Promise<T>): Promise<T> {
+function uncancellable<T>(work: () => Promise<T>): Promise<T> {
   return CancellationScope.nonCancellable(work);
 }
 

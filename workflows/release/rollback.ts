@@ -11,16 +11,14 @@ import { releaseOf, unitOf, updateRelease, updateUnit, variablesFor } from "./pr
 
 const TRIES = 3;
 const PAUSE_MS = 1000;
-const SEVERITIES = { command: "high", probe: "high", error: "high", plan: "low", cancelled: "low" } as const;
-
-type Failure = NonNullable<Release["failure"]>;
+const SEVERITY_BY_CAUSE = { command: "high", probe: "high", error: "high", plan: "low", cancelled: "low" } as const;
 
 /**
  * Undoes the units in reverse, opens an incident, and fails the run. What a unit that cannot be undone depends on
  * is left in place, as its new version may need that.
  */
 export async function rollBack(run: Run): Promise<never> {
-  const isCancelled = releaseOf(run).status === "rolling-back" && failureOf(run).cause === "cancelled";
+  const isCancelled = releaseOf(run).status === "rolling-back" && faultOf(run).cause === "cancelled";
   updateRelease(run, { status: "rolling-back" });
   const faults: string[] = [];
   const needed = new Set<string>();
@@ -40,7 +38,7 @@ export async function rollBack(run: Run): Promise<never> {
     : "It was rolled back.";
   const incident = await report(run, outcome);
   const retry = left.length > 0 && `To try the rollback again: waggle resume ${run.state.id}`;
-  const message = paragraphs(failureOf(run).text, outcome, ...faults, incident, retry);
+  const message = paragraphs(faultOf(run).text, outcome, ...faults, incident, retry);
   throw new RunFailure(isCancelled && !left.length ? "cancelled" : "deployment", message);
 }
 
@@ -77,9 +75,9 @@ async function insist(run: Run, name: string, operation: "traffic" | "rollback")
 async function report(run: Run, outcome: string): Promise<string> {
   const { id, head: commit } = run.state;
   const { environment, units, status } = releaseOf(run);
-  const { text, cause, reproduce = `waggle release ${commit}`, files, at } = failureOf(run);
+  const { text, cause, reproduce = `waggle release ${commit}`, files, at } = faultOf(run);
   const title = `The release of ${commit.slice(0, 7)} to ${environment} failed`;
-  const severity = status === "rollback-failed" ? "critical" : SEVERITIES[cause];
+  const severity = status === "rollback-failed" ? "critical" : SEVERITY_BY_CAUSE[cause];
   const plans = units.flatMap(({ name, plan }) => (plan ? [[`plans/${name}.txt`, plan.stored]] : []));
   const draft: IncidentDraft = {
     ...{ key: `release/${id}/${Date.parse(at)}`, source: "rollback" as const, title, reproduce },
@@ -104,10 +102,10 @@ function outcomeOf(name: string, fault: Fault | null): string {
 }
 
 function attach(run: Run, files: Fault["files"]): void {
-  const failure = failureOf(run);
+  const failure = faultOf(run);
   updateRelease(run, { failure: { ...failure, files: { ...failure.files, ...files } } });
 }
 
-function failureOf(run: Run): Failure {
-  return releaseOf(run).failure as Failure;
+function faultOf(run: Run): Fault & { at: string } {
+  return releaseOf(run).failure as NonNullable<Release["failure"]>;
 }

@@ -1,8 +1,9 @@
 import { CancellationScope, sleep } from "@temporalio/workflow";
 import { type Duration, toMs } from "../../schemas/duration.ts";
-import { RunFailure } from "../../schemas/failure.ts";
 import type { Unit } from "../../schemas/release-config.ts";
 import { configOf, percentsOf, RELEASE_DEFAULTS, unitNamed } from "../../schemas/release-rules.ts";
+import { CANCELLED } from "../../schemas/stopping.ts";
+import { throwAny } from "../failure.ts";
 import { isHistoryLong, startAfresh } from "../history.ts";
 import type { Run } from "../run.ts";
 import { changeOfPlan } from "./planning.ts";
@@ -97,7 +98,7 @@ async function keepHistoryShort(run: Run): Promise<void> {
 }
 
 function assertNotCancelled(): void {
-  if (CancellationScope.current().consideredCancelled) throw new RunFailure("cancelled", "The run was cancelled.");
+  if (CancellationScope.current().consideredCancelled) throwAny([CANCELLED]);
 }
 
 function shown(duration: Duration): string {

@@ -42,7 +42,7 @@ export async function follow(run: Run): Promise<void> {
   });
   for (;;) {
     watch.isWoken = false;
-    const outcome = await turn(run, watch).catch((error) => weather(run, watch, reasonOf(error)));
+    const outcome = await turn(run, watch).catch((error) => handleFailure(run, watch, reasonOf(error)));
     if (outcome === "over") return;
     if (outcome === "idle") await rest(run, watch);
     if (isHistoryLong()) await startAfresh(run, () => takeAnswer(run, watch));
@@ -68,7 +68,7 @@ async function turn(run: Run, watch: Watch): Promise<Outcome> {
 
 /** With no work left to do on it. */
 async function tend(run: Run, watch: Watch, sight: Sight): Promise<Outcome> {
-  for (const chore of choresOf(run, sight)) await chore().catch((error) => weather(run, watch, reasonOf(error)));
+  for (const chore of choresOf(run, sight)) await chore().catch((error) => handleFailure(run, watch, reasonOf(error)));
   if (isReady(sight)) await land(run);
   return "idle";
 }
@@ -99,7 +99,7 @@ function takeAnswer(run: Run, watch: Watch): void {
 }
 
 /** An error never ends the following. What NATS has lost is fetched again from the branch. */
-function weather(run: Run, watch: Watch, failure: Reason): Outcome {
+function handleFailure(run: Run, watch: Watch, failure: Reason): Outcome {
   if (ENDINGS.includes(failure.code)) throwAny([failure]);
   const isLostForGood = failure.code === "lost" && watch.errors.has(failure.message);
   if (failure.code === "lost" && !isLostForGood) updatePull(run, { pushed: "" });

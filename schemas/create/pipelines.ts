@@ -1,1 +1,0 @@
-export const CREATE_ERRANDS = { create: ["initialize", "features", "seal", "deliver"] } as const;

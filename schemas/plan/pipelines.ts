@@ -1,1 +1,0 @@
-export const PLAN_ERRANDS = { plan: ["admit", "equip", "plan", "file"] } as const;
