@@ -1,18 +1,67 @@
-// Stores what this version writes, for every later one to open: a whole home, and the histories of its workflows.
+// Stores what this version writes, for every later one to open: whole homes, and the histories of their workflows.
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
+import { brotliCompressSync, constants, gzipSync } from "node:zlib";
 import { historyToJSON } from "@temporalio/common/lib/proto-utils";
-import { FILES, readingsOf, replyTo } from "../test/support/fixture.js";
+import { FIXTURES } from "../test/support/fixture.js";
 import { startGitHub } from "../test/support/github.js";
-import { until } from "../test/support/processes.js";
 import { Rig } from "../test/support/rig.js";
 import { withWorkflow } from "../test/support/temporal.js";
+import { ERRANDS } from "./fixture-errands.js";
+import { TASKS } from "./fixture-tasks.js";
 import { ROOT } from "./sources.js";
 
 const [HOST, PACKAGE, FOLDER] = ["fixture", "/mnt", "/tmp/waggle-fixture"];
+
+/** Each has a repository's files, a model's script, and `fill`, which returns the workflows and the commands to store. */
+const HOMES = { tasks: TASKS, errands: ERRANDS };
+
+/** A home that is stored is never made again: later code has to open what earlier code wrote. */
+async function main() {
+  const { version } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+  for (const [name, home] of Object.entries(HOMES)) {
+    const target = join(FIXTURES, version, name);
+    if (existsSync(join(target, "home.tar.br"))) console.log(`${version}/${name} is stored already.`);
+    else await make(home, target);
+  }
+}
+
+async function make({ files, replyTo, fill }, target) {
+  mkdirSync(FOLDER);
+  const rig = await Rig.open(files, replyTo, FOLDER);
+  const github = await startGitHub({ folder: join(FOLDER, "github"), env: rig.env });
+  Object.assign(rig.env, github.env);
+  try {
+    rig.configure({ keep: { runAge: "36500d", cacheAge: "36500d" } });
+    await store(rig, await fill(rig, github), target);
+  } finally {
+    await github.close();
+    await rig.close();
+  }
+}
+
+async function store(rig, { workflows, readings }, target) {
+  mkdirSync(join(target, "histories"), { recursive: true });
+  for (const [name, id] of Object.entries(workflows)) {
+    const history = await withWorkflow(rig.cluster.TEMPORAL_ADDRESS, id, (handle) => handle.fetchHistory());
+    writeFileSync(join(target, "histories", `${name}.json.gz`), gzipSync(historyToJSON(history)));
+  }
+  const printed = [];
+  for (const args of readings) printed.push({ args, out: await rig.waggle(args) });
+  writeFileSync(join(target, "printed.json.gz"), gzipSync(JSON.stringify(printed)));
+  await rig.stop();
+  writeFileSync(join(target, "home.tar.br"), archiveOf(rig));
+}
+
+/** The servers' files repeat themselves at distances that gzip does not see. */
+function archiveOf({ root }) {
+  const leftOut = ["*.log", "*.sample", "home/keys", "home/work"].map((pattern) => `--exclude=${pattern}`);
+  const args = ["-c", ...leftOut, "--owner=0", "--group=0", "-C", root, "home", "repo"];
+  const params = { [constants.BROTLI_PARAM_LGWIN]: 24, [constants.BROTLI_PARAM_QUALITY]: 10 };
+  return brotliCompressSync(execFileSync("tar", args, { maxBuffer: 2 ** 30 }), { params });
+}
 
 /** What is stored names the machine and the folders, so it is made under neutral ones. */
 function startAgainInNamespaces() {
@@ -20,74 +69,6 @@ function startAgainInNamespaces() {
   execFileSync("unshare", ["--map-root-user", "--mount", "--uts", "sh", "-ec", script, "sh", ROOT, process.execPath], {
     stdio: "inherit",
   });
-}
-
-async function fill(rig, github) {
-  const run = (task, pipeline, flags, env) => rig.json(["run", task, "--pipeline", pipeline, ...flags], env);
-  const stalled = (task) =>
-    until(task, () => rig.model.requests.some(({ run, turn }) => run.startsWith(task) && turn === 2));
-  await run("done", "standard", ["--yes"]);
-  const cancelled = await run("cancelled", "fast", ["--detach"]);
-  await stalled("cancelled");
-  await rig.waggle(["cancel", cancelled.id]);
-  await rig.waggle(["channel", "send", "notes", "Money is kept in cents.", "--as", "ada"]);
-  await rig.waggle(["memory", "add", "Money is kept in cents.", "--global"]);
-
-  // These go on where the fixture is opened, so they are started as on a cluster. Two disks bring in a worker's own queue.
-  await rig.servers();
-  const workers = ["east", "west"].map((name) => rig.worker(name));
-  await until("the workers", () => workers.every(({ log }) => log.includes('"ready"')));
-  await run("failed", "fast", ["--max-calls", "2"], rig.cluster);
-  await run("waiting", "standard", [], rig.cluster);
-  await run("running", "fast", ["--detach"], rig.cluster);
-  await stalled("running");
-  await until("its base's checks", () => workers.some(({ log }) => /"run":"running.*onBase/.test(log)));
-  await followIssue(rig, github);
-}
-
-/** A daemon's run that has fixed CI once, and waits on its pull request. */
-async function followIssue(rig, github) {
-  const hosted = await github.createRepo({ name: "project" });
-  rig.repo.git("push", "-q", hosted.remote, "trunk");
-  await hosted.openIssue({ title: "following", labels: ["ready-to-build"] });
-  await rig.waggle(["daemon", "start", "--repo", hosted.name, "--pipeline", "fast", "--interval", "24h"], rig.cluster);
-  const { head } = await until("its pull request", () => hosted.pulls()[0]);
-  await hosted.check(head, "build", "failure", { log: "error: the log is short" });
-  await until("its fix", () => hosted.pulls()[0].body.includes("F1"));
-}
-
-async function store(rig, target) {
-  const runs = await rig.json(["list"]);
-  rmSync(target, { recursive: true, force: true });
-  mkdirSync(join(target, "histories"), { recursive: true });
-  const [daemon] = await rig.json(["daemon", "status"]);
-  for (const { id, title } of [...runs, { id: `${daemon.id}.${daemon.pool}`, title: "daemon" }]) {
-    const history = await withWorkflow(rig.cluster.TEMPORAL_ADDRESS, id, (handle) => handle.fetchHistory());
-    writeFileSync(join(target, "histories", `${title}.json.gz`), gzipSync(historyToJSON(history)));
-  }
-  const printed = [];
-  for (const args of readingsOf(runs)) printed.push({ args, out: await rig.waggle(args) });
-  writeFileSync(join(target, "printed.json.gz"), gzipSync(JSON.stringify(printed)));
-  await rig.stop();
-  const leftOut = ["--exclude=*.log", "--exclude=*.sample", "--owner=0", "--group=0"];
-  execFileSync("tar", ["-czf", join(target, "home.tar.gz"), ...leftOut, "-C", rig.root, "home", "repo"]);
-}
-
-async function main() {
-  const { version } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
-  const stalls = ({ run, turn }) => /^(cancelled|running)/.test(run) && turn === 2;
-  mkdirSync(FOLDER);
-  const rig = await Rig.open(FILES, (request) => (stalls(request) ? new Promise(() => {}) : replyTo(request)), FOLDER);
-  const github = await startGitHub({ folder: join(FOLDER, "github"), env: rig.env });
-  Object.assign(rig.env, github.env);
-  try {
-    rig.configure({ keep: { runAge: "36500d", cacheAge: "36500d" } });
-    await fill(rig, github);
-    await store(rig, join(ROOT, "test/fixtures", version));
-  } finally {
-    await github.close();
-    await rig.close();
-  }
 }
 
 if (hostname() === HOST) await main();

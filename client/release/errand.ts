@@ -5,10 +5,10 @@ import { filingOf, type NewRun, newRun, type Origin, type Wish } from "../../inf
 import { Checkout } from "../../infra/git/checkout.ts";
 import { readNote } from "../../infra/git/notes.ts";
 import type { Home } from "../../infra/system/home.ts";
+import type { RELEASE_ERRANDS } from "../../schemas/errands.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import type { ReleaseOrder } from "../../schemas/release.ts";
 import type { ReleaseConfig } from "../../schemas/release-config.ts";
-import type { RELEASE_ERRANDS } from "../../schemas/errands.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import type { Client } from "../client.ts";
 import { Clone } from "../clone.ts";

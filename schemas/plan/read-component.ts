@@ -1,6 +1,6 @@
 import type { Component } from "../results/plan.ts";
-import { type Entry, entriesOf } from "./entries.ts";
 import type { Section } from "../sections.ts";
+import { type Entry, entriesOf } from "./entries.ts";
 
 const NAMED =
   /^component\s+(?:(`+)(?!`)(.+?)(?<!`)\1(?!`)|([^\s:]+?)(?=[:.]?(?:\s|$)|:))(?:[:.]|\s+[–—-](?=\s))?\s*(.*)$/is;

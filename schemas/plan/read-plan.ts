@@ -1,10 +1,10 @@
 import { Refusal } from "../failure.ts";
 import { planFaults, slugOf } from "../plan-rules.ts";
 import { Plan } from "../results/plan.ts";
-import { paragraphs, titleOf } from "../text.ts";
-import { fieldOf, isNamedComponent, listsFiles, type Placed, readComponent } from "./read-component.ts";
-import { blockOf, entriesOf } from "./entries.ts";
 import { type Section, sectionsOf } from "../sections.ts";
+import { paragraphs, titleOf } from "../text.ts";
+import { blockOf, entriesOf } from "./entries.ts";
+import { fieldOf, isNamedComponent, listsFiles, type Placed, readComponent } from "./read-component.ts";
 import { NOTES } from "./write-plan.ts";
 
 const MOST_COMPONENTS = 100;

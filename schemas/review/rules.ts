@@ -1,7 +1,7 @@
+import { ERRANDS } from "../errands.ts";
 import type { Finding } from "../finding.ts";
 import { isBlocking, SEVERITIES } from "../finding-rules.ts";
 import type { Stage, StageName } from "../pipeline.ts";
-import { ERRANDS } from "../errands.ts";
 import type { ReviewVerdict } from "./state.ts";
 
 type Standing = Pick<Finding, "status" | "severity">;

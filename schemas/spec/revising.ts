@@ -1,7 +1,7 @@
+import { SPEC_ERRANDS } from "../errands.ts";
 import { Refusal } from "../failure.ts";
 import type { RunState } from "../run-state.ts";
 import { type Part, partOf } from "./feedback.ts";
-import { SPEC_ERRANDS } from "../errands.ts";
 import { withEdits, withFeedback } from "./progress.ts";
 
 /** Each adds its agents to the run's state, which has to fit one message. */

@@ -1,8 +1,8 @@
 import { taskFaults } from "../batch/rules.ts";
 import { Refusal } from "../failure.ts";
 import { unescaped } from "../markup.ts";
-import { oneLine } from "../text.ts";
 import { type Section, type Syntax, sectionsOf } from "../sections.ts";
+import { oneLine } from "../text.ts";
 
 /** A story as `epics.md` has it now. */
 export interface Story {
@@ -66,7 +66,9 @@ function withinStories(sections: Section[]): Section[] {
   for (const section of sections) {
     const [last, { level, heading, number, lines }] = [folded.at(-1), section];
     const isWithin = last && STORY.test(last.heading) && level > last.level && !STORY.test(heading);
-    if (isWithin) for (const line of [{ text: `${"#".repeat(level)} ${heading}`, number, isCode: false }, ...lines]) last.lines.push(line);
+    if (isWithin)
+      for (const line of [{ text: `${"#".repeat(level)} ${heading}`, number, isCode: false }, ...lines])
+        last.lines.push(line);
     else folded.push(section);
   }
   return folded;

@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -6,21 +5,16 @@ import { Connection } from "../../infra/bus/connection.ts";
 import { STREAMS } from "../../infra/bus/layout.ts";
 import { natsSettings } from "../../infra/bus/settings.ts";
 import { FORMAT } from "../../schemas/format.ts";
-import { FIXTURES, readStored, SCRIPTS, versions } from "../support/fixture.js";
+import { openStored, recordsOf, SCRIPTS, versions } from "../support/fixture.js";
 import { turnsOf } from "../support/fleet.js";
 import { until } from "../support/processes.js";
-import { Repository } from "../support/repository.js";
 import { useWorld } from "../support/world.js";
 
 const world = useWorld({ fresh: true });
-const recordsOf = (text) => (text.startsWith('{"') ? text.trim().split("\n").map(JSON.parse) : JSON.parse(text));
 
 test.each(versions())("a home of version %s opens whole, and its open runs go on", async (version) => {
-  execFileSync("tar", ["-xzf", join(FIXTURES, version, "home.tar.gz"), "--no-same-owner", "-C", world.root]);
-  world.repo = new Repository(join(world.root, "repo"), world.env);
   world.script(SCRIPTS);
-  await world.text(["up", "--workers", "0"]);
-  const printed = readStored(version, "printed.json.gz");
+  const printed = await openStored(world, version, "tasks");
   for (const { args, out } of printed)
     expect(recordsOf(await world.text(args)), `${args}`).toMatchObject(recordsOf(out));
 

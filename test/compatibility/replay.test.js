@@ -1,23 +1,22 @@
 import { readdirSync } from "node:fs";
-import { join } from "node:path";
 import { Worker } from "@temporalio/worker";
 import { expect, test } from "vitest";
 import { packagePath } from "../../infra/system/home.ts";
+import { ERRANDS } from "../../schemas/errands.ts";
+import { AUTO, PIPELINES } from "../../schemas/pipeline-rules.ts";
 import * as workflows from "../../workflows/index.ts";
-import { FIXTURES, readStored, versions } from "../support/fixture.js";
+import { FIXTURES, readStored } from "../support/fixture.js";
 
-const stored = versions().flatMap((version) =>
-  readdirSync(join(FIXTURES, version, "histories")).map((name) => ({
-    workflowId: `${version}/${name}`,
-    history: readStored(version, "histories", name),
-  })),
-);
+const stored = readdirSync(FIXTURES, { recursive: true })
+  .filter((path) => path.includes("/histories/"))
+  .sort()
+  .map((path) => ({ workflowId: path, history: readStored(path) }));
 
-test("there is a history of every type of workflow", () => {
-  const types = stored.map(
-    ({ history }) => history.events[0].workflowExecutionStartedEventAttributes.workflowType.name,
-  );
-  expect([...new Set(types)].sort()).toEqual(Object.keys(workflows).sort());
+test("there is a history of every type of workflow, and of every pipeline", () => {
+  const starts = stored.map(({ history }) => history.events[0].workflowExecutionStartedEventAttributes);
+  expect(new Set(starts.map(({ workflowType }) => workflowType.name))).toEqual(new Set(Object.keys(workflows)));
+  const pipelines = starts.flatMap(({ input }) => JSON.parse(atob(input.payloads[0].data)).pipeline ?? []);
+  expect(new Set(pipelines)).toEqual(new Set([AUTO, ...Object.keys({ ...PIPELINES, ...ERRANDS })]));
 });
 
 test("every stored history replays, and one with another step in it does not", async () => {

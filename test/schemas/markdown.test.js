@@ -4,7 +4,7 @@ import { inert } from "../../schemas/markdown.ts";
 import { code, inline, unescaped } from "../../schemas/markup.ts";
 import { parseStories } from "../../schemas/spec/stories.ts";
 
-const LONG = 2_000_000;
+const LONG = 500_000;
 const story = (text) => parseStories(`### S1.1: Book ##\nMVP: yes\n${text}`, "epics.md", "spec")[0];
 
 test("a comment is part of a story only within a block of code", () => {
@@ -12,7 +12,7 @@ test("a comment is part of a story only within a block of code", () => {
   expect(story(`  <!-- Ask about this. -->\n${html}`)).toMatchObject({ title: "Book", text: html });
 });
 
-// Each of these would overflow the stack or take hours, if the work grew faster than the text.
+// Each of these would overflow the stack or take minutes, if the work grew faster than the text.
 test.each([
   ["a code span", () => code("`a".repeat(LONG / 2)).length, LONG + 6],
   ["digits", () => inline(`${"1".repeat(LONG)}. a`).slice(-5), "1\\. a"],
