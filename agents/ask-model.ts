@@ -6,7 +6,7 @@ import type { ModelRequest, Retry } from "./models/model.ts";
 
 type Prompt = Pick<ModelRequest, "system" | "tools" | "messages"> & { role?: string };
 
-/** The one way to spend: the budget is checked before each request, and a reply is journaled before anything else. */
+/** The one way to spend: the budget is checked before each request, and a reply is journaled before anything else. The caller settles. */
 export async function askModel(
   agent: ModelAgent,
   { role = agent.sender.role, ...prompt }: Prompt,
@@ -29,5 +29,4 @@ export async function askModel(
       await agent.model.reply({ ...prompt, sender, effort: agent.role.effort, turn: history.turns, signal, onRetry }),
     ),
   );
-  await budget.settle(history.usage);
 }

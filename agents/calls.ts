@@ -1,6 +1,6 @@
 import type { EntryOf } from "../schemas/journal-entry.ts";
 import type { ToolCall } from "../schemas/reply.ts";
-import type { Saved } from "../schemas/saved.ts";
+import type { Saved, Written } from "../schemas/saved.ts";
 import { clip, paragraphs } from "../schemas/text.ts";
 import type { Agent, Outcome } from "./agent.ts";
 import { CUT_SHORT } from "./progress.ts";
@@ -38,8 +38,8 @@ function nextBatch(agent: Agent): ToolCall[] {
 }
 
 async function runCall(agent: Agent, call: ToolCall): Promise<Result> {
-  const { text, isError, submitted } = await useTool(agent, call);
-  const { snapshot, changed, notice, isUnsaved } = await save(agent, call);
+  const { text, isError, submitted, written } = await useTool(agent, call);
+  const { snapshot, changed, notice, isUnsaved } = await save(agent, call, written);
   const result = { type: "result", callId: call.id, snapshot, changed } as const;
   if (submitted !== undefined && isUnsaved) return { ...result, text: `Not submitted. ${notice}`, isError: true };
   const restart = call.name === "bash" && agent.isRestarted && RESTARTED;
@@ -78,15 +78,16 @@ function usableTool(agent: Agent, call: ToolCall): Tool {
 }
 
 /**
- * A `submit` saves too, because a background process may have changed the files. Set-up waits for the last of a run of
+ * A `submit` saves too, and takes no short cut, because a background process may have changed the files. Set-up waits for the last of a run of
  * edits, because the next may be to the same manifest.
  */
-async function save(agent: Agent, call: ToolCall): Promise<Saved> {
+async function save(agent: Agent, call: ToolCall, written: Written | undefined): Promise<Saved> {
   const effect = toolFor(agent, call)?.effect ?? "none";
   if (agent.role.access !== "write" || effect === "none" || effect === "channel") return {};
   const next = agent.history.pending[1];
   return agent.workspace.save({
     refresh: !next || toolFor(agent, next)?.effect !== "file",
+    after: effect === "course" ? undefined : (written ?? "command"),
   });
 }
 

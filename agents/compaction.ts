@@ -52,7 +52,8 @@ export async function compact(agent: ModelAgent, overflow?: ContextOverflow): Pr
   for (let tries = 1; ; tries++, text = clipMiddle(text, text.length / 3)) {
     try {
       const messages: Message[] = [{ role: "user", text: `<transcript>\n${text}\n</transcript>\n\nWrite the notes.` }];
-      return await askModel(agent, { role: "summarizer", system: SUMMARIZER, tools: [], messages }, entryFor);
+      await askModel(agent, { role: "summarizer", system: SUMMARIZER, tools: [], messages }, entryFor);
+      return await agent.budget.settle(history.usage);
     } catch (error) {
       if (!(error instanceof ContextOverflow)) throw error;
       if (tries === SUMMARY_TRIES) throw tooSmall(model.id, error);

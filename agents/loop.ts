@@ -11,7 +11,8 @@ import { ContextOverflow } from "./models/model.ts";
 export async function runAgent(agent: ModelAgent): Promise<Outcome> {
   const { history } = agent;
   for (;;) {
-    const question = await runCalls(agent);
+    const settling = agent.budget.settle(history.usage);
+    const [question] = await Promise.all([runCalls(agent).finally(() => settling), settling]);
     if (question) return question;
     if (history.submitted !== undefined) return { type: "result", result: history.submitted };
 

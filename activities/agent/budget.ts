@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Budget } from "../../agents/agent.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import { OUTSIDE_PREFIX } from "../../schemas/provider.ts";
@@ -6,10 +7,11 @@ import { plural } from "../../schemas/text.ts";
 import { formatUsd, NO_USAGE, type Usage } from "../../schemas/usage.ts";
 import type { Step } from "../step.ts";
 
+const IDLE = { usage: NO_USAGE, asking: false };
+
 /** One agent's hand in the budget that all of a run's agents share, or all of a batch's. */
 export class RunBudget implements Budget {
-  /** The whole run's usage, as last seen. */
-  total: Usage = NO_USAGE;
+  #seen: Spend = { agents: {} };
   #hasSaidUnpriced = false;
 
   constructor(
@@ -17,6 +19,11 @@ export class RunBudget implements Budget {
     private readonly agent: string,
     private readonly model: () => string,
   ) {}
+
+  /** The whole run's usage, as last seen. */
+  get total(): Usage {
+    return totalOf(this.#seen);
+  }
 
   async reserve(usage: Usage): Promise<void> {
     const forToday = await this.#refusalForToday();
@@ -29,6 +36,7 @@ export class RunBudget implements Budget {
   }
 
   async settle(usage: Usage): Promise<void> {
+    this.#seen = { agents: { ...this.#seen.agents, [this.agent]: { usage, asking: false } } };
     await this.#write(usage, () => false);
     if (!usage.unpricedCalls || this.#hasSaidUnpriced) return;
     this.#hasSaidUnpriced = true;
@@ -48,12 +56,12 @@ export class RunBudget implements Budget {
       // An attempt that has been replaced knows less than the one that replaced it.
       const isStale = before.calls > usage.calls;
       newUsd = isStale ? 0 : usage.knownUsd - before.knownUsd;
-      if (!isStale) return having(isAsking(having(false)));
+      const next = isStale ? stored : having(isAsking(having(false)));
       // So does one whose journal has lost its end, and the limits still hold for that.
-      isAsking(stored);
-      return stored;
+      if (isStale) isAsking(stored);
+      return isDeepStrictEqual(next.agents[this.agent], stored.agents[this.agent] ?? IDLE) ? stored : next;
     });
-    this.total = totalOf(spend);
+    this.#seen = spend;
     if (newUsd > 0) await bus.dailySpend.add(newUsd);
     const { parent } = run.settings;
     if (!parent) return;

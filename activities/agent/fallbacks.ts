@@ -12,6 +12,7 @@ export async function withFallbacks(step: Step, lineup: Lineup, model: Choice, a
   const workspace = agent.workspace instanceof AgentWorkspace ? agent.workspace : undefined;
   try {
     if ("reply" in model) return await runLoop({ ...agent, model });
+    await agent.budget.settle(agent.history.usage);
     return await runOutsider(agent, outsiderFor(step, model.id, agent.sender.agent, workspace));
   } catch (error) {
     if (!(error instanceof ModelDown)) throw error;

@@ -103,7 +103,6 @@ async function work(briefing: Briefing, bare: Role, seat: Seat, answer: Agent["a
     // A replay must do nothing outside its sandbox.
     const role = { ...bare, tools: [...bare.tools, ...(isReplay ? [] : await grants.tools(history))] };
     if (isNewRound) await beginRound(briefing, history, role, model);
-    await budget.settle(history.usage);
     return await withFallbacks(step, lineup, model, {
       role,
       workspace,

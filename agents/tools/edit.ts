@@ -35,6 +35,6 @@ export const edit = defineTool({
     if (!edited)
       throw new ToolError(`${path} is in ${file.encoding}, which lacks a character in \`new\`. Write it as an escape.`);
     await writeFile(workspace, path, edited);
-    return `Edited ${path} at line${spans.length > 1 ? "s" : ""} ${lines}.`;
+    return { text: `Edited ${path} at line${spans.length > 1 ? "s" : ""} ${lines}.`, written: { path, bytes: edited } };
   },
 });

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import type { ToolCall } from "../../schemas/reply.ts";
+import type { Written } from "../../schemas/saved.ts";
 import type { Agent } from "../agent.ts";
 import type { ToolSpec } from "../models/model.ts";
 
@@ -14,6 +15,7 @@ export interface Tool {
 export interface ToolOutput {
   text: string;
   submitted?: unknown;
+  written?: Written;
 }
 
 /** A mistake that the model can mend. The message tells it how. */

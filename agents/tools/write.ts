@@ -10,8 +10,9 @@ export const write = defineTool({
   args: z.object({ path: FilePath, content: z.string() }),
   async run({ path, content }, { workspace }) {
     const existing = await readFile(workspace, path);
-    const warning = await writeFile(workspace, path, inTheFormOf(existing, content.toWellFormed()));
-    return `${existing ? "Replaced" : "Created"} ${path}.${warning}`;
+    const bytes = inTheFormOf(existing, content.toWellFormed());
+    const warning = await writeFile(workspace, path, bytes);
+    return existing ? { text: `Replaced ${path}.`, written: { path, bytes } } : `Created ${path}.${warning}`;
   },
 });
 

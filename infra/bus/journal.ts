@@ -9,6 +9,7 @@ import { seqBeforeLast } from "./scan.ts";
 import { packRecord, parseRecord, purge, readLast, readStream, type Stored } from "./stream.ts";
 
 const INLINE_BYTES = 512 * 1024;
+const JUST_NOW_MS = 50;
 
 /** Another attempt at the same step has taken over, so this one must stop. */
 export class Superseded extends Error {
@@ -20,6 +21,7 @@ export class Journal {
   readonly #subject: string;
   #lastSeq = 0;
   #isAppending = false;
+  #appendedAt = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly connection: Connection,
@@ -55,9 +57,11 @@ export class Journal {
   }
 
   async append(entry: JournalEntry): Promise<void> {
+    const began = Date.now();
     this.#isAppending = true;
     try {
       await this.#append(entry);
+      this.#appendedAt = began;
     } finally {
       this.#isAppending = false;
     }
@@ -81,8 +85,9 @@ export class Journal {
     }
   }
 
-  /** Throws `Superseded` unless the journal ends where this object left it. An append under way will tell by itself. */
+  /** Throws `Superseded` unless the journal ends where this object left it. An append under way will tell by itself, and one just made has. */
   async confirm(): Promise<void> {
+    if (Math.abs(Date.now() - this.#appendedAt) < JUST_NOW_MS) return;
     const before = this.#lastSeq;
     const last = (await this.#last())?.seq ?? 0;
     if (last !== before && this.#lastSeq === before && !this.#isAppending) throw this.#superseded();

@@ -2,6 +2,8 @@ import { Refusal } from "../../schemas/failure.ts";
 import type { Variables } from "../../schemas/provider.ts";
 import { launch } from "../system/launcher.ts";
 
+export type ObjectFormat = "sha1" | "sha256";
+
 export interface GitOptions {
   input?: string | Uint8Array;
   env?: Variables;
@@ -100,7 +102,7 @@ export class Git {
   }
 }
 
-export function objectFormat(commit: string): "sha1" | "sha256" {
+export function objectFormat(commit: string): ObjectFormat {
   return commit.length === 64 ? "sha256" : "sha1";
 }
 

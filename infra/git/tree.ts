@@ -48,11 +48,16 @@ export class Tree {
 export async function readBlobs(git: Git, names: string[]): Promise<(Buffer | null)[]> {
   if (names.length === 0) return [];
   const output = await git.bytes(["cat-file", "--batch", "--follow-symlinks"], { input: `${names.join("\n")}\n` });
+  return contentsIn(output, names.length, "blob");
+}
+
+/** What `git cat-file --batch` has printed for this many names: each one's content, or null if it is of another type. */
+export function contentsIn(output: Buffer, count: number, wanted: "blob" | "tree"): (Buffer | null)[] {
   let offset = 0;
-  return names.map(() => {
+  return Array.from({ length: count }, () => {
     const start = output.indexOf("\n", offset) + 1;
     const [, type, size] = output.toString("latin1", offset, start).match(/(\w+) (\d+)\n$/) ?? [];
     offset = size === undefined ? start : start + Number(size) + 1;
-    return type === "blob" ? output.subarray(start, offset - 1) : null;
+    return type === wanted ? output.subarray(start, offset - 1) : null;
   });
 }

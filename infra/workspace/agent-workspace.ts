@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { type CommandOptions, type CommandResult, excessNote, quote } from "../../schemas/command.ts";
-import type { Saved, SaveOptions } from "../../schemas/saved.ts";
+import type { Saved, SaveOptions, Written } from "../../schemas/saved.ts";
 import { clipMiddle, listSome, paragraphs } from "../../schemas/text.ts";
 import { changedPaths } from "../git/changes.ts";
 import { isLockfile, isManifest } from "../project/manifests.ts";
@@ -49,9 +49,9 @@ export class AgentWorkspace {
     return result;
   }
 
-  async save({ refresh }: SaveOptions): Promise<Saved> {
+  async save({ refresh, after }: SaveOptions): Promise<Saved> {
     const before = this.#files;
-    const changed = await this.#snapshot();
+    const changed = await this.#snapshot(after);
     if (typeof changed === "string") return { notice: changed, isUnsaved: true };
     const refreshed = refresh && this.#staleManifests.size > 0 && (await this.#refresh());
     const notice = paragraphs(await this.#untoldExcess(), refreshed) || undefined;
@@ -118,10 +118,13 @@ export class AgentWorkspace {
   }
 
   /** Returns the paths that have changed, or why they cannot be saved. */
-  async #snapshot(): Promise<string[] | string> {
+  async #snapshot(after: SaveOptions["after"]): Promise<string[] | string> {
     try {
-      const { commit = this.#files, changed = [] } =
-        (await (await this.#opened).snapshots.take(this.#credentials)) ?? {};
+      const { snapshots } = await this.#opened;
+      const taking = after
+        ? snapshots.takeQuickly(this.#fromRoot(after), this.#credentials)
+        : snapshots.take(this.#credentials);
+      const { commit = this.#files, changed = [] } = (await taking) ?? {};
       this.#files = commit;
       await this.#noteManifests(changed);
       return changed;
@@ -130,6 +133,14 @@ export class AgentWorkspace {
       if (!(error instanceof HoldsSecret)) throw error;
       return `Your credentials are in ${error.message}. Nothing can be saved or submitted until you take them out.`;
     }
+  }
+
+  /** Only a path that can mean nothing else. Any other write is found by its time. */
+  #fromRoot(after: "command" | Written): Written | undefined {
+    if (after === "command") return undefined;
+    const path = after.path.replace(/^\.\//, "");
+    const isPlain = !/(^|\/)\.{0,2}(\/|$)|\p{Cc}/u.test(path) && !(this.dir && path.startsWith(`${this.dir}/`));
+    return isPlain ? { ...after, path: posix.join(this.dir, path) } : undefined;
   }
 
   async #noteManifests(changed: string[]): Promise<void> {

@@ -1,16 +1,22 @@
 import { readFileSync } from "node:fs";
 import { quote } from "../../schemas/command.ts";
+import type { Written } from "../../schemas/saved.ts";
 import { listSome } from "../../schemas/text.ts";
 import { bundleOf } from "../git/bundle.ts";
 import { identity, WAGGLE_AUTHOR } from "../git/git.ts";
+import { contentsIn } from "../git/tree.ts";
 import { knownSecrets, SHORTEST_KNOWN } from "../secrets/known.ts";
 import { packagePath } from "../system/home.ts";
+import { Footprint } from "./footprint.ts";
+import { Rewrites } from "./rewrites.ts";
 import type { Workspace } from "./workspace.ts";
 
 export const MAX_SNAPSHOT_BYTES = 100 * 1024 * 1024;
 
 /** Up to this size a snapshot repeats the ones before it, so that a restore needs one bundle and not a chain. */
 const REPEATABLE_BYTES = 128 * 1024;
+
+let source: string | undefined;
 
 export interface Snapshot {
   commit: string;
@@ -25,34 +31,69 @@ export class HoldsSecret extends Error {
 
 /** Turns a workspace's files into commits that any worker can restore. Git runs inside the sandbox. */
 export class Snapshots {
-  readonly #source = readFileSync(packagePath("infra/workspace/snapshot.sh"), "utf8");
   #parent: string;
   #last: string;
   #lastTree: string | undefined;
+  /** The files as they were at the last snapshot, if that is known. */
+  #footprint: Footprint | undefined;
+  #rewrites: Rewrites;
+  /** The objects of the last snapshot, if it was made without git. */
+  #unknownToGit: Buffer | undefined;
 
-  /** `files` is the commit that the workspace was opened with. */
+  /** `files` is the commit that the workspace has now, or had when it was opened if only `take` is used. */
   constructor(
     private readonly workspace: Workspace,
     files: string,
   ) {
-    this.#parent = files;
-    this.#last = files;
+    this.#parent = this.#last = files;
+    this.#rewrites = this.#rewritesOf(files);
+    this.#footprint = Footprint.of(workspace.ownFiles);
+  }
+
+  /** As `take`, but git looks at the files only if their times tell of a change that is not `written`. */
+  async takeQuickly(written: Written | undefined, secrets: string[]): Promise<Snapshot | undefined> {
+    const footprint = this.#footprint;
+    if (!footprint || secrets.length) return this.take(secrets);
+    if (!written) return Footprint.of(this.workspace.ownFiles)?.equals(footprint) ? undefined : this.take();
+    const rewritten = await this.#rewrites.add(written);
+    if (!rewritten || !footprint.accept(written.path)) return this.take();
+    const { commit, tree, pack } = rewritten;
+    if (tree === this.#lastTree) return undefined;
+    await this.#share(commit, this.#rewrites.commit, pack);
+    [this.#last, this.#lastTree, this.#unknownToGit] = [commit, tree, pack];
+    return { commit, changed: [written.path] };
   }
 
   /** Returns nothing if nothing changed. Throws `OutputTooLarge` past `MAX_SNAPSHOT_BYTES`, and `HoldsSecret`. */
   async take(secrets: string[] = []): Promise<Snapshot | undefined> {
-    const output = await this.workspace.chore(this.#script(), { keepBytes: MAX_SNAPSHOT_BYTES });
+    // It comes first, so that a change which git is too early for shows in the next one.
+    const footprint = Footprint.of(this.workspace.ownFiles);
+    this.#footprint = undefined;
+    const input = this.#unknownToGit;
+    const output = await this.workspace.chore(this.#script(), { keepBytes: MAX_SNAPSHOT_BYTES, input });
     const headerEnd = output.indexOf("\0\0");
     const [tree, commit, ...changed] = output.toString("utf8", 0, headerEnd).split("\0");
     if (commit) {
       if (secrets.length) await this.#assertFreeOf(secrets, commit, changed);
       const pack = output.subarray(headerEnd + 2);
-      await this.workspace.site.repository.bundles.put(commit, bundleOf(commit, this.#parent, pack));
+      await this.#share(commit, this.#parent, pack);
       if (pack.length > REPEATABLE_BYTES) this.#parent = commit;
-      this.#last = commit;
+      [this.#last, this.#rewrites] = [commit, this.#rewritesOf(commit)];
     }
-    this.#lastTree = tree;
+    [this.#lastTree, this.#footprint, this.#unknownToGit] = [tree, footprint, undefined];
     return commit ? { commit, changed } : undefined;
+  }
+
+  #share(commit: string, parent: string, pack: Buffer): Promise<void> {
+    return this.workspace.site.repository.bundles.put(commit, bundleOf(commit, parent, pack));
+  }
+
+  #rewritesOf(commit: string): Rewrites {
+    const script = `exec git --git-dir=${quote(this.workspace.snapshotGitDir)} cat-file --batch`;
+    return new Rewrites(commit, async (paths) => {
+      const input = Buffer.from(paths.map((path) => `${commit}:${path}\n`).join(""));
+      return contentsIn(await this.workspace.chore(script, { input }), paths.length, "tree");
+    });
   }
 
   async #assertFreeOf(secrets: string[], commit: string, changed: string[]): Promise<void> {
@@ -77,6 +118,7 @@ export class Snapshots {
     const forGit = { GIT_DIR: snapshotGitDir, GIT_WORK_TREE: ".", ...identity(WAGGLE_AUTHOR, 0) };
     const given = { base: site.run.base, parent: this.#parent, last: this.#last, last_tree: this.#lastTree ?? "" };
     const settings = Object.entries({ ...forGit, ...given }).map(([name, value]) => `${name}=${quote(value)}`);
-    return `export ${settings.join(" ")}\n${this.#source}`;
+    source ??= readFileSync(packagePath("infra/workspace/snapshot.sh"), "utf8");
+    return `export ${settings.join(" ")}\n${this.#unknownToGit ? "git unpack-objects -q" : ""}\n${source}`;
   }
 }

@@ -40,6 +40,8 @@ export class Workspace {
   /** The root of the files, and the snapshots' git folder, as commands see them. */
   readonly root: string;
   readonly snapshotGitDir: string;
+  /** The folder on the host that has all that was written in the root. */
+  readonly ownFiles: string;
   /** Why its processes were last killed during a chore. */
   excess: Excess | undefined;
   #cell: Cell | undefined;
@@ -53,6 +55,7 @@ export class Workspace {
   ) {
     this.root = pathInside(site, interior.files);
     this.snapshotGitDir = pathInside(site, interior.snapshots);
+    this.ownFiles = interior.files.source;
   }
 
   static async open(site: Site, plan: WorkspacePlan): Promise<Workspace> {

@@ -1,0 +1,53 @@
+import { lstatSync, readdirSync, type Stats } from "node:fs";
+import { dirname } from "node:path";
+
+/** With more, git is as quick, and does not hold up the worker's other agents. */
+const MOST_ENTRIES = 2500;
+
+/**
+ * When each file in a workspace's own folder last changed, which is what git goes by too. The layers beneath cannot
+ * change, so in a large repository it holds only what has been written. Nothing is read but names and times.
+ */
+export class Footprint {
+  private constructor(
+    private readonly root: string,
+    private readonly stamps: Map<string, string>,
+  ) {}
+
+  /** Nothing where it cannot tell: there are too many files, they change as it looks, or the disk counts whole seconds. */
+  static of(root: string): Footprint | undefined {
+    try {
+      const index = lstatSync(`${root}/.git/index`);
+      const stamps = new Map([[".git/index", stampOf(index)]]);
+      const paths = readdirSync(root).filter((name) => name !== ".git");
+      for (const path of paths) {
+        if (paths.length > MOST_ENTRIES) return undefined;
+        const stats = lstatSync(`${root}/${path}`);
+        stamps.set(path, stampOf(stats));
+        if (stats.isDirectory()) for (const name of readdirSync(`${root}/${path}`)) paths.push(`${path}/${name}`);
+      }
+      return index.ctimeMs % 1000 ? new Footprint(root, stamps) : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  equals({ stamps }: Footprint): boolean {
+    return stamps.size === this.stamps.size && [...stamps].every(([path, stamp]) => this.stamps.get(path) === stamp);
+  }
+
+  /** Takes in a change to one file, and to the folders that an overlay has made for it. Returns whether it could. */
+  accept(path: string): boolean {
+    try {
+      for (let each = path; each !== "."; each = dirname(each))
+        this.stamps.set(each, stampOf(lstatSync(`${this.root}/${each}`)));
+      return true;
+    } catch {
+      return false;
+    }
+  }
+}
+
+function stampOf({ ino, size, mode, ctimeMs }: Stats): string {
+  return `${ino} ${size} ${mode} ${ctimeMs}`;
+}
