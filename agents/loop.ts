@@ -11,7 +11,8 @@ import { ContextOverflow } from "./models/model.ts";
 export async function runAgent(agent: ModelAgent): Promise<Outcome> {
   const { history } = agent;
   for (;;) {
-    const settling = agent.budget.settle(history.usage);
+    // What the last reply cost is written while its calls run, and is waited for however they end.
+    const settling = history.usage.calls > 0 && agent.budget.settle(history.usage);
     const [question] = await Promise.all([runCalls(agent).finally(() => settling), settling]);
     if (question) return question;
     if (history.submitted !== undefined) return { type: "result", result: history.submitted };

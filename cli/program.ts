@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { version } from "../infra/system/home.ts";
+import { DEFAULT_DAYS, MOST_DAYS } from "../schemas/choices.ts";
 import { Refusal } from "../schemas/failure.ts";
-import { DEFAULT_DAYS, MOST_DAYS } from "../schemas/metrics.ts";
 import { DEFAULT_POOL } from "../schemas/names.ts";
 import { AUTO, MOST_RIVALS, PIPELINES } from "../schemas/pipeline-rules.ts";
 import { addAnalysis } from "./declarations/analysis.ts";
@@ -97,7 +97,7 @@ function addInspecting(program: Command): void {
   const aboutRun = (name: string, description: string, example: string): Command =>
     command(program, name, description, example).argument("[run]", LATEST_RUN);
   aboutRun("status", "Show one run", "status --json").action(async (run, options) =>
-    (await inspect()).status(run, options),
+    (await import("./commands/status.ts")).status(run, options),
   );
   command(program, "list", "Show all runs, newest first", "list").action(async (options) =>
     (await inspect()).list(options),

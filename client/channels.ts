@@ -1,5 +1,6 @@
+import { MAX_TTL_SECONDS } from "../schemas/choices.ts";
 import { Refusal } from "../schemas/failure.ts";
-import { type Joining, MAX_CAPABILITIES_CHARS, MAX_TTL_SECONDS, type Member } from "../schemas/member.ts";
+import { type Joining, MAX_CAPABILITIES_CHARS, type Member } from "../schemas/member.ts";
 import { assertDraft, assertName, type ChannelSummary, type Draft, type Message } from "../schemas/message.ts";
 import { RUN_ID, RUN_SENDER } from "../schemas/names.ts";
 import type { Client } from "./client.ts";

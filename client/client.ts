@@ -29,6 +29,8 @@ import { uploadBase } from "./upload.ts";
 
 const PATIENCE_MS = 90_000;
 const CONNECT_TRIES = 4;
+/** How far the clock of whoever starts a run may be ahead of that of NATS. */
+const CLOCK_SLACK_MS = 1000;
 
 /** The one way in, for every front door. */
 export class Client {
@@ -122,7 +124,7 @@ export class Client {
 
   /** Newest first. */
   async list(): Promise<RunState[]> {
-    return (await this.bus.runs.values()).sort((a, b) => b.createdAt.localeCompare(a.createdAt));
+    return (await this.bus.runs.values()).sort(newestFirst);
   }
 
   async snapshot(state: RunState): Promise<RunSnapshot> {
@@ -176,14 +178,29 @@ export class Client {
 
   async #latest(cwd: string): Promise<RunState> {
     const { id, path } = await Checkout.find(cwd, this.home.env);
-    const isRoutine = ({ pipeline, settings }: RunState): boolean =>
-      Boolean(settings.parent ?? (pipeline === "patrol" && settings.daemon));
-    const runs = (await this.list()).filter((run) => run.repository.id === id && !isRoutine(run));
     // On a cluster, other people's clones have the same id.
     const isFromHere = ({ repository }: RunState): boolean =>
-      repository.host === hostname() && repository.path === path;
-    const latest = (externalStack(this.home) && runs.find(isFromHere)) ?? runs[0];
+      !externalStack(this.home) || (repository.host === hostname() && repository.path === path);
+    const runs: RunState[] = [];
+    let foundSince = 0;
+    for await (const { at, value: run } of this.bus.runs.lastWrittenFirst()) {
+      // A run that was last saved before another began is the older of the two.
+      if (at < foundSince - CLOCK_SLACK_MS) break;
+      if (run.repository.id !== id || isRoutine(run)) continue;
+      runs.push(run);
+      if (isFromHere(run)) foundSince = Math.max(foundSince, Math.min(at, Date.parse(run.createdAt)));
+    }
+    runs.sort(newestFirst);
+    const latest = runs.find(isFromHere) ?? runs[0];
     if (!latest) throw new Missing(`There is no run for ${path} yet. Start one: waggle run "TASK"`);
     return latest;
   }
+}
+
+function isRoutine({ pipeline, settings }: RunState): boolean {
+  return Boolean(settings.parent ?? (pipeline === "patrol" && settings.daemon));
+}
+
+function newestFirst(a: RunState, b: RunState): number {
+  return b.createdAt.localeCompare(a.createdAt);
 }

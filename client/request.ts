@@ -21,7 +21,8 @@ export interface RunRequest extends Wish, TieRequest {
 }
 
 export interface PlannedRun extends NewRun {
-  hasUncommittedChanges: Promise<boolean>;
+  /** The clone, if the run starts from what that has checked out. */
+  onHeadOf?: Checkout;
 }
 
 /** Refuses all that can be refused without one of our servers, and pins what the run starts from. */
@@ -51,7 +52,12 @@ export async function planRun(home: Home, request: RunRequest, say = (_: string)
   const planned = newRun({ ...wish, model }, origin, ties);
   if (!request.asksNoModel) assertUsableHere(home, planned.state);
   const isOnHead = request.base === undefined || request.base === "HEAD";
-  return { ...planned, hasUncommittedChanges: isOnHead ? checkout.hasUncommittedChanges() : Promise.resolve(false) };
+  return { ...planned, onHeadOf: isOnHead ? checkout : undefined };
+}
+
+/** It looks at every file, so it waits until the run has started. */
+export async function tellLeftOut({ onHeadOf }: PlannedRun, say: (text: string) => void): Promise<void> {
+  if (await onHeadOf?.hasUncommittedChanges()) say("Your uncommitted changes are left out.");
 }
 
 /** The rules are those of the working tree. */

@@ -1,6 +1,6 @@
 // The kinds of value that several parts of the configuration files have.
 import * as z from "zod";
-import { DAY_MS, toMs } from "./duration.ts";
+import { isShortDuration, SHORT_DURATION } from "./duration.ts";
 import { toBytes } from "./size.ts";
 
 const EXPECTED_DURATION = "expected a duration of up to 24h, such as 90s, 10m or 1h";
@@ -14,8 +14,8 @@ export const Command = z
   .max(10_000);
 
 export const Duration = z
-  .union([z.number(), z.string().regex(/^\d+(\.\d+)? ?[smh]?$/, EXPECTED_DURATION)], EXPECTED_DURATION)
-  .refine((duration) => toMs(duration) > 0 && toMs(duration) <= DAY_MS, EXPECTED_DURATION);
+  .union([z.number(), z.string().regex(SHORT_DURATION, EXPECTED_DURATION)], EXPECTED_DURATION)
+  .refine(isShortDuration, EXPECTED_DURATION);
 
 export const Age = z.string(EXPECTED_AGE).regex(/^\d+(\.\d+)? ?[smhd]$/, EXPECTED_AGE);
 

@@ -1,19 +1,6 @@
 import * as z from "zod";
+import { DAEMON_DEFAULTS, MOST_DAEMON_SLOTS } from "./choices.ts";
 import { Duration } from "./config-fields.ts";
-
-export const DAEMON_DEFAULTS = {
-  label: "ready-to-build",
-  interval: "60s",
-  slots: 2,
-  pr: true,
-  pipelines: {},
-  modelTriage: true,
-  patrol: "1h",
-  selfTune: false,
-  mostSlots: 4,
-  leastInterval: "15s",
-};
-export const MOST_DAEMON_SLOTS = 200;
 
 const Slots = z.int().min(1).max(MOST_DAEMON_SLOTS);
 const byDefault = (key: keyof typeof DAEMON_DEFAULTS): string => `Default \`${DAEMON_DEFAULTS[key]}\`.`;

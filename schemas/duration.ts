@@ -1,10 +1,18 @@
 export const HOUR_MS = 3_600_000;
 export const DAY_MS = 24 * HOUR_MS;
 
+export const SHORT_DURATION = /^\d+(\.\d+)? ?[smh]?$/;
+
 const UNIT_MS = { s: 1000, m: 60_000, h: HOUR_MS, d: DAY_MS };
 
 /** As people write it: a number of seconds, or a number with a unit. */
 export type Duration = number | string;
+
+/** Whether a setting or a flag may have it: it is well written, and at most a day. */
+export function isShortDuration(duration: Duration): boolean {
+  const isWellWritten = typeof duration === "number" || SHORT_DURATION.test(duration);
+  return isWellWritten && toMs(duration) > 0 && toMs(duration) <= DAY_MS;
+}
 
 export function toMs(duration: Duration): number {
   const unit = String(duration).match(/[smhd]$/)?.[0] ?? "s";

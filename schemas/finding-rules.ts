@@ -1,10 +1,11 @@
+import { GRAVEST_FIRST } from "./choices.ts";
 import type { Finding } from "./finding.ts";
 import type { Objection } from "./results/review.ts";
 import type { HandedIn } from "./role-results.ts";
 import { oneLine } from "./text.ts";
 
 /** The least grave first. */
-export const SEVERITIES: Finding["severity"][] = ["low", "medium", "high", "critical"];
+export const SEVERITIES: Finding["severity"][] = GRAVEST_FIRST.toReversed();
 const MOST_SOURCES = 4;
 const NEARBY_LINES = 3;
 const OUTSIDE = "Outside the task.";

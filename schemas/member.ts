@@ -18,6 +18,4 @@ export interface Joining {
   ttlSeconds?: number;
 }
 
-export const DEFAULT_TTL_SECONDS = 3600;
-export const MAX_TTL_SECONDS = 365 * 24 * 3600;
 export const MAX_CAPABILITIES_CHARS = 2000;

@@ -1,6 +1,7 @@
 import * as z from "zod";
+import { MEMORY_KINDS } from "./choices.ts";
 
-export const MemoryKind = z.enum(["decision", "root-cause", "pattern", "lesson", "fix", "finding"]);
+export const MemoryKind = z.enum(MEMORY_KINDS);
 export type MemoryKind = z.infer<typeof MemoryKind>;
 
 export const MemoryEntry = z.object({

@@ -1,7 +1,8 @@
 import * as z from "zod";
+import { MESSAGE_TYPES } from "./choices.ts";
 import { Refusal } from "./failure.ts";
 
-export const MessageType = z.enum(["info", "attention", "done", "handoff", "abort", "reprioritize"]);
+export const MessageType = z.enum(MESSAGE_TYPES);
 export type MessageType = z.infer<typeof MessageType>;
 
 export const Message = z.object({

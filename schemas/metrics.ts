@@ -5,9 +5,6 @@ import { figuresOf, type RunFigures, type RunRecord, type Spending } from "./run
 import { sumUsage, usdOf } from "./usage.ts";
 import type { Group, Metrics, NamedGroup, Rounds } from "./views/metrics.ts";
 
-export const DEFAULT_DAYS = 7;
-export const MOST_DAYS = 3650;
-
 /** `records` are of the runs that have an event in the `days` up to `now`. */
 export function metricsOf(records: RunRecord[], days: number, now: number): Metrics {
   const since = new Date(now - days * DAY_MS).toISOString();

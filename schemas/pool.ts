@@ -1,10 +1,8 @@
 import * as z from "zod";
+import { DEFAULT_SLOTS, MOST_SLOTS, MOST_WORKERS } from "./choices.ts";
 import { Size } from "./config-fields.ts";
 import { POOL_NAME } from "./names.ts";
 
-export const DEFAULT_SLOTS = 32;
-export const MOST_SLOTS = 10_000;
-export const MOST_WORKERS = 256;
 export const DEFAULT_WORKER_MEMORY = "1GB";
 
 /** Agents wait on the network and builds burn CPU, so each kind has slots of its own. Chores are short. */

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { copyFileSync, readdirSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { asGuest } from "./guest.js";
+import { onFirstUse } from "./on-first-use.js";
 import { ROOT } from "./sources.js";
 
 const FOR_NODE = { bundle: true, format: "cjs", platform: "node", target: "node20", logLevel: "warning" };
@@ -25,6 +26,9 @@ const APART = {
   undici: /^undici$/,
 };
 
+/** Even unused code takes time to load. So these commands each have a bundle with no other file of cli/commands. */
+const QUICK = ["help", "run", "status"];
+
 /** A bundle is one function, which returns a function to load each of its modules. */
 const OPENING = `(function (require, __dirname) { "use strict";
 const module = {}, bundleUrl = require("node:url").pathToFileURL(__dirname + "/waggle.js").href;`;
@@ -34,6 +38,9 @@ export async function writeBundles() {
   const imported = new Set();
   const ours = await Promise.all([
     bundle("main", ["./cli/main.ts"], leaveApart(imported, APART)),
+    ...QUICK.map((name) =>
+      bundle(name, [`./cli/main.ts?${name}`], onlyCommand(name), onFirstUse, leaveApart(imported, APART)),
+    ),
     // It has its own execa, which handles no signal.
     bundle("library", ["./client/library/library.ts"], asGuest, leaveApart(imported, { ...APART, execa: /^$/ })),
   ]);
@@ -86,6 +93,8 @@ async function bundle(kind, modules, ...plugins) {
     logOverride: { "require-resolve-not-external": "silent" },
   });
   const code = inAscii(outputFiles[0].text);
+  if (kind === "help" && code.includes("node_modules/zod/"))
+    throw new Error("A command's declaration imports zod. Put what it shows in schemas/choices.ts.");
   const name = `${kind}-${createHash("sha256").update(code).digest("hex").slice(0, 16)}`;
   writeFileSync(`dist/${name}.js`, code);
   return Object.fromEntries(modules.map((each) => [each, name]));
@@ -101,6 +110,14 @@ const leaveApart = (imported, apart) => ({
       });
     }
   },
+});
+
+const onlyCommand = (name) => ({
+  name: "only-command",
+  setup: (build) =>
+    build.onResolve({ filter: /\/commands\// }, ({ path, kind }) =>
+      kind === "dynamic-import" && !path.endsWith(`/${name}.ts`) ? { external: true } : null,
+    ),
 });
 
 /** The file that finds Temporal's native code has to stay beside it. */

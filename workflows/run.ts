@@ -104,13 +104,16 @@ export class Run {
     });
   }
 
-  /** The checks on the base. They start at the first call, and run once. */
+  /** The checks on the base. They start at the first call, and run again only if they could not be run. */
   baseline(): Promise<CheckRun> {
     this.#baseline ??= (async () => {
       const baseline = this.state.baseline ?? (await this.steps.checkBase(this.context));
       if (!this.hasEnded) this.update({ baseline });
       return baseline;
-    })();
+    })().catch((error) => {
+      this.#baseline = undefined;
+      throw error;
+    });
     return this.#baseline;
   }
 

@@ -7,8 +7,6 @@ import { plural } from "../../schemas/text.ts";
 import { formatUsd, NO_USAGE, type Usage } from "../../schemas/usage.ts";
 import type { Step } from "../step.ts";
 
-const IDLE = { usage: NO_USAGE, asking: false };
-
 /** One agent's hand in the budget that all of a run's agents share, or all of a batch's. */
 export class RunBudget implements Budget {
   #seen: Spend = { agents: {} };
@@ -59,7 +57,7 @@ export class RunBudget implements Budget {
       const next = isStale ? stored : having(isAsking(having(false)));
       // So does one whose journal has lost its end, and the limits still hold for that.
       if (isStale) isAsking(stored);
-      return isDeepStrictEqual(next.agents[this.agent], stored.agents[this.agent] ?? IDLE) ? stored : next;
+      return isDeepStrictEqual(next, stored) ? stored : next;
     });
     this.#seen = spend;
     if (newUsd > 0) await bus.dailySpend.add(newUsd);

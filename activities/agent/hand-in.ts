@@ -44,7 +44,7 @@ export async function postHandOff(
   const decisions = ("decisions" in result && result.decisions) || [];
   const data = { author: agent, role, summary, decisions, ...products };
   const draft = { from: RUN_SENDER, type: "handoff", body: `${agent}: ${summary}`, data } as const;
-  await bus.channels.send(run.id, draft, `${RUN_SENDER}/handoff/${agent}/${round}`);
+  await bus.channels.post(run.id, draft, `${RUN_SENDER}/handoff/${agent}/${round}`);
 }
 
 async function seenBefore({ bus, run }: Step, findings: Objection[]): Promise<number[]> {

@@ -44,7 +44,7 @@ export class ChannelMailbox implements Mailbox {
     const from = this.assignment.agent;
     const text = await scannerOf(this.step).mask(body);
     const id = digest(from, key);
-    await bus.channels.send(run.id, { from, to, type, body: text, data: { agent: true } }, id);
+    await bus.channels.post(run.id, { from, to, type, body: text, data: { agent: true } }, id);
     await this.step.emit({ type: "message", from, to, text: oneLine(text, 200) }, id);
     return to === null ? "Sent." : this.#prospects(to);
   }

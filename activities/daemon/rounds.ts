@@ -1,7 +1,7 @@
 import { readMetrics } from "../../infra/bus/metrics.ts";
 import { filingOf, newRun } from "../../infra/config/new-run.ts";
+import { DEFAULT_DAYS } from "../../schemas/choices.ts";
 import { toMs } from "../../schemas/duration.ts";
-import { DEFAULT_DAYS } from "../../schemas/metrics.ts";
 import { PATROL_TASK } from "../../schemas/suspicion.ts";
 import { tuned } from "../../schemas/tuning.ts";
 import { isDaySpent, orProblem } from "./problems.ts";

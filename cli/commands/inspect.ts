@@ -9,14 +9,9 @@ import { formatUsd } from "../../schemas/usage.ts";
 import type { RunView } from "../../schemas/views/run.ts";
 import { writePatch } from "../output/patch.ts";
 import { print, printJson, say, table, utcMinute } from "../output/print.ts";
-import { printRun } from "../output/summary.ts";
 import { type JsonOption, withClient, withRun } from "../with-client.ts";
 
 type Prefix = string | undefined;
-
-export function status(prefix: Prefix, options: JsonOption): Promise<void> {
-  return withRun(prefix, async (client, state) => printRun(await client.snapshot(state), options));
-}
 
 export function list({ json }: JsonOption): Promise<void> {
   return withClient(async (client) => {

@@ -2,7 +2,7 @@ import { loadRecording } from "../../agents/models/replay.ts";
 import { planAnyRun } from "../../client/any-request.ts";
 import type { Client } from "../../client/client.ts";
 import { lastEventSeq } from "../../client/follow.ts";
-import type { PlannedRun, RunRequest } from "../../client/request.ts";
+import { type PlannedRun, type RunRequest, tellLeftOut } from "../../client/request.ts";
 import { resumeRun, reviseRun, settled } from "../../client/steer/resume.ts";
 import { readTextFile } from "../../infra/config/config-files.ts";
 import { MAX_TASK_BYTES } from "../../infra/config/new-run.ts";
@@ -103,7 +103,7 @@ export function attended<Options extends FollowOptions>(options: Options): Optio
 export async function begin(client: Client, planned: PlannedRun): Promise<RunState> {
   const state = await client.start(planned);
   say(`Run ${state.id} starts from ${state.base.slice(0, 12)}.`);
-  if (await planned.hasUncommittedChanges) say("Your uncommitted changes are left out.");
+  await tellLeftOut(planned, say);
   return state;
 }
 

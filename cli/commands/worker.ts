@@ -13,9 +13,10 @@ import { type Listening, serveHealth } from "../../infra/telemetry/health.ts";
 import { Telemetry } from "../../infra/telemetry/telemetry.ts";
 import { temporalSettings } from "../../infra/temporal/settings.ts";
 import { createWorker } from "../../infra/temporal/worker.ts";
+import { DEFAULT_SLOTS } from "../../schemas/choices.ts";
 import { messageOf } from "../../schemas/failure.ts";
 import { assertPoolName } from "../../schemas/names.ts";
-import { DEFAULT_SLOTS, poolConfig } from "../../schemas/pool.ts";
+import { poolConfig } from "../../schemas/pool.ts";
 import { Desk } from "../worker/desk.ts";
 import { findStack, openLog, openParts } from "../worker/parts.ts";
 

@@ -1,7 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { DEFAULT_TTL_SECONDS, MAX_TTL_SECONDS, MESSAGE_TYPES } from "../../schemas/choices.ts";
 import { messageOf } from "../../schemas/failure.ts";
-import { DEFAULT_TTL_SECONDS, MAX_TTL_SECONDS } from "../../schemas/member.ts";
-import { MessageType } from "../../schemas/message.ts";
 import { command, wholeNumber } from "../define.ts";
 
 const AS = ["--as <who>", "your name on the channel (required)"] as const;
@@ -21,7 +20,7 @@ export function addChannels(program: Command): void {
     .argument("<body>", "the text, or - to read it from standard input")
     .requiredOption(...AS)
     .option("--to <who>", "whom it is for (default: everyone)")
-    .addOption(new Option("--type <type>", "the kind of message").choices(MessageType.options).default("info"))
+    .addOption(new Option("--type <type>", "the kind of message").choices(MESSAGE_TYPES).default("info"))
     .option("--data <json>", "any JSON to go with it", json)
     .option("--id <key>", "store only one message with this key, however often it is sent")
     .action(async (name, body, options) => (await channel()).send(name, body, options));

@@ -1,7 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { Duration } from "../../schemas/config-fields.ts";
-import { DAEMON_DEFAULTS, MOST_DAEMON_SLOTS } from "../../schemas/daemon-config.ts";
-import { toMs } from "../../schemas/duration.ts";
+import { DAEMON_DEFAULTS, MOST_DAEMON_SLOTS } from "../../schemas/choices.ts";
+import { isShortDuration, toMs } from "../../schemas/duration.ts";
 import { command, wholeNumber, withPool, withSpending } from "../define.ts";
 
 const DAEMON = "a daemon's id, or a unique prefix of one (default: this repository's)";
@@ -60,7 +59,7 @@ function typed<Options extends object>(options: Options, added: Command): Option
 }
 
 function seconds(text: string): string {
-  if (Duration.safeParse(text).success && toMs(text) >= SHORTEST_INTERVAL_MS) return text;
+  if (isShortDuration(text) && toMs(text) >= SHORTEST_INTERVAL_MS) return text;
   throw new InvalidArgumentError("Expected from 0.1 seconds to 24h, such as 60 or 5m.");
 }
 

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { DEFAULT_SLOTS, MOST_SLOTS, MOST_WORKERS } from "../../schemas/choices.ts";
 import { DEFAULT_POOL } from "../../schemas/names.ts";
-import { DEFAULT_SLOTS, MOST_SLOTS, MOST_WORKERS } from "../../schemas/pool.ts";
 import { command, wholeNumber } from "../define.ts";
 
 const fleet = () => import("../commands/fleet.ts");

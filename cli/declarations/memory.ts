@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { MemoryKind } from "../../schemas/memory.ts";
+import { MEMORY_KINDS } from "../../schemas/choices.ts";
 import { command, wholeNumber } from "../define.ts";
 
 const DEFAULT_LIMIT = 20;
@@ -14,7 +14,7 @@ export function addMemory(program: Command): void {
     .action(async (query, options) => (await memory()).search(query, options));
   command(group, "add", "Remember something", 'memory add "Money is kept in cents" --kind decision --file bill.js')
     .argument("<text>", "what to remember")
-    .addOption(new Option("--kind <kind>", "the kind of entry").choices(MemoryKind.options).default("lesson"))
+    .addOption(new Option("--kind <kind>", "the kind of entry").choices(MEMORY_KINDS).default("lesson"))
     .option("--file <path>", "a file that it is about; can be repeated", (path, paths: string[] = []) => [
       ...paths,
       path,

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
+import { GRAVEST_FIRST } from "../../schemas/choices.ts";
 import { DEFAULT_SEVERITY } from "../../schemas/release-rules.ts";
-import { Severity } from "../../schemas/results/review.ts";
 import { command, RUN, withPool } from "../define.ts";
 
 const INCIDENT = "an incident's id, or a unique prefix of one";
@@ -45,9 +45,7 @@ function addIncidents(program: Command): void {
   withPool(command(group, "open", "Record an incident", 'incident open "Checkout times out" --severity critical'))
     .argument("<title>", "what has happened")
     .option("--commit <ref>", "the bad commit (default: the one that is live, or else HEAD)")
-    .addOption(
-      new Option("--severity <level>", "sets the deadline").choices(Severity.options).default(DEFAULT_SEVERITY),
-    )
+    .addOption(new Option("--severity <level>", "sets the deadline").choices(GRAVEST_FIRST).default(DEFAULT_SEVERITY))
     .option("--detail <text>", "more about it")
     .option("--reproduce <command>", "a command that shows the fault")
     .action(async (title, options) => (await incidents()).open(title, options));

@@ -46,8 +46,7 @@ export async function planBatch(home: Home, request: BatchRequest, say: (text: s
   const { state, ...texts } = newRun(wish, origin, { ...ties, id: freshId(titleOf(wish.task)) });
   assertUsableHere(home, state);
   const { pr, ...settings } = state.settings;
-  const hasUncommittedChanges = request.base ? Promise.resolve(false) : checkout.hasUncommittedChanges();
-  const planned = { ...texts, state: { ...state, settings }, hasUncommittedChanges };
+  const planned = { ...texts, state: { ...state, settings }, onHeadOf: request.base ? undefined : checkout };
   return withTasks(planned, tasks, { parallel, pr, pipeline: request.pipeline ?? origin.project.pipeline });
 }
 

@@ -61,7 +61,7 @@ export async function planBuild(home: Home, request: BuildRequest): Promise<Plan
   };
   const planned = newRun({ task: `Build ${name}`, pipeline: "build", pool }, origin, { building });
   const isOnHead = ref === undefined || ref === "HEAD";
-  return { ...planned, hasUncommittedChanges: isOnHead ? checkout.hasUncommittedChanges() : Promise.resolve(false) };
+  return { ...planned, onHeadOf: isOnHead ? checkout : undefined };
 }
 
 /** The recipe goes into the run's history and its provenance as it stands. */

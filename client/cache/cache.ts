@@ -38,8 +38,10 @@ export async function planWarming(home: Home, { cwd, base, pool, trust }: WarmRe
         "Name that branch with --base, or vouch for this commit with --trust.",
     );
   }
-  const hasUncommittedChanges = base === undefined ? checkout.hasUncommittedChanges() : Promise.resolve(false);
-  return { ...newRun({ task: WARM_TASK, pipeline: "warm", pool }, origin), hasUncommittedChanges };
+  return {
+    ...newRun({ task: WARM_TASK, pipeline: "warm", pool }, origin),
+    onHeadOf: base === undefined ? checkout : undefined,
+  };
 }
 
 /** Lets the planned run's base write to the shared cache. */

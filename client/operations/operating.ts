@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { readMetrics } from "../../infra/bus/metrics.ts";
-import { DEFAULT_DAYS, MOST_DAYS } from "../../schemas/metrics.ts";
+import { DEFAULT_DAYS, MOST_DAYS } from "../../schemas/choices.ts";
 import { FleetView } from "../../schemas/views/fleet.ts";
 import { Metrics } from "../../schemas/views/metrics.ts";
 import { fleetStatus } from "../fleet/fleet.ts";

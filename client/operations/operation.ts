@@ -6,7 +6,7 @@ import { Refusal } from "../../schemas/failure.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import type { RunView } from "../../schemas/views/run.ts";
 import type { Client } from "../client.ts";
-import type { PlannedRun } from "../request.ts";
+import { type PlannedRun, tellLeftOut } from "../request.ts";
 
 export const MOST_WAIT_SECONDS = 600;
 export const STARTS_WORK = { startsWork: true };
@@ -64,7 +64,7 @@ export function inTurn(
 export async function start(call: Call, planned: PlannedRun): Promise<RunView> {
   const client = await call.client(STARTS_WORK);
   const state = await client.start(planned);
-  if (await planned.hasUncommittedChanges) call.say("Your uncommitted changes are left out.");
+  await tellLeftOut(planned, call.say);
   return client.view(state);
 }
 

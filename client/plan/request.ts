@@ -54,7 +54,7 @@ async function planFiling(home: Home, request: PlanRequest, path: string, say: S
   const onlyFiling = ({ name }: Stage): boolean => name === "file";
   return {
     ...planned,
-    hasUncommittedChanges: Promise.resolve(false),
+    onHeadOf: undefined,
     state: { ...planned.state, stages: planned.state.stages.filter(onlyFiling) },
     async store(blobs, state) {
       const stored = { ref: await blobs.putJson(state.id, items), count: items.length };

@@ -69,7 +69,7 @@ export async function planReview(home: Home, request: ReviewRequest): Promise<Pl
   return {
     ...planned,
     state: { ...planned.state, head, work, pinned: head, stages, reviewers, review },
-    hasUncommittedChanges: Promise.resolve(isDirty),
+    onHeadOf: isDirty ? checkout : undefined,
     async store(blobs, state) {
       if (since) await shareCommit(checkout.git, head, start, bundlesOf(blobs, state));
       return state;

@@ -31,6 +31,8 @@ import type { NatsSettings } from "./settings.ts";
 import { Table } from "./table.ts";
 import { Workers } from "./workers.ts";
 
+const [Anything, Day, Mark] = [z.looseObject({}), z.object({ usd: z.number() }), z.object({ until: z.number() })];
+
 /** Everything that Waggle keeps in NATS. */
 export interface Bus {
   connection: Connection;
@@ -71,31 +73,34 @@ export async function connectBus(settings: NatsSettings, patienceMs: number): Pr
       await close();
       throw error;
     });
-  const table = <T extends object>(bucket: string, schema: z.ZodType<T>): Promise<Table<T>> =>
-    Table.open(connection, bucket, (value) => schema.parse(value));
-  const runs = await table(BUCKETS.runs, RunState);
-  const members = await Table.open(connection, BUCKETS.members, Member.parse, { isOpenToOthers: true });
+  // Most commands read few tables, and need not wait for the schemas of the others to be built.
+  const table = <T extends object>(bucket: string, schema: () => z.ZodType<T>): Promise<Table<T>> =>
+    Table.open(connection, bucket, (value) => schema().parse(value));
+  const runs = await table(BUCKETS.runs, () => RunState);
+  const members = await Table.open(connection, BUCKETS.members, (value) => Member.parse(value), {
+    isOpenToOthers: true,
+  });
   const blobs = new Blobs(connection);
   return {
     connection,
     runs,
-    runHeads: await table(BUCKETS.runs, RunHead),
-    spend: await table(BUCKETS.spend, Spend),
-    memos: await table(BUCKETS.memos, z.looseObject({})),
+    runHeads: await table(BUCKETS.runs, () => RunHead),
+    spend: await table(BUCKETS.spend, () => Spend),
+    memos: await table(BUCKETS.memos, () => Anything),
     blobs,
     events: new Events(connection),
     orders: new Orders(connection),
     channels: new Channels(connection, blobs, new Members(members)),
-    memory: new Memory(await table(BUCKETS.memory, MemoryEntry)),
-    workers: new Workers(connection, await table(BUCKETS.workers, WorkerEntry)),
-    providers: new Providers(await table(BUCKETS.fleet, Pace)),
-    dailySpend: new DailySpend(await table(BUCKETS.fleet, z.object({ usd: z.number() }))),
-    marks: new Marks(await table(BUCKETS.fleet, z.object({ until: z.number() }))),
-    feeds: await table(BUCKETS.fleet, Feed),
-    claims: new Claims(await table(BUCKETS.tracking, Claim), runs),
-    daemons: new Daemons(await table(BUCKETS.tracking, Daemon)),
-    releases: new Releases(await table(BUCKETS.tracking, Target)),
-    incidents: new Incidents(await table(BUCKETS.tracking, Incident)),
+    memory: new Memory(await table(BUCKETS.memory, () => MemoryEntry)),
+    workers: new Workers(connection, await table(BUCKETS.workers, () => WorkerEntry)),
+    providers: new Providers(await table(BUCKETS.fleet, () => Pace)),
+    dailySpend: new DailySpend(await table(BUCKETS.fleet, () => Day)),
+    marks: new Marks(await table(BUCKETS.fleet, () => Mark)),
+    feeds: await table(BUCKETS.fleet, () => Feed),
+    claims: new Claims(await table(BUCKETS.tracking, () => Claim), runs),
+    daemons: new Daemons(await table(BUCKETS.tracking, () => Daemon)),
+    releases: new Releases(await table(BUCKETS.tracking, () => Target)),
+    incidents: new Incidents(await table(BUCKETS.tracking, () => Incident)),
     journal: (run, agent) => new Journal(connection, blobs, run, agent),
     async saveRun(state) {
       await runs.update(state.id, (stored) => (!stored || isLater(state, stored) ? state : stored));

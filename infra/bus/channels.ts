@@ -22,19 +22,23 @@ export class Channels {
   ) {}
 
   /**
-   * A channel stores one message for each `key`, and sending again returns that one. Each key has a subject that takes
-   * a single message, because NATS's own deduplication forgets after minutes.
+   * A channel stores one message for each `key`. Each key has a subject that takes a single message, because NATS's own
+   * deduplication forgets after minutes.
    */
-  async send(channel: string, draft: Draft, key: string = randomUUID()): Promise<Message> {
-    const subject = subjects.message(tokenOf(channel), digest(key));
-    const json = await this.#pack(draft);
+  async post(channel: string, draft: Draft, key: string): Promise<void> {
+    const [subject, json] = [subjectOf(channel, key), await this.#pack(draft)];
     try {
       const options = { expect: { lastSubjectSequence: 0 } };
       await this.connection.patiently(() => this.connection.streams.publish(subject, json, options));
     } catch (error) {
       if (!isApiError(error, "conflict")) throw error;
     }
-    const stored = await readLast(this.connection, STREAMS.channels, subject);
+  }
+
+  /** As `post`, and returns the message that is stored for the key. */
+  async send(channel: string, draft: Draft, key: string = randomUUID()): Promise<Message> {
+    await this.post(channel, draft, key);
+    const stored = await readLast(this.connection, STREAMS.channels, subjectOf(channel, key));
     if (!stored) return this.send(channel, draft, key);
     const message = await this.#unpack(channel, stored);
     if (!message) throw new Refusal(`What ${channel} has under this id is no message. Send it with another.`);
@@ -110,4 +114,8 @@ function unlessLost(error: unknown): undefined {
 
 function everyMessageOf(channel: string): string {
   return subjects.message(tokenOf(channel), "*");
+}
+
+function subjectOf(channel: string, key: string): string {
+  return subjects.message(tokenOf(channel), digest(key));
 }

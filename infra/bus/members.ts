@@ -1,4 +1,5 @@
-import { DEFAULT_TTL_SECONDS, type Joining, type Member } from "../../schemas/member.ts";
+import { DEFAULT_TTL_SECONDS } from "../../schemas/choices.ts";
+import type { Joining, Member } from "../../schemas/member.ts";
 import { isName } from "../../schemas/message.ts";
 import { tokenOf } from "./layout.ts";
 import type { Table } from "./table.ts";

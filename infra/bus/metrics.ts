@@ -1,8 +1,9 @@
+import { MOST_DAYS } from "../../schemas/choices.ts";
 import { isDaemonId } from "../../schemas/daemon.ts";
 import { DAY_MS } from "../../schemas/duration.ts";
 import type { RunEvent } from "../../schemas/event.ts";
 import { Refusal } from "../../schemas/failure.ts";
-import { MOST_DAYS, metricsOf } from "../../schemas/metrics.ts";
+import { metricsOf } from "../../schemas/metrics.ts";
 import { MEASURED, type RunRecord } from "../../schemas/run-figures.ts";
 import type { RunHead } from "../../schemas/run-head.ts";
 import type { Metrics } from "../../schemas/views/metrics.ts";

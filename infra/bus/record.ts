@@ -18,7 +18,7 @@ export async function recordRun(bus: Bus, state: RunState, events: EventBody[]):
   await bus.saveRun(state);
   if (state.isPausing) {
     const body = "The agents stop at their next turn.";
-    await bus.channels.send(
+    await bus.channels.post(
       id,
       { from: RUN_SENDER, body, data: { pauses: attempt } },
       `${RUN_SENDER}/pause/${attempt}`,
@@ -27,7 +27,7 @@ export async function recordRun(bus: Bus, state: RunState, events: EventBody[]):
   if (hasEnded(state.status)) await returnUnread(bus, state);
   for (const [index, event] of events.entries()) {
     const post = postFor(state, event);
-    if (post) await bus.channels.send(id, post, `${RUN_SENDER}/${step}.${index}`);
+    if (post) await bus.channels.post(id, post, `${RUN_SENDER}/${step}.${index}`);
     if (event.type === "agent" && event.status === "stopped") await reportUsage(bus, state, event.agent, deadline);
     await bus.events.emit(id, event, `${step}.${index}`);
   }
@@ -83,6 +83,6 @@ async function giveBack(bus: Bus, { id, status }: RunState, { seq, from, to, bod
     `Undeliverable: the run ended before ${to ?? "any agent"} read "${oneLine(body, 80)}" from ${from}.` +
     (status === "done" ? "" : " A resume may still deliver it.");
   const draft = { from: RUN_SENDER, to: from, type: "attention", body: text, data: { undeliverable: seq } } as const;
-  await bus.channels.send(id, draft, `${RUN_SENDER}/undeliverable/${seq}`);
+  await bus.channels.post(id, draft, `${RUN_SENDER}/undeliverable/${seq}`);
   await bus.events.emit(id, { type: "notice", text }, `undeliverable/${seq}`);
 }

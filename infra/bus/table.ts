@@ -1,10 +1,11 @@
 import type { KV } from "nats";
 import { type Connection, isApiError } from "./connection.ts";
 import { scanStream } from "./scan.ts";
-import { listSubjects, packRecord, parseRecord, purge, readStream } from "./stream.ts";
+import { listSubjects, packRecord, parseRecord, purge, readStream, type Stored } from "./stream.ts";
 
 /** How many are read at once where each may have many kilobytes. */
 const LARGE_RECORDS = 500;
+const FIRST_SPAN = 30;
 
 /** Records by key. */
 export class Table<T extends object> {
@@ -104,6 +105,22 @@ export class Table<T extends object> {
     const range = { after, last, isWanted: (data: Uint8Array) => data.length > 0, batchSize: LARGE_RECORDS };
     for await (const { subject, data } of scanStream(this.connection, this.#stream, this.#subject(">"), range))
       yield* this.#parse(subject, data);
+  }
+
+  /** It reads ever more at a time, so that a reader who stops early pays little. `at` is when a record was written. */
+  async *lastWrittenFirst(): AsyncGenerator<{ at: number; value: T }> {
+    const [stream, subject] = [this.#stream, this.#subject(">")];
+    let newest = (await this.extent()).revision;
+    for (let [last, span] = [newest, FIRST_SPAN]; last > 0; last -= span, span *= 4) {
+      const found: Stored[] = [];
+      const range = { after: Math.max(last - span, 0), last, isWanted: () => true, batchSize: LARGE_RECORDS };
+      for await (const stored of scanStream(this.connection, stream, subject, range)) found.push(stored);
+      // One that is written again meanwhile has left its place.
+      for await (const stored of readStream(this.connection, stream, subject, newest)) found.push(stored);
+      newest = Math.max(newest, found.at(-1)?.seq ?? 0);
+      for (const { at, subject, data } of found.reverse().filter(({ data }) => data.length))
+        yield* this.#parse(subject, data).map((value) => ({ at: Date.parse(at), value }));
+    }
   }
 
   /** `keys` may have NATS's wildcards. */

@@ -9,27 +9,37 @@ export interface TreeEntry {
 
 export const SUBMODULE_MODE = "160000";
 
+const MOST_LISTINGS = 4;
+
+interface Listing {
+  entries: TreeEntry[];
+  paths: string[];
+  known: Set<string>;
+}
+
+/** The latest that were asked for, by commit id. Every step of a run needs that of its base. Nobody may change one. */
+const listings = new Map<string, Listing>();
+
 /** The files of one commit. */
 export class Tree {
-  readonly paths: string[];
+  readonly entries: Listing["entries"];
+  readonly paths: Listing["paths"];
   readonly #known: Set<string>;
 
   private constructor(
     private readonly git: Git,
     readonly commit: string,
-    readonly entries: TreeEntry[],
+    listing: Listing,
   ) {
-    this.paths = entries.map(({ path }) => path);
-    this.#known = new Set(this.paths);
+    [this.entries, this.paths, this.#known] = [listing.entries, listing.paths, listing.known];
   }
 
   static async of(git: Git, commit: string): Promise<Tree> {
-    const entries = (await git.list(["ls-tree", "-r", "-z", "--full-tree", commit])).map((line) => {
-      const tab = line.indexOf("\t");
-      const [mode = "", , id = ""] = line.slice(0, tab).split(" ");
-      return { mode, id, path: line.slice(tab + 1) };
-    });
-    return new Tree(git, commit, entries);
+    const listing = listings.get(commit) ?? (await listingOf(git, commit));
+    listings.delete(commit);
+    if (/^[0-9a-f]{40,}$/.test(commit)) listings.set(commit, listing);
+    for (const old of [...listings.keys()].slice(0, -MOST_LISTINGS)) listings.delete(old);
+    return new Tree(git, commit, listing);
   }
 
   has(path: string): boolean {
@@ -42,6 +52,16 @@ export class Tree {
     const [bytes] = await readBlobs(this.git, [`${this.commit}:${path}`]);
     return (bytes && readableText(bytes)) ?? "";
   }
+}
+
+async function listingOf(git: Git, commit: string): Promise<Listing> {
+  const entries = (await git.list(["ls-tree", "-r", "-z", "--full-tree", commit])).map((line) => {
+    const tab = line.indexOf("\t");
+    const [mode = "", , id = ""] = line.slice(0, tab).split(" ");
+    return { mode, id, path: line.slice(tab + 1) };
+  });
+  const paths = entries.map(({ path }) => path);
+  return { entries, paths, known: new Set(paths) };
 }
 
 /** The content of each object, or null where it is not a file's. */

@@ -1,13 +1,13 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
-import { closeSync, constants, fstatSync, openSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, constants, fstatSync, openSync, readFileSync, unlinkSync, writeFileSync } from "node:fs";
 import { Socket } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { CommandOptions, CommandResult, Excess } from "../../schemas/command.ts";
 import { packagePath } from "../system/home.ts";
 import { Capture } from "./capture.ts";
-import { Inmates } from "./inmates.ts";
+import { Inmates, quietly } from "./inmates.ts";
 import type { CommandLine, Confinement, Place, Sandbox } from "./sandbox.ts";
 
 const STOP_GRACE_MS = 5000;
@@ -97,7 +97,7 @@ export class Shell {
       return { ...result, excess: this.#takeExcess() };
     } finally {
       this.#running.delete(number);
-      for (const ending of ["sh", "in", "out"]) rmSync(file(ending), { force: true });
+      for (const ending of ["sh", "out", ...(options.input ? ["in"] : [])]) quietly(() => unlinkSync(file(ending)));
     }
   }
 

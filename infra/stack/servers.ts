@@ -23,7 +23,10 @@ export async function startTemporal(home: Home, program: string, lastPort: numbe
     ...["--db-filename", join(home.stack, "temporal.db")],
     ...["--sqlite-pragma", "journal_mode=WAL", "--sqlite-pragma", "synchronous=NORMAL"],
     ...["Read", "Write"].flatMap((kind) => ["--dynamic-config-value", `matching.numTaskqueue${kind}Partitions=1`]),
-    ...["--dynamic-config-value", "matching.enableFairness=true"],
+    ...["matching.enableFairness", "system.enableActivityEagerExecution"].flatMap((name) => [
+      "--dynamic-config-value",
+      `${name}=true`,
+    ]),
   ];
   return { port, process: startDetached(program, args, serverVariables(home), logOf(home, "temporal")) };
 }

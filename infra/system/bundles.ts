@@ -26,3 +26,7 @@ export function bundleLoader(evaluate: (file: string, bundle: string) => unknown
 
   return load;
 }
+
+export function hasBundled(module: string): boolean {
+  return module in BUNDLES;
+}

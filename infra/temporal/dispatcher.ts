@@ -43,6 +43,8 @@ export class Dispatcher {
   constructor(
     private readonly connection: ConnectionLike,
     namespace: string,
+    /** The pool of the worker whose connection it is. That worker takes a new workflow's first task at once. */
+    private readonly ownPool?: string,
   ) {
     this.#client = new Client({ connection, namespace });
   }
@@ -180,6 +182,7 @@ export class Dispatcher {
         args: [state],
         priority: priorityOf(state),
         workflowTaskTimeout: TASK_TIMEOUT,
+        requestEagerStart: state.pool === this.ownPool,
         workflowIdReusePolicy: "ALLOW_DUPLICATE_FAILED_ONLY",
       });
     } catch (error) {

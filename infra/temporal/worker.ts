@@ -80,7 +80,7 @@ export async function createWorker(settings: TemporalSettings, options: WorkerOp
     }),
   ]);
   return {
-    dispatcher: new Dispatcher(connection, settings.namespace),
+    dispatcher: new Dispatcher(connection, settings.namespace, pool),
     capacities,
     run: async () => void (await Promise.all(workers.map((worker) => worker.run()))),
     stop() {

@@ -12,6 +12,7 @@ import type { Site } from "./site.ts";
 import { HoldsSecret, MAX_SNAPSHOT_BYTES, Snapshots } from "./snapshots.ts";
 import { OutputTooLarge, type Workspace } from "./workspace.ts";
 
+const HEAD_START_MS = 10;
 const OUTPUT_CHARS = 4000;
 const MOST_CHANGED_PATHS = 1000;
 const TOO_LARGE = `Your changes are over ${MAX_SNAPSHOT_BYTES / 2 ** 20} MiB, and cannot be saved or submitted. Delete the large files, or add them to .gitignore.`;
@@ -21,10 +22,11 @@ interface Opened {
   snapshots: Snapshots;
 }
 
-/** An agent's workspace. It opens while the model thinks, and is set up again when its manifests change. */
+/** An agent's workspace. It opens while the model thinks or at its first use, and is set up again when its manifests change. */
 export class AgentWorkspace {
   readonly dir: string;
-  #opened: Promise<Opened>;
+  #opening: Promise<Opened> | undefined;
+  #timer: NodeJS.Timeout | undefined;
   #files: string;
   readonly #staleManifests = new Set<string>();
   readonly #credentials: string[] = [];
@@ -38,8 +40,11 @@ export class AgentWorkspace {
   ) {
     this.dir = site.run.repository.dir;
     this.#files = files;
-    this.#opened = this.#openSomehow(files);
-    this.#opened.catch(() => {});
+  }
+
+  /** Starting a sandbox holds up this process, so the request that is about to go out gets a head start. */
+  openSoon(): void {
+    this.#timer ??= setTimeout(() => this.#opened.catch(() => {}), HEAD_START_MS);
   }
 
   async run(command: string, options: CommandOptions): Promise<CommandResult> {
@@ -83,12 +88,18 @@ export class AgentWorkspace {
 
   /** Goes on from the last snapshot, with nothing else that was in the sandbox. */
   async startOver(): Promise<void> {
-    this.#opened = this.close().then(() => this.#openSomehow(this.#files));
+    this.#opening = this.close().then(() => this.#openSomehow(this.#files));
     await this.#opened;
   }
 
   async close(): Promise<void> {
-    await (await this.#opened.catch(() => undefined))?.workspace.close();
+    clearTimeout(this.#timer);
+    await (await this.#opening?.catch(() => undefined))?.workspace.close();
+  }
+
+  get #opened(): Promise<Opened> {
+    this.#opening ??= this.#openSomehow(this.#files);
+    return this.#opening;
   }
 
   /** Manifests that cannot be set up are the agent's to mend, and it needs a workspace to do that. */
@@ -161,7 +172,7 @@ export class AgentWorkspace {
       const rewritten = await this.#changedBetween(this.#files, files);
       const opened = await this.#open(files, files);
       await opened.workspace.succeed((await this.#opened).workspace);
-      [this.#opened, this.#files] = [Promise.resolve(opened), files];
+      [this.#opening, this.#files] = [Promise.resolve(opened), files];
       const updated = rewritten.length ? ` It updated ${listSome(rewritten, 5)}.` : "";
       return `${cause}, and it succeeded.${updated} Background processes have ended, and ignored files are reset.`;
     } catch (error) {

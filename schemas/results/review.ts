@@ -1,6 +1,7 @@
 import * as z from "zod";
+import { GRAVEST_FIRST } from "../choices.ts";
 
-export const Severity = z.enum(["critical", "high", "medium", "low"]);
+export const Severity = z.enum(GRAVEST_FIRST);
 export const FindingKind = z.enum(["code", "test", "docs", "design", "scope"]);
 export const FixEffort = z.enum(["small", "medium", "large"]);
 

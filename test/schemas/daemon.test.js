@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { DAEMON_DEFAULTS } from "../../schemas/daemon-config.ts";
+import { DAEMON_DEFAULTS } from "../../schemas/choices.ts";
 import { filesNamedIn, linksIn } from "../../schemas/issue-clues.ts";
 import { taskOf } from "../../schemas/issue-wording.ts";
 import { isUrgent, laneOf } from "../../schemas/lanes.ts";
