@@ -1,5 +1,5 @@
 // What processes use, as Linux reports it.
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 
 const MS_PER_TICK = 10;
 
@@ -19,7 +19,8 @@ export function cpuMsOf(pid) {
 
 function sumBelow(pid, measure) {
   try {
-    const children = readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").split(" ").filter(Boolean);
+    const childrenOf = (thread) => readFileSync(`/proc/${pid}/task/${thread}/children`, "utf8").split(" ");
+    const children = readdirSync(`/proc/${pid}/task`).flatMap(childrenOf).filter(Boolean);
     return children.reduce((sum, child) => sum + sumBelow(child, measure), measure(pid));
   } catch {
     return 0;

@@ -84,18 +84,15 @@ async function work(briefing: Briefing, bare: Role, seat: Seat, answer: Agent["a
   const { step, assignment } = briefing;
   const { run, bus } = step;
   const { tenure, journal, history } = seat;
-  const gate = { signal: AbortSignal.any([tenure.signal, tenure.handOver]), confirm: () => journal.confirm() };
+  const isNewRound = history.round < assignment.round;
+  const files = isNewRound ? startOf(assignment, history) : history.files;
+  const opening = openWorkspace(step, assignment, bare, files);
+  const confirm = (): Promise<void> => journal.confirm().then(() => workspace.openSoon());
+  const gate = { signal: AbortSignal.any([tenure.signal, tenure.handOver]), confirm };
   const joining =
     isInTheTeam(bare) && bus.channels.members.join(run.id, assignment.agent, { capabilities: bare.description });
-  const [lineup] = await Promise.all([Lineup.open(step, bare, gate), claim(step, seat), joining]);
+  const [lineup, workspace] = await Promise.all([Lineup.open(step, bare, gate), opening, claim(step, seat), joining]);
   const model = await lineup.choose(history.hasBegun ? history.conversation.model : undefined);
-  const isNewRound = history.round < assignment.round;
-  const workspace = await openWorkspace(
-    step,
-    assignment,
-    bare,
-    isNewRound ? startOf(assignment, history) : history.files,
-  );
   const budget = new RunBudget(step, assignment.agent, () => history.conversation.model);
   const grants = new Grants(step, assignment.role);
   const isReplay = model.id.startsWith(REPLAY_PREFIX);
@@ -134,13 +131,13 @@ async function openWorkspace(
   { brief, onto }: Assignment,
   { access }: Role,
   files: string,
-): Promise<Agent["workspace"] & { close(): Promise<void> }> {
+): Promise<Agent["workspace"] & Pick<AgentWorkspace, "openSoon" | "close">> {
   const setup = brief.kind === "environment" ? step.setupFor(null) : step.setup;
   if (access !== "none") return new AgentWorkspace(await step.site(), setup, onto, files);
   const refuse = (): never => {
     throw new Error("A role without access has no workspace.");
   };
-  return { dir: step.run.repository.dir, run: refuse, save: refuse, close: async () => {} };
+  return { dir: step.run.repository.dir, run: refuse, save: refuse, openSoon() {}, close: async () => {} };
 }
 
 /** Takes over the agent's journal. From here on, an earlier attempt that is still alive cannot write to it. */

@@ -160,3 +160,20 @@ test("a run that Temporal has lost goes on from its saved state", async () => {
   await world.text(["resume", id, "--detach"]);
   await expectWhole(id, [0, 1, 2, 2, 3]);
 });
+
+test.each([3, 2100])(
+  "a run that stops hands over what edits and commands did in turn, among %i files",
+  async (count) => {
+    const many = Array.from({ length: count }, (_, n) => [`in/${n % 3}/${n}.txt`, "old\n"]);
+    const [a, b, c] = many.map(([path]) => path);
+    const replies = [
+      atOnce(edit(a, "old", "undone"), edit(b, "old", "one"), bash("true")),
+      atOnce(bash(`git checkout ${a}; rm -r in/2; mkdir in/2`), write(c, "two\n")),
+      atOnce(edit(`./${b}`, "one", "three"), edit(`in/../${c}`, "two", "four"), edit(c, "four", "five")),
+    ];
+    const repo = world.given({ ...PLAIN, ...Object.fromEntries(many) }, ...replies);
+    const run = await world.json(["run", TASK, "--pipeline", "fast", "--max-calls", "3"], 1);
+    expect([a, b, c].map((path) => repo.delivered(run, path).toString())).toEqual(["old\n", "three\n", "five\n"]);
+    expect(repo.git("ls-tree", "--name-only", run.branch, "in/2/")).toBe(c);
+  },
+);

@@ -85,7 +85,7 @@ export function resolving(outcome, ...changes) {
 
 export const componentOf = ({ agent }) => agent.split("-").at(-1);
 
-const CONTENT = {
+export const CONTENT = {
   triager: triage("simple"),
   explorer: ({ agent }) => result({ notes: `Notes of ${agent}.` }),
   diagnostician: () => diagnosis(),

@@ -53,7 +53,7 @@ test("no words change what the stories are, or how they are scheduled", () => {
     Object.assign(epics.epics[1], { title: text, outcome: text });
     expect(scheduleOf({ ...epics, summary: text })).toEqual(usual);
   };
-  fc.assert(fc.property(words, holds), { numRuns: 300 });
+  fc.assert(fc.property(words, holds), { seed: 1, numRuns: 300 });
 });
 
 test("no words get out of a label of the diagram", () => {
@@ -67,5 +67,5 @@ test("no words get out of a label of the diagram", () => {
         .split("\n"),
     ).toEqual([...["```mermaid", "flowchart TD", "  C1[[…]]", "  C2[(…)]", "  X1{{…}}", "  C1 -->|…| X1", "```"]]);
   };
-  fc.assert(fc.property(words, holds));
+  fc.assert(fc.property(words, holds), { seed: 1 });
 });

@@ -105,3 +105,13 @@ test("a run stored by a newer version is refused with the cause", async () => {
   await bus.runs.put("future", { id: "future", format: 2 });
   expect(await world.refused(["status", "future"])).toMatch(/newer Waggle/);
 });
+
+test("a table is read from its last write back, and a record that is written again meanwhile is not missed", async () => {
+  for (let n = 0; n < 200; n++) await bus.memos.put(`back.${n}`, { n });
+  const seen = [];
+  for await (const { value } of bus.memos.lastWrittenFirst()) {
+    if (seen.push(value.n) === 1) await bus.memos.put("back.0", { n: 0 });
+  }
+  expect(seen.slice(0, 3)).toEqual([199, 198, 197]);
+  expect(new Set(seen.filter((n) => n !== undefined)).size).toBe(200);
+});
