@@ -1,4 +1,5 @@
-import { changedPaths } from "../../infra/git/changes.ts";
+import { posix } from "node:path";
+import { type ChangedPath, changedPaths } from "../../infra/git/changes.ts";
 import { mergeChange } from "../../infra/workspace/merge.ts";
 import type { Committed } from "../../schemas/work.ts";
 import type { Step } from "../step.ts";
@@ -27,10 +28,27 @@ export async function mergePart(
   const message = given ?? (await repository.messageOf(first));
   const squashed = await repository.commit(await repository.treeId(head), start, message);
   if (onto === start) return squashed;
+  await repository.bring(onto);
+  const changesTo = (commit: string): Promise<ChangedPath[]> => changedPaths(repository.git, start, commit);
+  const [ours, theirs] = await Promise.all([changesTo(onto), changesTo(head)]);
+  if (areApart(ours, theirs)) {
+    const entries = theirs.map(({ newMode, newId, path }) => ({ mode: newMode, id: newId, path }));
+    return repository.commit(await repository.treeWith(onto, entries), onto, message);
+  }
   const { files, conflicts } = await mergeChange(await step.site(), onto, start, squashed.head);
   if (conflicts.length) return { paths: conflicts.slice(0, MOST_CONFLICTS), files, commit: squashed.head };
   await repository.bring(files);
   return repository.commit(await repository.treeId(files), onto, message);
+}
+
+/** Whether a merge has nothing to decide, and so needs no checkout. A deleted file may be one half of a rename. */
+function areApart(ours: ChangedPath[], theirs: ChangedPath[]): boolean {
+  const isClear = (changes: ChangedPath[], others: ChangedPath[]): boolean => {
+    const taken = new Set(others.map(({ path }) => path));
+    const isTaken = (path: string): boolean => path !== "." && (taken.has(path) || isTaken(posix.dirname(path)));
+    return changes.every(({ status, path }) => status !== "deleted" && !isTaken(path));
+  };
+  return isClear(ours, theirs) && isClear(theirs, ours);
 }
 
 /** A commit for checks to run on: `onto`, with these paths as they are in `source`. */

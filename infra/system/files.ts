@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from "node:crypto";
-import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
+import { accessSync, constants, existsSync, lstatSync, realpathSync, statSync } from "node:fs";
 import { mkdir, rename, rm } from "node:fs/promises";
-import { delimiter, dirname, isAbsolute, join, sep } from "node:path";
+import { delimiter, dirname, isAbsolute, join, resolve, sep } from "node:path";
 import { launch } from "./launcher.ts";
 import { startOf } from "./processes.ts";
 
@@ -22,14 +22,14 @@ export async function publishFolder(target: string, build: (draft: string) => Pr
 
 /** Also removes what overlays and Go's module cache leave without write permission, and what an image's users own. */
 export async function removeFolder(path: string): Promise<void> {
-  try {
-    await rm(path, { recursive: true, force: true });
-  } catch {
-    const job = { cwd: "/", env: { PATH: process.env.PATH, HOME: process.env.HOME }, input: "" };
-    const { error } = await launch({ ...job, file: "chmod", args: ["-R", "u+rwX", path] });
-    if (error) await launch({ ...job, file: "buildah", args: ["unshare", "rm", "-rf", path] });
-    await rm(path, { recursive: true, force: true, maxRetries: 3 });
-  }
+  if (!lstatSync(path, { throwIfNoEntry: false })) return;
+  const job = { cwd: "/", env: { PATH: process.env.PATH, HOME: process.env.HOME }, input: "" };
+  const succeeds = async (file: string, ...args: string[]): Promise<boolean> =>
+    !(await launch({ ...job, file, args: [...args, resolve(path)] })).error;
+  // Node's own takes several times as long, all of it in this process.
+  if (await succeeds("rm", "-rf")) return;
+  if (!(await succeeds("chmod", "-R", "u+rwX"))) await succeeds("buildah", "unshare", "rm", "-rf");
+  await rm(path, { recursive: true, force: true, maxRetries: 3 });
 }
 
 const SCRATCH = /pid(\d+)-([0-9a-f]{4})[0-9a-f]{8}$/;

@@ -151,8 +151,14 @@ export class Workspace {
       await this.site.report?.({ type: "network", text: contactsLine(cell.contacts), contacts: cell.contacts });
   }
 
+  /** Nobody waits for its files to go, unless their room is needed. The janitor gets any that stay. */
   async close(): Promise<void> {
-    await this.stop().finally(() => removeFolder(this.folder));
+    await this.stop().finally(async () => {
+      const isUrgent = isDiskLow(this.site.home.work);
+      const removing = removeFolder(this.folder);
+      if (isUrgent) await removing;
+      else removing.catch(() => {});
+    });
   }
 
   #run(command: string, options: CommandOptions, signal?: AbortSignal): Promise<CommandResult> {
