@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import { DEFAULT_POOL } from "../schemas/names.ts";
 
 export const RUN = "a run's id, or a unique prefix of one";
+export const LATEST_RUN = `${RUN} (default: this repository's latest run)`;
 
 /** Adds a command with an example in its help, and with `--json` if it reports. */
 export function command(

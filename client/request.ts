@@ -9,7 +9,7 @@ import { Refusal } from "../schemas/failure.ts";
 import { DEFAULT_POOL } from "../schemas/names.ts";
 import { isErrand, isMechanical } from "../schemas/pipeline-rules.ts";
 import { routeOf } from "../schemas/pool.ts";
-import { assertAllUsable, modelsOf, OUTSIDE_PREFIX, outsideAgentOf } from "../schemas/provider.ts";
+import { assertAllUsable, chosenModel, modelsOf, OUTSIDE_PREFIX, outsideAgentOf } from "../schemas/provider.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import type { TieRequest } from "./ties.ts";
 
@@ -27,7 +27,7 @@ export interface PlannedRun extends NewRun {
 
 /** Refuses all that can be refused without one of our servers, and pins what the run starts from. */
 export async function planRun(home: Home, request: RunRequest, say = (_: string): void => {}): Promise<PlannedRun> {
-  const { cwd, model = home.env.WAGGLE_MODEL || undefined } = request;
+  const [{ cwd }, model] = [request, chosenModel(request, home.env)];
   if (request.issue === undefined) checkedTask(request.task);
   const checkout = await Checkout.find(cwd, home.env);
   const [origin] = await Promise.all([

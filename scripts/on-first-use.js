@@ -2,16 +2,17 @@
 // is run when one of its names is first used, so a command pays only for what it gets to.
 import { readFile } from "node:fs/promises";
 import { transform } from "esbuild";
-import { ROOT } from "./sources.js";
 
 const OWN_IMPORT = /^import \{([^}]*)\} from ("\.[^"]+");$/gm;
+const done = new Map();
 
 export const onFirstUse = {
   name: "on-first-use",
   setup: (build) =>
-    build.onLoad({ filter: /\.ts$/ }, async ({ path }) =>
-      path.startsWith(`${ROOT}node_modules/`) ? null : { contents: await deferred(await readFile(path, "utf8")) },
-    ),
+    build.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
+      if (!done.has(path)) done.set(path, readFile(path, "utf8").then(deferred));
+      return { contents: await done.get(path) };
+    }),
 };
 
 /** Each imported name becomes a path through a getter. `define` knows which uses of a name are the import's. */

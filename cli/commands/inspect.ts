@@ -23,8 +23,6 @@ export function list({ json }: JsonOption): Promise<void> {
   });
 }
 
-export { logs } from "./logs.ts";
-
 export function diff(prefix: Prefix, { json }: JsonOption): Promise<void> {
   return withRun(prefix, async (client, state) => {
     const patch = await diffOf(client, state);

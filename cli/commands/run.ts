@@ -1,4 +1,3 @@
-import { loadRecording } from "../../agents/models/replay.ts";
 import { planAnyRun } from "../../client/any-request.ts";
 import type { Client } from "../../client/client.ts";
 import { lastEventSeq } from "../../client/follow.ts";
@@ -10,12 +9,10 @@ import type { RunLimits } from "../../infra/config/run-settings.ts";
 import { homeOf } from "../../infra/system/home.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import { isErrand } from "../../schemas/pipeline-rules.ts";
-import { REPLAY_PREFIX } from "../../schemas/provider.ts";
 import { MAX_ANSWER_CHARS } from "../../schemas/question.ts";
 import { hasStopped, type RunState } from "../../schemas/run-state.ts";
 import { paragraphs } from "../../schemas/text.ts";
 import { attend, isAtTerminal } from "../attend.ts";
-import { EXIT } from "../exit-codes.ts";
 import { readInput, readWords } from "../input.ts";
 import { say } from "../output/print.ts";
 import { printRun } from "../output/summary.ts";
@@ -30,10 +27,7 @@ export interface FollowOptions extends JsonOption {
 type RunOptions = Omit<RunRequest, "task" | "cwd"> & FollowOptions & { file?: string; plan?: string };
 
 export async function run(argument: string | undefined, options: RunOptions): Promise<void> {
-  const planned = await plannedRun(argument, options);
-  const [model] = [planned.state.settings.models.medium].flat();
-  if (model?.startsWith(REPLAY_PREFIX)) await loadRecording(model.slice(REPLAY_PREFIX.length));
-  await startAndFollow(planned, options);
+  await startAndFollow(await plannedRun(argument, options), options);
 }
 
 export function startAndFollow(planned: PlannedRun, options: FollowOptions): Promise<void> {
@@ -111,8 +105,6 @@ export async function conclude(client: Client, state: RunState, options: FollowO
   if (options.detach) return printRun(await client.snapshot(state), options);
   const last = await attend(client, state, after, options.toTheEnd);
   const product = isErrand(last.pipeline) ? (await import("../../client/products.ts")).productOf(last) : undefined;
-  const isStranded = (await product?.bringHome?.(client, last)) === false;
-  if (isStranded && last.status === "done") process.exitCode = EXIT.failed;
   printRun(await client.snapshot(last), options, options.json ? undefined : await product?.printed?.(client, last));
 }
 

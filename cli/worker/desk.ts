@@ -1,6 +1,7 @@
 import { hostname } from "node:os";
 import type { WorkerParts } from "../../activities/step.ts";
 import type { Janitor } from "../../activities/upkeep/janitor.ts";
+import { loadRecording } from "../../agents/models/replay.ts";
 import { readHomeConfig } from "../../infra/config/config-files.ts";
 import { canReach, REACH_MS } from "../../infra/git/fetch.ts";
 import { diskId } from "../../infra/system/disk.ts";
@@ -9,7 +10,7 @@ import type { TemporalWorker } from "../../infra/temporal/worker.ts";
 import type { Order } from "../../schemas/order.ts";
 import { isMechanical } from "../../schemas/pipeline-rules.ts";
 import { routeOf, routesOf } from "../../schemas/pool.ts";
-import { assertAllUsable } from "../../schemas/provider.ts";
+import { assertAllUsable, REPLAY_PREFIX } from "../../schemas/provider.ts";
 import type { PoolRequest, WorkerEntry, WorkerReport, WorkerRequest } from "../../schemas/worker.ts";
 
 const PROBE_MS = 2000;
@@ -89,6 +90,8 @@ export class Desk {
     const config = order.type === "start" && readHomeConfig(parts.home);
     if (config && routeOf(config, pool, "agents") === pool) {
       if (!isMechanical(pipeline)) assertAllUsable(settings, config, parts.home.env);
+      const [model] = [settings.models.medium].flat();
+      if (model?.startsWith(REPLAY_PREFIX)) await loadRecording(model.slice(REPLAY_PREFIX.length));
       await parts.sandbox(config);
     }
     await temporal.dispatcher.carryOut(order);

@@ -4,10 +4,10 @@ import { delimiter, isAbsolute, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type JSONRPCMessage, ReadBuffer, serializeMessage, type Transport } from "@modelcontextprotocol/client";
 import type { McpServerConfig } from "../../schemas/outside-config.ts";
-import { quietly } from "../sandbox/inmates.ts";
 import { searchPath } from "../sandbox/toolchains.ts";
 import { isWithin, realPathOr, removeFolder, scratchName } from "../system/files.ts";
 import type { Home } from "../system/home.ts";
+import { killGroup } from "../system/processes.ts";
 
 const STOP_GRACE_MS = 2000;
 const COMPLAINT_CHARS = 64_000;
@@ -69,7 +69,7 @@ export class ServerProgram implements Transport {
   /** It is asked first, as only it knows of a child that has left its group, such as a browser. */
   async #stop(): Promise<void> {
     const child = this.#child;
-    const signalAll = (name: NodeJS.Signals) => quietly(() => child?.pid && process.kill(-child.pid, name));
+    const signalAll = (name: NodeJS.Signals) => child && killGroup(child, name);
     const patience = () => sleep(STOP_GRACE_MS, undefined, { ref: false });
     child?.stdin.end();
     signalAll("SIGTERM");

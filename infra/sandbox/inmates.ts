@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, readlinkSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { firstChildOf, isAlive, type ProcessMark, startOf } from "../system/processes.ts";
+import { quietly } from "../system/quietly.ts";
 import type { Sandbox } from "./sandbox.ts";
 
 const MOST_PASSES = 200;
@@ -61,15 +62,6 @@ export class Inmates {
     const started = pid && startOf(pid);
     if (pid && started) this.#first = { pid, started };
     return this.#first;
-  }
-}
-
-/** A process may end at any moment. */
-export function quietly<T>(attempt: () => T): T | undefined {
-  try {
-    return attempt();
-  } catch {
-    return undefined;
   }
 }
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Facts } from "../../schemas/cache.ts";
 import type { Variables } from "../../schemas/provider.ts";
 import { isProgram, realPathOr } from "../system/files.ts";
-import { quietly } from "./inmates.ts";
+import { quietly } from "../system/quietly.ts";
 import { managerFolders, searchPath, VERSION_VARIABLES } from "./toolchains.ts";
 
 const PROGRAMS = ["node", "python3", "go", "cargo", "java", "ruby", "php", "cc"];

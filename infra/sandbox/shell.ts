@@ -6,8 +6,10 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { CommandOptions, CommandResult, Excess } from "../../schemas/command.ts";
 import { packagePath } from "../system/home.ts";
+import { killGroup } from "../system/processes.ts";
+import { quietly } from "../system/quietly.ts";
 import { Capture } from "./capture.ts";
-import { Inmates, quietly } from "./inmates.ts";
+import { Inmates } from "./inmates.ts";
 import type { CommandLine, Confinement, Place, Sandbox } from "./sandbox.ts";
 
 const STOP_GRACE_MS = 5000;
@@ -104,7 +106,7 @@ export class Shell {
   async close(): Promise<void> {
     await this.#inmates.kill();
     this.child.stdin.end();
-    const impatience = setTimeout(() => this.child.kill("SIGKILL"), STOP_GRACE_MS);
+    const impatience = setTimeout(() => killGroup(this.child), STOP_GRACE_MS);
     await this.#ended;
     clearTimeout(impatience);
     for (const pipe of this.#pipes) pipe.destroy();
@@ -136,7 +138,7 @@ export class Shell {
     let impatience: NodeJS.Timeout | undefined;
     const stop = (): void => {
       this.child.stdin.write(`stop ${number} ${mark}\n`);
-      impatience ??= setTimeout(() => this.child.kill("SIGKILL"), STOP_GRACE_MS * 4);
+      impatience ??= setTimeout(() => killGroup(this.child), STOP_GRACE_MS * 4);
     };
     const timer = setTimeout(() => {
       timedOut = true;

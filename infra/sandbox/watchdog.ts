@@ -4,7 +4,7 @@ import { DEFAULT_PROCESSES, type HomeConfig } from "../../schemas/home-config.ts
 import { formatBytes, toBytes } from "../../schemas/size.ts";
 import { bytesIn, isDiskLow, spaceAt } from "../system/disk.ts";
 import { machineMemory } from "../system/machine.ts";
-import { quietly } from "./inmates.ts";
+import { quietly } from "../system/quietly.ts";
 
 const TICK_MS = 200;
 const THREADS_PER_PROCESS = 8;

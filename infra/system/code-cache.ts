@@ -2,6 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, wri
 import { dirname, join } from "node:path";
 import { Script } from "node:vm";
 import { crc32 } from "node:zlib";
+import { quietly } from "./quietly.ts";
 
 /** A cache holds what has been compiled so far, and one process may have done little. So a few add to it in turn. */
 const SAVES = 3;
@@ -58,12 +59,4 @@ function removeOld(folder: string): void {
   const paths = readdirSync(folder).map((name) => join(folder, name));
   const dated = paths.map((path) => ({ path, at: quietly(() => statSync(path).mtimeMs) ?? 0 }));
   for (const { path } of dated.sort((a, b) => b.at - a.at).slice(MOST_FILES - 1)) quietly(() => rmSync(path));
-}
-
-function quietly<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
 }

@@ -14,6 +14,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import * as z from "zod";
 import { Refusal } from "../../schemas/failure.ts";
 import type { Variables } from "../../schemas/provider.ts";
+import { quietly } from "./quietly.ts";
 
 const LOG_BYTES = 20_000_000;
 
@@ -48,6 +49,11 @@ export function signal(mark: ProcessMark, name: NodeJS.Signals): void {
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "ESRCH") throw error;
   }
+}
+
+/** For a child that was started `detached`. If bubblewrap alone is killed as it starts, its own child waits for ever. */
+export function killGroup({ pid }: { pid?: number }, name: NodeJS.Signals = "SIGKILL"): void {
+  if (pid) quietly(() => process.kill(-pid, name));
 }
 
 /** Asks the process to end, and kills it if it has not after `graceMs`. */

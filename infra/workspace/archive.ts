@@ -6,11 +6,11 @@ import { pipeline } from "node:stream/promises";
 import { createGunzip, createGzip } from "node:zlib";
 import { MOST_PACKED_BYTES, MOST_UNPACKED_BYTES } from "../../schemas/cache.ts";
 import { formatBytes } from "../../schemas/size.ts";
-import { quietly } from "../sandbox/inmates.ts";
 import { findToolchains } from "../sandbox/toolchains.ts";
 import { limitsOf } from "../sandbox/watchdog.ts";
 import { KnownSecrets } from "../secrets/known.ts";
 import { realPathOr, removeFolder, scratchName } from "../system/files.ts";
+import { killGroup } from "../system/processes.ts";
 import type { Site } from "./site.ts";
 
 const TIMEOUT_MS = 30 * 60_000;
@@ -104,8 +104,7 @@ async function withTar(
     await pump(tar, signal);
     if ((await ended) !== 0) throw new Error(`tar failed: ${complaint.trim()}`);
   } finally {
-    // If bubblewrap alone is killed as it starts, its child waits for ever, with the pipes open.
-    if (tar.exitCode === null) quietly(() => tar.pid && process.kill(-tar.pid, "SIGKILL"));
+    if (tar.exitCode === null) killGroup(tar);
     for (const pipe of [tar.stdin, tar.stdout, tar.stderr]) pipe.destroy();
     await ended;
     await removeFolder(scratch);

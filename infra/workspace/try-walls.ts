@@ -7,10 +7,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { outputOf, quote } from "../../schemas/command.ts";
 import type { Network } from "../../schemas/network.ts";
-import { quietly } from "../sandbox/inmates.ts";
 import type { Wall } from "../sandbox/walls.ts";
 import { removeFolder, scratchName } from "../system/files.ts";
 import { userHome } from "../system/home.ts";
+import { quietly } from "../system/quietly.ts";
 import { Cell } from "./cell.ts";
 import { type Ground, layOut, pathInside } from "./interior.ts";
 

@@ -1,1 +1,0 @@
-export { logs as allLogs } from "./logs.ts";
