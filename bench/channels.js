@@ -28,7 +28,7 @@ export function measure() {
 async function ratesOf(waggle, streams) {
   const rateOf = async (send) => {
     const began = performance.now();
-    for (const _ of range(MESSAGES)) await send({ channel: "Rates", from: "bench", body: BODY });
+    for (const _ of range(MESSAGES)) await send({ channel: "rates", from: "bench", body: BODY });
     return (MESSAGES * 1000) / (performance.now() - began);
   };
   const round = async () => ({
@@ -44,10 +44,10 @@ async function ratesOf(waggle, streams) {
 async function deliveryOf(waggle) {
   const delays = [];
   const following = (async () => {
-    for await (const { body } of waggle.followChannel({ channel: "Delivery" }))
+    for await (const { body } of waggle.followChannel({ channel: "delivery" }))
       if (delays.push(performance.now() - Number(body)) > MESSAGES) return;
   })();
-  const send = () => waggle.sendMessage({ channel: "Delivery", from: "bench", body: `${performance.now()}` });
+  const send = () => waggle.sendMessage({ channel: "delivery", from: "bench", body: `${performance.now()}` });
   await send();
   await until("the follower", () => delays.length);
   for (const _ of range(MESSAGES)) await send();

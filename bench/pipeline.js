@@ -54,7 +54,8 @@ function timeChecks(rig) {
   const pipe = join(folder, "begun");
   mkdirSync(folder);
   execFileSync("mkfifo", [pipe]);
-  rig.configure({ sandboxReadable: [folder] });
+  // The check takes no processor, so each component's can have a slot whatever the number of cores.
+  rig.configure({ sandboxReadable: [folder], pools: { default: { buildSlots: COMPONENTS.length } } });
   const run = `printf . > ${pipe}; sleep ${STEP_MS / 1000}; for each in test/*.sh; do sh $each || exit; done`;
   rig.repo.commit({ "waggle.yaml": JSON.stringify({ checks: [{ name: "test", run }] }), "test/old.test.sh": "true\n" });
   const [spans, socket] = [[], new Socket({ fd: openSync(pipe, "r+"), writable: false })];

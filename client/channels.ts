@@ -26,8 +26,10 @@ export async function sendMessage(client: Client, channel: string, draft: Draft,
   assertDraft(draft);
   if (key !== undefined) assertName("message's id", key);
   const priority = draft.type === "reprioritize" ? priorityIn(draft) : undefined;
-  const message = await client.bus.channels.send(channel, draft, key);
-  const run = RUN_ID.test(channel) ? await client.bus.runs.get(channel) : undefined;
+  const [message, run] = await Promise.all([
+    client.bus.channels.send(channel, draft, key),
+    RUN_ID.test(channel) && client.bus.runs.get(channel),
+  ]);
   if (!run) return message;
   if (message.type === "abort") await cancelRun(client, run);
   if (message.type === "reprioritize" && priority) await reprioritizeRun(client, run, priority);

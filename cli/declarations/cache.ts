@@ -1,12 +1,12 @@
 import type { Command } from "commander";
-import { command, RUN, withPool } from "../define.ts";
+import { command, LATEST_RUN, withPool } from "../define.ts";
 
 const cache = () => import("../commands/cache.ts");
 
 export function addCache(program: Command): void {
   const group = command(program, "cache", "Explain and fill the cache of set-up", "cache inspect", { reports: false });
   command(group, "inspect", "Explain each hit and miss of a run", "cache inspect fix-the")
-    .argument("[run]", `${RUN} (default: this repository's latest run)`)
+    .argument("[run]", LATEST_RUN)
     .action(async (run, options) => (await cache()).inspect(run, options));
   command(group, "plan", "Say what changes to some paths would invalidate", "cache plan package.json src")
     .argument("<paths...>", "files or folders, which need not exist yet")
