@@ -1,5 +1,4 @@
 import { findingDetail, readTask } from "../infra/bus/blobs.ts";
-import { maskSecrets } from "../infra/secrets/secrets.ts";
 import { digest } from "../infra/system/files.ts";
 import { RunFailure } from "../schemas/failure.ts";
 import type { Finding } from "../schemas/finding.ts";
@@ -7,12 +6,13 @@ import { type IssueDraft, IssueRef } from "../schemas/issue.ts";
 import type { Standing } from "../schemas/issue-wording.ts";
 import { inert } from "../schemas/markdown.ts";
 import { oneLine, paragraphs, titleOf } from "../schemas/text.ts";
+import { scannerOf } from "./checks/examiner.ts";
 import type { Step } from "./step.ts";
 
 const TITLE_CHARS = 200;
 
 /** All the runs of an issue keep one comment. */
-export const STATUS_MARKER = "status";
+const STATUS_MARKER = "status";
 
 /** It says nothing once the issue has gone to a later run, or to a later attempt at this one. */
 export async function tellIssue(step: Step, issue: IssueRef, { state, text }: Standing): Promise<void> {
@@ -20,7 +20,7 @@ export async function tellIssue(step: Step, issue: IssueRef, { state, text }: St
   const [claim, stored] = await Promise.all([bus.claims.get(issue), bus.runs.get(run.id)]);
   if ((claim?.run ?? run.id) !== run.id || (stored?.attempt ?? 0) > run.attempt) return;
   const tracker = await step.trackers.tracker(issue);
-  await tracker.comment(issue.key, STATUS_MARKER, await maskSecrets(text));
+  await tracker.comment(issue.key, STATUS_MARKER, await scannerOf(step).mask(text));
   await tracker.move(issue.key, state, run.settings.tracker.states);
 }
 
@@ -31,8 +31,8 @@ export async function tellIssue(step: Step, issue: IssueRef, { state, text }: St
 export async function fileIssue(step: Step, marker: string, draft: IssueDraft): Promise<IssueRef & { isNew: boolean }> {
   const { filing } = step.run.settings;
   if (!filing) throw new RunFailure("internal", "The run has nowhere to file issues.");
-  const title = oneLine(inert(await maskSecrets(draft.title)), TITLE_CHARS);
-  const body = inert(await maskSecrets(draft.body));
+  const title = oneLine(inert(await scannerOf(step).mask(draft.title)), TITLE_CHARS);
+  const body = inert(await scannerOf(step).mask(draft.body));
   const made = await (await step.trackers.tracker(filing)).create(filing.project, marker, { ...draft, title, body });
   return { ...IssueRef.parse(made), isNew: made.isNew || made.body.includes(step.run.id) };
 }

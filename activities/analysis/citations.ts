@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import type { Tree } from "../../infra/git/tree.ts";
+import { mapTexts } from "../../infra/secrets/secrets.ts";
 import type { Checked } from "../../schemas/analysis/conclusions.ts";
 import type { Citation } from "../../schemas/analysis/results.ts";
 import { plural } from "../../schemas/text.ts";
@@ -10,6 +11,9 @@ const SOURCE_ENDINGS =
   /^\.([cm]?[jt]sx?|py|go|rs|java|kt|rb|php|cs|[ch](pp)?|swift|sh|sql|json|ya?ml|toml|md|txt|html|css)$/;
 /** Only the start of a quote is compared, up to where something is left out of it or masked. */
 const GAP = /\n|…|\.\.\.|\[secret[^\]]*\]/;
+/** Evidence quotes the code, and an experiment its output. What looks like a citation in those is none. */
+const NOT_PROSE = ["file", "quote", "experiment"];
+const MAX_LINE_CHARS = 500_000;
 const UNVERIFIED = " (not verified)";
 
 type Files = Pick<Tree, "paths" | "has" | "read">;
@@ -42,10 +46,11 @@ export class Citations {
 
   /** The same value, with a mark after each `path:line` in its prose that does not exist. */
   marked<Value>(value: Value): Promise<Value> {
-    return mapProse(value, async (text) => {
+    const mark = async (text: string): Promise<string> => {
       const found = await Promise.all([...text.matchAll(IN_PROSE)].map((match) => this.#lookUpProse(match)));
       return text.replace(IN_PROSE, (cited) => (found.shift()?.verified === false ? cited + UNVERIFIED : cited));
-    });
+    };
+    return mapTexts(value, mark, NOT_PROSE);
   }
 
   /** Models miscount lines more often than they misquote them, so a quote moves a citation to the nearest that has it. */
@@ -54,7 +59,9 @@ export class Citations {
     if (!path) return failed("the commit has no such file");
     const lines = await this.#linesOf(path);
     const words = squeezed(quote.split(GAP).find((part) => part.trim()) ?? "");
-    const quoting = words ? lines.flatMap((text, index) => (squeezed(text).includes(words) ? index + 1 : [])) : [line];
+    const quoting = words
+      ? lines.flatMap((text, index) => (squeezed(text.slice(0, MAX_LINE_CHARS)).includes(words) ? index + 1 : []))
+      : [line];
     const [nearest] = quoting.sort((a, b) => Math.abs(a - line) - Math.abs(b - line));
     if (nearest === undefined) return failed("no line of that file has the quoted words");
     const text = lines[nearest - 1];
@@ -92,18 +99,6 @@ export class Citations {
     this.#lines.set(path, lines);
     return lines;
   }
-}
-
-/** Evidence quotes the code, and an experiment its output. What looks like a citation in those is none. */
-async function mapProse<Value>(value: Value, change: (text: string) => Promise<string>): Promise<Value> {
-  if (Array.isArray(value)) return (await Promise.all(value.map((each) => mapProse(each, change)))) as Value;
-  if (typeof value !== "object" || value === null)
-    return typeof value === "string" ? ((await change(value)) as Value) : value;
-  const fields = Object.entries(value).map(async ([name, each]) => [
-    name,
-    ["file", "quote", "experiment"].includes(name) ? each : await mapProse(each, change),
-  ]);
-  return Object.fromEntries(await Promise.all(fields));
 }
 
 function squeezed(text: string): string {

@@ -56,11 +56,7 @@ export async function recordAnalysis(
 type Weighed = Pick<Conclusions, "summary" | "conclusions" | "recommendations" | "conflicts" | "openQuestions">;
 
 /** A conclusion whose every citation is false has low confidence, and only a perspective that was heard supports one. */
-export async function weighed(
-  synthesis: Synthesis | undefined,
-  views: Standpoint[],
-  citations: Citations,
-): Promise<Weighed> {
+async function weighed(synthesis: Synthesis | undefined, views: Standpoint[], citations: Citations): Promise<Weighed> {
   const {
     summary = null,
     conclusions = [],

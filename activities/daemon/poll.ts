@@ -1,3 +1,4 @@
+import { maskQuickly } from "../../infra/secrets/secrets.ts";
 import { withHolds } from "../../infra/system/holds.ts";
 import { runActivity } from "../../infra/temporal/activity.ts";
 import { Backlog } from "../../infra/trackers/backlog.ts";
@@ -58,7 +59,7 @@ function takesSlot({ status, issue, pullRequest }: RunState): boolean {
 }
 
 async function noteFailure(shift: Shift, failure: unknown): Promise<void> {
-  const error = clip(messageOf(failure), 1000);
+  const error = clip(maskQuickly(messageOf(failure)), 1000);
   if (shift.daemon.status !== "running" || error === shift.daemon.error) return;
   await shift.change(() => ({ error }));
   await shift.tell("failed", `The poll failed, and is tried again. ${error}`);

@@ -1,4 +1,5 @@
 import { Taken } from "../../infra/bus/claims.ts";
+import { maskQuickly } from "../../infra/secrets/secrets.ts";
 import type { Entry } from "../../schemas/backlog.ts";
 import { type Daemon, paceOf, repoFor } from "../../schemas/daemon.ts";
 import { Refusal, RunFailure, TrackerError, Unreachable } from "../../schemas/failure.ts";
@@ -19,7 +20,7 @@ export async function orProblem<T>(shift: Shift, about: string, work: () => Prom
   } catch (error) {
     if (error instanceof Taken) return undefined;
     if (!isLocal(error)) throw error;
-    const message = clip(error.message, 1000);
+    const message = clip(maskQuickly(error.message), 1000);
     const isKnown = shift.daemon.problems.some((problem) => !isOther(problem) && problem.message === message);
     const polls = error instanceof TrackerError && error.isPassing ? 0 : POLLS_TO_WAIT;
     const problem = { about, message, until: Date.now() + polls * paceOf(shift.daemon).intervalMs };

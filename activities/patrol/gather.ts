@@ -1,8 +1,8 @@
-import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import { digest } from "../../infra/system/files.ts";
 import type { Language } from "../../schemas/source-paths.ts";
 import { gapOf, gravestFirst, type Suspicion, type Sweep } from "../../schemas/suspicion.ts";
 import { clip, oneLine, plainText, plural } from "../../schemas/text.ts";
+import { scannerOf } from "../checks/examiner.ts";
 import type { Step } from "../step.ts";
 import { type Case, markerOf, readCase } from "./casebook.ts";
 import { runTools } from "./run-tools.ts";
@@ -28,7 +28,7 @@ export interface Docket {
 export async function gatherSuspicions(step: Step): Promise<{ docket: string; fresh: number; gaps: string[] }> {
   const tools = await runTools(step);
   const sweeps = [tools, await searchFiles(step, tools.searched), await slowChecks(step)];
-  const gaps = await Promise.all(sweeps.flatMap((sweep) => sweep.gaps).map(maskSecrets));
+  const gaps = await Promise.all(sweeps.flatMap((sweep) => sweep.gaps).map(scannerOf(step).mask));
   for (const gap of gaps) await step.notice(gap);
   const byMarker = new Map(sweeps.flatMap(({ suspicions }) => suspicions).map((each) => [markerOf(step, each), each]));
   const all = gravestFirst([...byMarker.values()]);
@@ -39,8 +39,8 @@ export async function gatherSuspicions(step: Step): Promise<{ docket: string; fr
     piles[pileOf(step, await readCase(step, suspicion))].push(suspicion);
   }
   const docket: Docket = {
-    fresh: await Promise.all(piles.fresh.slice(0, MOST_TO_JUDGE).map(tidy)),
-    judged: await Promise.all(piles.judged.slice(0, MOST_JUDGED).map(tidy)),
+    fresh: await Promise.all(piles.fresh.slice(0, MOST_TO_JUDGE).map((each) => tidy(step, each))),
+    judged: await Promise.all(piles.judged.slice(0, MOST_JUDGED).map((each) => tidy(step, each))),
   };
   const waiting = all.length - piles.settled.length - docket.fresh.length - docket.judged.length;
   const counts = [
@@ -85,10 +85,10 @@ async function searchFiles(step: Step, searched: Language[]): Promise<Sweep> {
   };
 }
 
-async function tidy({ title, evidence, ...rest }: Suspicion): Promise<Suspicion> {
+async function tidy(step: Step, { title, evidence, ...rest }: Suspicion): Promise<Suspicion> {
   return {
     ...rest,
-    title: oneLine(await maskSecrets(title), TITLE_CHARS),
-    evidence: clip(plainText(await maskSecrets(evidence)), EVIDENCE_CHARS),
+    title: oneLine(await scannerOf(step).mask(title), TITLE_CHARS),
+    evidence: clip(plainText(await scannerOf(step).mask(evidence)), EVIDENCE_CHARS),
   };
 }

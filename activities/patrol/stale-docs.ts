@@ -1,11 +1,11 @@
 import { posix } from "node:path";
 import type { Git } from "../../infra/git/git.ts";
+import { DAY_MS } from "../../schemas/dora.ts";
 import type { Suspicion } from "../../schemas/suspicion.ts";
 import { listSome } from "../../schemas/text.ts";
 import { isInside, nameOf, type TextFile } from "./texts.ts";
 import { isSource } from "./unnamed.ts";
 
-const DAY_MS = 86_400_000;
 const STALE_MS = 90 * DAY_MS;
 const MOST_COMMITS = 20_000;
 const LOG_LIMITS = { enoughBytes: 32 * 1024 * 1024, timeoutMs: 300_000 };
@@ -57,7 +57,7 @@ export async function lastChanges(git: Git, commit: string, dir: string): Promis
 
 /** The files that it names or is named after. If there are none, all in its folder, or in the one above `docs`. */
 function codeOf({ path, text }: TextFile, sources: string[]): string[] {
-  const words = new Set(text.match(/[\p{L}\p{N}_.-]*[\p{L}\p{N}]/gu));
+  const words = new Set(text.match(/(?<![\p{L}\p{N}_.-])[\p{L}\p{N}_.-]*[\p{L}\p{N}]/gu));
   const named = sources.filter((each) => words.has(posix.basename(each)) || nameOf(each) === nameOf(path));
   const folder = path.replace(/(?<=^|\/)(?:docs?\/.*|[^/]*)$/, "");
   return named.length ? named : sources.filter((each) => each.startsWith(folder));

@@ -1,12 +1,12 @@
 import { shareCommit } from "../../infra/git/bundle.ts";
 import { changedPaths, MOST_PATHS, workOf } from "../../infra/git/changes.ts";
 import type { RunRepository } from "../../infra/git/run-repository.ts";
-import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import { mergeChange } from "../../infra/workspace/merge.ts";
 import { RunFailure } from "../../schemas/failure.ts";
 import type { Followed } from "../../schemas/following.ts";
 import { clip } from "../../schemas/text.ts";
 import type { Committed } from "../../schemas/work.ts";
+import { scannerOf } from "../checks/examiner.ts";
 import { MOST_CONFLICTS } from "../commit/combine.ts";
 import type { Step } from "../step.ts";
 import { forgeOf, pullSettingsOf } from "./forge.ts";
@@ -79,7 +79,7 @@ async function storeLog(step: Step, range: string, paths: string[]): Promise<str
   const format = ["--patch", "--no-ext-diff", "--no-textconv", "--format=commit %h%n%B"];
   const literal = paths.map((path) => `:(top,literal)${path}`);
   const log = await git.text(["log", ...format, range, "--", ...literal], { enoughBytes: 4 * LOG_CHARS });
-  return step.bus.blobs.putJson(step.run.id, await maskSecrets(clip(log, LOG_CHARS)));
+  return step.bus.blobs.putJson(step.run.id, clip(await scannerOf(step).mask(log), LOG_CHARS));
 }
 
 /** The history of a mirror that was filled from a shallow clone may end before that point. */

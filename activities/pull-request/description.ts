@@ -1,6 +1,5 @@
 import { readTask } from "../../infra/bus/blobs.ts";
 import { isLockfile } from "../../infra/project/manifests.ts";
-import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import { isVerified } from "../../schemas/check-rules.ts";
 import { Lost } from "../../schemas/failure.ts";
 import { findingLine } from "../../schemas/finding-rules.ts";
@@ -14,6 +13,7 @@ import { totalOf } from "../../schemas/spend.ts";
 import { clip, listSome, oneLine, paragraphs, plural } from "../../schemas/text.ts";
 import { spendLine } from "../../schemas/usage.ts";
 import { writersOf } from "../../schemas/writers.ts";
+import { scannerOf } from "../checks/examiner.ts";
 import type { Step } from "../step.ts";
 
 const [START, END] = ["<!-- waggle: description -->", "<!-- waggle: end -->"];
@@ -43,8 +43,8 @@ export async function describe(step: Step): Promise<{ title: string; body: strin
     ),
   );
   const rest = text.length > BODY_CHARS && `That is cut short. The whole: \`waggle report ${run.id}\``;
-  const body = paragraphs(START, linkOf(state), clip(await maskSecrets(text), BODY_CHARS), rest, END);
-  return { title: oneLine(inert(await maskSecrets(state.title)), 200), body };
+  const body = paragraphs(START, linkOf(state), clip(await scannerOf(step).mask(text), BODY_CHARS), rest, END);
+  return { title: oneLine(inert(await scannerOf(step).mask(state.title)), 200), body };
 }
 
 /** A body with its description replaced. One from which a person has removed it stays as it is. */
@@ -61,7 +61,9 @@ function linkOf({ issue, settings: { pr } }: RunState): string | null {
 
 async function whyOf(step: Step, { id, papers }: RunState): Promise<string> {
   const cause = papers.diagnosis && (await step.result(papers.diagnosis, "diagnosis")).rootCause;
-  const task = (await readTask(step.bus.blobs, id)).replace(/\n\n\(That is \S+, as its tracker has it.*/, "");
+  // Quoting changes a secret, which would then not be found.
+  const masked = await scannerOf(step).mask(await readTask(step.bus.blobs, id));
+  const task = masked.replace(/\n\n\(That is \S+, as its tracker has it.*/, "");
   return paragraphs(quote(task), cause && `Root cause: ${posted(clip(cause, QUOTE_CHARS))}`);
 }
 

@@ -1,10 +1,10 @@
-import { maskSecrets } from "../../infra/secrets/secrets.ts";
 import type { Finding } from "../../schemas/finding.ts";
 import type { Followed, Sight } from "../../schemas/following.ts";
 import { inert } from "../../schemas/markdown.ts";
 import type { CiResult, Remark } from "../../schemas/pull-request.ts";
 import type { Objection } from "../../schemas/results/review.ts";
 import { clipMiddle, oneLine, paragraphs, plainText } from "../../schemas/text.ts";
+import { scannerOf } from "../checks/examiner.ts";
 import { excerpt } from "../checks/output/excerpt.ts";
 import type { Step } from "../step.ts";
 import { forgeOf } from "./forge.ts";
@@ -15,7 +15,6 @@ const EARLIER_CHARS = 4000;
 const TITLE_CHARS = 160;
 /** Bots obey a line such as "/merge" from anyone with write access, which the token has. */
 const COMMAND = /^[ \t]*(?=\/\w)/gm;
-const TIMESTAMP = /^\uFEFF?\d{4}-\d\d-\d\dT[\d:.]+Z /gm;
 
 /** A finding to be, with the remark that it is the answer to unless it is CI's. */
 export interface Complaint extends Pick<Finding, "title" | "severity" | "kind" | "file" | "line" | "sources"> {
@@ -35,8 +34,9 @@ export async function readFeedback(
   const { remarks } = ids.length ? await forge.feedback(repo, number) : { remarks: [] };
   const findings: Worded[] = [];
   for (const failure of failures)
-    findings.push(await ofFailure(failure, await forge.logOf(repo, step.run.head, failure)));
-  for (const remark of remarks.filter(({ id }) => ids.includes(id))) findings.push(await ofRemark(remark, remarks));
+    findings.push(await ofFailure(step, failure, await forge.logOf(repo, step.run.head, failure)));
+  for (const remark of remarks.filter(({ id }) => ids.includes(id)))
+    findings.push(await ofRemark(step, remark, remarks));
   const ref = await step.bus.blobs.putJson(step.run.id, { findings });
   return findings.map(({ detail, author, ...said }, index) => ({ ...said, sources: [{ agent: author, ref, index }] }));
 }
@@ -52,7 +52,7 @@ export async function answerRemark(
   const text = paragraphs(
     to.thread === undefined && `On ${to.url}:`,
     finding.claim?.outcome === "fixed" && `Fixed in ${step.run.head}.`,
-    inert(await maskSecrets(finding.claim?.note ?? "")).replace(COMMAND, "$&\u2060"),
+    inert(await scannerOf(step).mask(finding.claim?.note ?? "")).replace(COMMAND, "$&\u2060"),
   );
   return forge.reply(repo, number, to, `answer/${to.remark.replace(/[^\w-]/g, "-")}`, text || "Nothing was changed.");
 }
@@ -76,21 +76,21 @@ export async function resolveThreads(step: Step, number: number, ours: string[])
   return forge.resolveBotThreads(repo, number, ours);
 }
 
-async function ofFailure({ name }: CiResult, log: string): Promise<Worded> {
-  const text = excerpt(await maskSecrets(plainText(log).replace(TIMESTAMP, "")), LOG_CHARS).trim();
+async function ofFailure(step: Step, { name }: CiResult, log: string): Promise<Worded> {
+  const text = excerpt(await scannerOf(step).mask(plainText(log)), LOG_CHARS).trim();
   const detail = text || "It gave no log. Run what the job runs, to see why it fails.";
   return { author: "CI", title: `CI failed: ${oneLine(name, TITLE_CHARS)}`, detail, severity: "high", kind: "code" };
 }
 
 /** A reply in a thread makes sense only after what came before it. */
-async function ofRemark(remark: Remark, all: Remark[]): Promise<Worded> {
+async function ofRemark(step: Step, remark: Remark, all: Remark[]): Promise<Worded> {
   const { id, url, thread, isBot, author, file, line } = remark;
   const earlier = all.slice(0, all.indexOf(remark)).filter((other) => thread !== undefined && other.thread === thread);
-  const before = clipMiddle(earlier.map((other) => `${other.author}: ${other.body}`).join("\n"), EARLIER_CHARS);
-  const body = await maskSecrets(remark.body);
+  const before = await scannerOf(step).mask(earlier.map((other) => `${other.author}: ${other.body}`).join("\n"));
+  const body = await scannerOf(step).mask(remark.body);
   const detail = paragraphs(
     clipMiddle(body, REMARK_CHARS),
-    before && `Earlier in that thread:\n${await maskSecrets(before)}`,
+    before && `Earlier in that thread:\n${clipMiddle(before, EARLIER_CHARS)}`,
   );
   const title = oneLine(body, TITLE_CHARS);
   return { author, title, detail, severity: "medium", kind: "code", file, line, remark: { id, url, thread, isBot } };

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { sha256Of } from "../../infra/system/files.ts";
 import { RunFailure } from "../../schemas/failure.ts";
+import { jsonIn } from "../../schemas/json.ts";
 import type { Release, UnitPlan, VerifierFinding } from "../../schemas/release.ts";
 import { configOf, type ReleaseVariables, unitNamed, variablesOf } from "../../schemas/release-rules.ts";
 import { Severity } from "../../schemas/results/review.ts";
@@ -52,12 +53,8 @@ export async function verifyPlans(step: Step, command: string, release: Release)
 
 export function findingsIn(output: string): VerifierFinding[] | undefined {
   const rankOf = ({ severity }: VerifierFinding): number => Severity.options.indexOf(severity);
-  try {
-    return Report.parse(JSON.parse(output))
-      .sort((a, b) => rankOf(a) - rankOf(b))
-      .slice(0, MOST_FINDINGS)
-      .map(({ severity, title }) => ({ severity, title: oneLine(title, 300) }));
-  } catch {
-    return undefined;
-  }
+  return Report.safeParse(jsonIn(output))
+    .data?.sort((a, b) => rankOf(a) - rankOf(b))
+    .slice(0, MOST_FINDINGS)
+    .map(({ severity, title }) => ({ severity, title: oneLine(title, 300) }));
 }

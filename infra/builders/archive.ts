@@ -12,7 +12,7 @@ import { contentsOf, descriptorOf, type Image, OCI_INDEX, platformOf } from "./i
 
 const LOAD_TIMEOUT_MS = 30 * 60_000;
 
-export const ENGINES = ["docker", "podman", "buildah"];
+const ENGINES = ["docker", "podman", "buildah"];
 
 /**
  * Writes what `docker save` would: an OCI layout of every platform, with the older `manifest.json` beside it. That

@@ -10,7 +10,7 @@ import { pathInside } from "../workspace/interior.ts";
 import { Workspace } from "../workspace/workspace.ts";
 import { assertBuildahCan, USE_BUILDKIT } from "./buildah-limits.ts";
 import { loginsFor, secretsOf } from "./credentials.ts";
-import { type Base, baseImageOf, basesOf, OWN_PLATFORM } from "./dockerfile.ts";
+import { type Base, baseImageOf, basesOf, platformsOf } from "./dockerfile.ts";
 import { contentsOf, type Image, joinImages } from "./image.ts";
 import {
   type Builder,
@@ -49,7 +49,7 @@ export class Buildah implements Builder {
       "registries.conf": [`unqualified-search-registries = ["${DOCKER_HUB}"]\n`, ...insecure].join(""),
     });
     this.#inside = pathInside(workspace.site, this.#desk);
-    this.#platforms = [...new Set(image.platforms ?? [OWN_PLATFORM])];
+    this.#platforms = platformsOf(image);
   }
 
   async prepare(): ReturnType<Builder["prepare"]> {

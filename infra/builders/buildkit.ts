@@ -6,7 +6,7 @@ import { imageName, parseImageName, referenceOf } from "../../schemas/image-name
 import type { Place } from "../sandbox/sandbox.ts";
 import { pathInside } from "../workspace/interior.ts";
 import { loginsFor, secretsOf } from "./credentials.ts";
-import { type Base, baseImageOf, basesOf, fetchesOf, OWN_PLATFORM } from "./dockerfile.ts";
+import { allBasesOf, type Base, baseImageOf, fetchesOf } from "./dockerfile.ts";
 import type { Image } from "./image.ts";
 import {
   type Builder,
@@ -41,7 +41,7 @@ export class BuildKit implements Builder {
     const files = { Dockerfile: dockerfile.text, "Dockerfile.dockerignore": dockerfile.ignored };
     this.#desk = makePlace(workspace, "/waggle/image", files);
     this.#inside = pathInside(workspace.site, this.#desk);
-    this.#bases = (image.platforms ?? [OWN_PLATFORM]).flatMap((platform) => basesOf(dockerfile, image, platform));
+    this.#bases = allBasesOf(dockerfile, image);
   }
 
   /** The daemon pulls for itself. */

@@ -4,6 +4,7 @@ import * as z from "zod";
 import type { BuilderConfig } from "../../schemas/build-config.ts";
 import { messageOf, RunFailure } from "../../schemas/failure.ts";
 import { DOCKER_HUB, type ImageName, repositoryOf } from "../../schemas/image-name.ts";
+import { jsonIn } from "../../schemas/json.ts";
 import type { Variables } from "../../schemas/provider.ts";
 import { knownSecrets } from "../secrets/known.ts";
 import { launch } from "../system/launcher.ts";
@@ -63,11 +64,9 @@ async function readAuthFile(path: string): Promise<z.infer<typeof AuthFile>> {
   const text = await readFile(path, "utf8").catch((error) => {
     throw new RunFailure("setup", `builder.authFile cannot be read on the worker: ${messageOf(error)}`);
   });
-  try {
-    return AuthFile.parse(JSON.parse(text));
-  } catch {
-    throw new RunFailure("setup", `${path} is not an auth file. Make one with "docker login" or "buildah login".`);
-  }
+  const file = AuthFile.safeParse(jsonIn(text)).data;
+  if (file) return file;
+  throw new RunFailure("setup", `${path} is not an auth file. Make one with "docker login" or "buildah login".`);
 }
 
 function hostOf(key: string): string {
@@ -84,13 +83,10 @@ async function askHelper(helper: string, key: string, env: Variables): Promise<s
     input: key,
     timeoutMs: HELPER_TIMEOUT_MS,
   });
-  try {
-    const { Username, Secret } = z.object({ Username: z.string(), Secret: z.string() }).parse(JSON.parse(`${stdout}`));
-    return Buffer.from(`${Username}:${Secret}`).toString("base64");
-  } catch {
-    throw new RunFailure(
-      "setup",
-      `${file} gave no login for ${key} (${error?.code ?? "no JSON"}). Log in on the worker.`,
-    );
-  }
+  const login = z.object({ Username: z.string(), Secret: z.string() }).safeParse(jsonIn(`${stdout}`)).data;
+  if (login) return Buffer.from(`${login.Username}:${login.Secret}`).toString("base64");
+  throw new RunFailure(
+    "setup",
+    `${file} gave no login for ${key} (${error?.code ?? "no JSON"}). Log in on the worker.`,
+  );
 }

@@ -1,13 +1,14 @@
 import { posix } from "node:path";
 import type { BuildConfig } from "../../schemas/build-config.ts";
+import { jsonIn } from "../../schemas/json.ts";
 import type { Tree } from "../git/tree.ts";
+import { managerOf } from "../project/node.ts";
 import { DOCKERFILE_NAMES } from "./dockerfile.ts";
 
 interface Folder {
   has(path: string): boolean;
   read(path: string): Promise<string>;
-  /** Whether a file of this name is here or above, as a workspace's lockfile is. */
-  isUnder(name: string): boolean;
+
   hasImage: boolean;
 }
 
@@ -21,7 +22,7 @@ export async function detectBuild(tree: Tree, dir: string, name: string): Promis
   const folder: Folder = {
     has,
     read: (path) => tree.read(posix.join(dir, path)),
-    isUnder: (file) => ["", "../", "../../"].some((up) => has(up + file)),
+
     hasImage: DOCKERFILE_NAMES.some(has),
   };
   const found = (await Promise.all(DETECTORS.map((detector) => detector(folder)))).find(Boolean);
@@ -35,11 +36,10 @@ export async function detectBuild(tree: Tree, dir: string, name: string): Promis
 }
 
 /** A private package is an app, which its Dockerfile builds if it has one. */
-async function node({ has, read, isUnder, hasImage }: Folder): Promise<Package | undefined> {
+async function node({ has, read, hasImage }: Folder): Promise<Package | undefined> {
   if (!has("package.json")) return undefined;
-  const { name, version, scripts, packageManager, private: isPrivate } = parseJson(await read("package.json"));
-  const locked = isUnder("pnpm-lock.yaml") ? "pnpm" : isUnder("yarn.lock") ? "yarn" : "npm";
-  const manager = String(packageManager).match(/^(npm|pnpm|yarn)@/)?.[1] ?? locked;
+  const { name, version, scripts, packageManager, private: isPrivate } = Object(jsonIn(await read("package.json")));
+  const { manager } = managerOf({ has }, String(packageManager));
   const command = manager === "npm" ? manager : `$(command -v ${manager} || echo corepack ${manager})`;
   const build = Object(scripts).build ? [`${command} run build`] : [];
   if (name && version && !isPrivate) return { run: [...build, `${command} pack`].join(" && "), outputs: ["*.tgz"] };
@@ -76,12 +76,4 @@ async function gradle({ has }: Folder): Promise<Package | undefined> {
     run: `${has("gradlew") ? "./gradlew" : "gradle"} --no-daemon assemble`,
     outputs: ["**/build/libs/*.{jar,war}"],
   };
-}
-
-function parseJson(text: string): Record<string, unknown> {
-  try {
-    return Object(JSON.parse(text));
-  } catch {
-    return {};
-  }
 }

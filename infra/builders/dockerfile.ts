@@ -9,6 +9,7 @@ import type { Tree } from "../git/tree.ts";
 
 export const DOCKERFILE_NAMES = ["Dockerfile", "Containerfile"];
 
+const MAX_CHARS = 512 * 1024;
 const ARCHITECTURES: Record<string, string> = { x64: "amd64", ppc64: "ppc64le", ia32: "386" };
 export const OWN_PLATFORM = `linux/${ARCHITECTURES[process.arch] ?? process.arch}`;
 
@@ -34,8 +35,19 @@ export async function readDockerfile(tree: Tree, dir: string, image: ImageConfig
   const paths = names.map((name) => posix.join(dir, name));
   const path = paths.find((each) => tree.has(each));
   if (!path) throw new Refusal(`The commit has no ${paths[0]}. Commit it, or mend "build.images" in waggle.yaml.`);
-  const ignore = `${path}.dockerignore`;
-  return { path, text: await tree.read(path), ignored: tree.has(ignore) ? await tree.read(ignore) : undefined };
+  const [text, ignore] = [await tree.read(path), `${path}.dockerignore`];
+  if (text.length > MAX_CHARS)
+    throw new Refusal(`${path} is over ${MAX_CHARS / 1024} KiB. Move its data into a file, and COPY that.`);
+  return { path, text, ignored: tree.has(ignore) ? await tree.read(ignore) : undefined };
+}
+
+export function platformsOf({ platforms = [OWN_PLATFORM] }: ImageConfig): string[] {
+  return [...new Set(platforms)];
+}
+
+/** The bases of every platform. */
+export function allBasesOf(dockerfile: Dockerfile, image: ImageConfig): Base[] {
+  return platformsOf(image).flatMap((platform) => basesOf(dockerfile, image, platform));
 }
 
 /** The images that are needed to build for one platform. Stages that the target does not need are left out. */
@@ -123,7 +135,7 @@ function platformValues(prefix: string, platform: string): Values {
 function expand(word: string, values: Values): string {
   return word
     .replace(/["']/g, "")
-    .replace(/\$(?:(\w+)|\{(\w+)(?::?([-+])([^}]*))?\})/g, (_, bare, braced, sign, other) => {
+    .replace(/\$(?:(\w+)|\{(\w+)(?::?([-+])([^}]{0,1000}))?\})/g, (_, bare, braced, sign, other) => {
       const value = values[bare ?? braced] ?? "";
       if (!sign) return value;
       return sign === "-" ? value || expand(other, values) : value && expand(other, values);

@@ -4,7 +4,7 @@ import { parseImageName, referenceOf } from "../../schemas/image-name.ts";
 import { bullets, oneLine } from "../../schemas/text.ts";
 import type { Tree } from "../git/tree.ts";
 import { unlockedManifests } from "../sbom/lockfiles.ts";
-import { basesOf, fetchesOf, OWN_PLATFORM, readDockerfile } from "./dockerfile.ts";
+import { allBasesOf, fetchesOf, readDockerfile } from "./dockerfile.ts";
 
 /** Refuses a recipe whose Dockerfiles cannot be read and, for a hermetic build, whatever is not pinned. */
 export async function assertBuildable(tree: Tree, dir: string, recipe: BuildConfig, hermetic: boolean): Promise<void> {
@@ -13,7 +13,7 @@ export async function assertBuildable(tree: Tree, dir: string, recipe: BuildConf
   const faults = hermetic ? await unlockedManifests(tree, folders, Boolean(recipe.run)) : [];
   for (const image of images) {
     const dockerfile = await readDockerfile(tree, dir, image);
-    const bases = (image.platforms ?? [OWN_PLATFORM]).flatMap((platform) => basesOf(dockerfile, image, platform));
+    const bases = allBasesOf(dockerfile, image);
     const { syntax, addresses } = fetchesOf(dockerfile);
     const names = [...bases.map(({ name }) => name), parseImageName(syntax ?? "") ?? []].flat();
     for (const name of names.filter(({ digest }) => !digest))

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { jsonIn } from "../../schemas/json.ts";
 import { type Content, contentOf, readWhole, type Shelf } from "../outputs/content.ts";
 
 export const OCI_INDEX = "application/vnd.oci.image.index.v1+json";
@@ -82,10 +83,7 @@ async function readVariant(shelf: Shelf, digest: string): Promise<Variant> {
 
 async function readJson({ sha256, bytes, read }: Content): Promise<unknown> {
   if (bytes > MAX_JSON_BYTES) throw new Error(`sha256:${sha256} is too large for a manifest or a configuration.`);
-  try {
-    return JSON.parse((await readWhole(read())).toString());
-  } catch (error) {
-    // The parser quotes what it read, which no secrets check has seen.
-    throw error instanceof SyntaxError ? new Error(`sha256:${sha256} is not JSON.`) : error;
-  }
+  const value = jsonIn((await readWhole(read())).toString());
+  if (value === undefined) throw new Error(`sha256:${sha256} is not JSON.`);
+  return value;
 }

@@ -2,6 +2,7 @@ import { Readable } from "node:stream";
 import { type Dispatcher, EnvHttpProxyAgent, request } from "undici";
 import { RunFailure } from "../../schemas/failure.ts";
 import { DOCKER_HUB, type ImageName } from "../../schemas/image-name.ts";
+import { jsonIn } from "../../schemas/json.ts";
 import type { Variables } from "../../schemas/provider.ts";
 import { proxiesOf } from "../../schemas/proxy.ts";
 import { oneLine } from "../../schemas/text.ts";
@@ -93,7 +94,8 @@ class Repository {
     url.searchParams.set("service", field("service"));
     url.searchParams.set("scope", `repository:${this.name.path}:pull,push`);
     const { text } = accepted(await this.#send("GET", url, basic));
-    const { token, access_token = token } = parseGrant(text);
+    const { token, access_token = token } = Object(jsonIn(text));
+    if (!access_token) throw new Error("The registry's token service sent no token.");
     return `Bearer ${access_token}`;
   }
 
@@ -122,13 +124,4 @@ function accepted(answer: Answer): Answer {
   if (status >= 500 || status === 429) throw new Error(message);
   const fix = status === 401 || status === 403 ? "\nSee that builder.authFile has a login that may push there." : "";
   throw new RunFailure("build", message + fix);
-}
-
-/** The parser's own error would quote the token. */
-function parseGrant(text: string): Record<string, string> {
-  try {
-    return { ...JSON.parse(text) };
-  } catch {
-    throw new Error("The registry's token service sent no JSON.");
-  }
 }

@@ -41,7 +41,7 @@ export function parseConfig<T>(saved: string, file: string, schema: z.ZodType<T>
 function asMeant(text: string): string {
   return text
     .replace(/^(\s*)```\w*[ \t]*(\n.*\n)```\s*$/s, "$1$2")
-    .replace(/^[ \u00a0-]*(?:[\w"]+:[ \u00a0]+)?/gm, (start) => start.replaceAll("\u00a0", " "));
+    .replace(/^[ \u00a0-]{0,1000}(?:[\w"]{1,1000}:[ \u00a0]{1,1000})?/gm, (start) => start.replaceAll("\u00a0", " "));
 }
 
 function isQuotedNumber(document: Document, issue: z.core.$ZodIssue): boolean {

@@ -2,14 +2,17 @@ import * as z from "zod";
 import type { Task } from "../../schemas/batch/task.ts";
 import { readTaskLines } from "../../schemas/batch/task-lines.ts";
 import { Refusal } from "../../schemas/failure.ts";
+import { cutLines } from "../../schemas/lines.ts";
 import { oneLine, plainText, plural } from "../../schemas/text.ts";
 import { parseConfig } from "./parse-config.ts";
 
 export const MAX_TASK_FILE_BYTES = 8 * 1024 * 1024;
 
+/** More than a task may have. */
+const MAX_LINE_CHARS = 600_000;
 const YAML_NAME = /\.(ya?ml|json)$/i;
 const YAML_START =
-  /^[ \t]*(tasks:\s*(#.*\s*)*|\{\s*"?tasks"?:\s*)?(- +\{?|\[\s*\{)\s*"?(id|task|dependsOn|pipeline)"?:/m;
+  /^[ \t]*(tasks:\s*(#.*\n\s*)*|\{\s*"?tasks"?:\s*)?(- +\{?|\[\s*\{)\s*"?(id|task|dependsOn|pipeline)"?:/m;
 const CUT_BY_COMMENT = /^\s*(?:- +)?(?:task: +)?(\S(?:[^#]*[^\s#])?)\s+#\S/;
 
 const Id = z
@@ -80,7 +83,9 @@ function fromYaml(text: string, file: string): Backlog & { done: number } {
 /** To YAML, "Fix #12" is "Fix" and a comment. */
 function assertWhole(text: string, file: string, entries: { task: string }[]): void {
   const tasks = new Set(entries.map(({ task }) => task));
-  const cut = text.split("\n").findIndex((line) => tasks.has(line.match(CUT_BY_COMMENT)?.[1] ?? ""));
+  const cut = cutLines(text, MAX_LINE_CHARS)
+    .split("\n")
+    .findIndex((line) => tasks.has(line.match(CUT_BY_COMMENT)?.[1] ?? ""));
   if (cut >= 0)
     throw new Refusal(`${file}:${cut + 1}: YAML would drop all that follows the #. Put the task in quotes.`);
 }

@@ -1,5 +1,6 @@
 import { type KeyObject, sign, verify } from "node:crypto";
 import * as z from "zod";
+import { jsonIn } from "../../schemas/json.ts";
 import { Statement } from "../../schemas/statement.ts";
 import { sha256Of } from "../system/files.ts";
 import { keyId } from "./keys.ts";
@@ -30,13 +31,13 @@ export function seal(statement: Statement, key: KeyObject): { line: string; dige
 
 /** A key's id is only a hint: it tells a statement that was altered from one that a stranger has signed. */
 export function unseal(line: string, keys: KeyObject[]): Opened {
-  const envelope = Envelope.safeParse(parseJson(line)).data;
+  const envelope = Envelope.safeParse(jsonIn(line)).data;
   if (!envelope) return { status: "altered" };
   const payload = Buffer.from(envelope.payload, "base64");
   const hasSigned = (key: KeyObject): boolean =>
     envelope.signatures.some(({ sig }) => verify(null, signedBytes(payload), key, Buffer.from(sig, "base64")));
   const signer = keys.find(hasSigned);
-  const statement = signer && Statement.safeParse(parseJson(payload.toString())).data;
+  const statement = signer && Statement.safeParse(jsonIn(payload.toString())).data;
   if (statement) return { status: "trusted", statement, digest: sha256Of(payload), key: keyId(signer) };
   const named = envelope.signatures.map(({ keyid }) => keyid ?? "");
   if (signer || keys.some((key) => named.includes(keyId(key)))) return { status: "altered" };
@@ -51,12 +52,4 @@ export function trustedIn(lines: string[], keys: KeyObject[]): Extract<Opened, {
 /** DSSE's pre-authentication encoding. */
 function signedBytes(payload: Buffer): Buffer {
   return Buffer.concat([Buffer.from(`DSSEv1 ${PAYLOAD_TYPE.length} ${PAYLOAD_TYPE} ${payload.length} `), payload]);
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -1,10 +1,10 @@
-import { createHash, createPrivateKey, createPublicKey, generateKeyPairSync, type KeyObject } from "node:crypto";
+import { createPrivateKey, createPublicKey, generateKeyPairSync, type KeyObject } from "node:crypto";
 import { existsSync, linkSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Refusal } from "../../schemas/failure.ts";
 import type { HomeConfig } from "../../schemas/home-config.ts";
 import { readTextFile } from "../config/config-files.ts";
-import { scratchName } from "../system/files.ts";
+import { scratchName, sha256Of } from "../system/files.ts";
 import type { Home } from "../system/home.ts";
 
 const MAX_KEY_BYTES = 256 * 1024;
@@ -35,9 +35,7 @@ export function publicPem(key: KeyObject): string {
 
 /** The SHA-256 of the public key in DER. */
 export function keyId(key: KeyObject): string {
-  return createHash("sha256")
-    .update(publicOf(key).export({ type: "spki", format: "der" }))
-    .digest("hex");
+  return sha256Of(publicOf(key).export({ type: "spki", format: "der" }));
 }
 
 function publicOf(key: KeyObject): KeyObject {

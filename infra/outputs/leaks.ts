@@ -8,15 +8,12 @@ import { clip } from "../../schemas/text.ts";
 import { globMatcher } from "../policy/globs.ts";
 import { KnownSecrets, merged } from "../secrets/known.ts";
 import { SecretScanner } from "../secrets/scanner.ts";
-import type { Secret } from "../secrets/secrets.ts";
+import { OVERLAP_CHARS, type Secret, WINDOW_CHARS } from "../secrets/secrets.ts";
 import { isDiskFullError } from "../system/disk.ts";
 import { scratchName } from "../system/files.ts";
 import { eachInTar, eachInZip, type Format, gunzip, sniff } from "./archives.ts";
 import type { Chunks } from "./content.ts";
 
-const WINDOW_CHARS = 1024 * 1024;
-/** Longer than any secret, so that each lies whole in some window. */
-const OVERLAP_CHARS = 128 * 1024;
 const DEEPEST = 8;
 const MOST_LEAKS = 100;
 /** A shorter value turns up in any large file by chance. */

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { jsonIn } from "../../schemas/json.ts";
 import type { Guess, Project } from "./detect.ts";
 
 const Manifest = z.object({
@@ -19,10 +20,7 @@ const SEARCHED = ["", "../", "../../"];
 export async function detectNode(project: Project): Promise<Guess | undefined> {
   if (!project.has("package.json")) return undefined;
   const { packageManager, scripts } = parseManifest(await project.read("package.json"));
-  const locked = SEARCHED.flatMap((up) =>
-    Object.entries(LOCKFILES).flatMap(([file, tool]) => (project.has(up + file) ? [tool] : [])),
-  );
-  const manager = packageManager.match(/^(npm|pnpm|yarn)@/)?.[1] ?? locked[0] ?? "npm";
+  const { manager, isLocked } = managerOf(project, packageManager);
   const command = manager === "npm" || project.isInstalled(manager) ? manager : `corepack ${manager}`;
 
   const hasTests = typeof scripts.test === "string" && !/no test specified|^\s*$/.test(scripts.test);
@@ -33,9 +31,21 @@ export async function detectNode(project: Project): Promise<Guess | undefined> {
   ];
   return {
     stack: "node",
-    setup: `${command} ${install(manager, locked.includes(manager), project)}`,
+    setup: `${command} ${install(manager, isLocked, project)}`,
     checks: hasTests ? checks : [],
   };
+}
+
+/** The package manager that the manifest's `packageManager` names, or else that of the nearest lockfile. */
+export function managerOf(
+  { has }: Pick<Project, "has">,
+  packageManager: string,
+): { manager: string; isLocked: boolean } {
+  const locked = SEARCHED.flatMap((up) =>
+    Object.entries(LOCKFILES).flatMap(([file, tool]) => (has(up + file) ? [tool] : [])),
+  );
+  const manager = packageManager.match(/^(npm|pnpm|yarn)@/)?.[1] ?? locked[0] ?? "npm";
+  return { manager, isLocked: locked.includes(manager) };
 }
 
 function install(manager: string, isLocked: boolean, project: Project): string {
@@ -50,9 +60,5 @@ function runsFromTest(name: string, scripts: Record<string, unknown>): boolean {
 
 /** A manifest that is not JSON still makes this a Node project: set-up then says what is wrong with it. */
 function parseManifest(text: string): z.infer<typeof Manifest> {
-  try {
-    return Manifest.parse(JSON.parse(text));
-  } catch {
-    return { packageManager: "", scripts: { test: "unknown" } };
-  }
+  return Manifest.safeParse(jsonIn(text)).data ?? { packageManager: "", scripts: { test: "unknown" } };
 }

@@ -1,7 +1,10 @@
 import { XMLParser } from "fast-xml-parser";
 import { parse } from "smol-toml";
 import * as z from "zod";
+import { cutLines } from "../../schemas/lines.ts";
 import type { Package } from "./package.ts";
+
+const MAX_LINE_CHARS = 10_000;
 
 const Crate = z.object({
   name: z.string(),
@@ -31,8 +34,9 @@ const Pom = z.object({
 
 /** Since Go 1.17, `go.mod` lists every module that a build needs. `go.sum` has many that it does not. */
 export function readGoMod(text: string): Package[] {
+  const code = cutLines(text, MAX_LINE_CHARS).replace(/\/\/.*/g, "");
   const directives = (verb: string): string[][] =>
-    [...text.replace(/\/\/.*/g, "").matchAll(new RegExp(`^${verb}\\s*(?:\\(([^)]*)\\)|(.+))`, "gm"))]
+    [...code.matchAll(new RegExp(`^${verb}\\s*(?:\\(([^()]*)\\)|(.+))`, "gm"))]
       .flatMap(([, block, line]) => (block ?? line ?? "").trim().split("\n"))
       .map((line) => line.trim().replaceAll('"', "").split(/\s+/));
   const replacements = directives("replace");
@@ -59,7 +63,7 @@ export function readPom(text: string): Package[] {
   const { properties, dependencies, version, groupId } = Pom.parse(parser.parse(text)).project;
   const values: Record<string, unknown> = { ...properties, "project.version": version, "project.groupId": groupId };
   const expand = (value = ""): string =>
-    value.replace(/\$\{([^}]+)\}/g, (whole, name) => String(values[name] ?? whole));
+    value.replace(/\$\{([^{}]+)\}/g, (whole, name) => String(values[name] ?? whole));
   return (dependencies ? dependencies.dependency : []).map((each) => ({
     type: "maven",
     name: expand(`${each.groupId}/${each.artifactId}`),

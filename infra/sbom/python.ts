@@ -1,6 +1,9 @@
 import { parse } from "smol-toml";
 import * as z from "zod";
+import { cutLines } from "../../schemas/lines.ts";
 import type { Package } from "./package.ts";
+
+const MAX_LINE_CHARS = 10_000;
 
 const Locked = z.object({ name: z.string(), version: z.string().optional(), source: z.looseObject({}).default({}) });
 const Lock = z.object({ package: z.array(Locked).default([]) });
@@ -27,7 +30,7 @@ export function isPinned(text: string): boolean {
 }
 
 function requirementsIn(text: string): string[] {
-  const lines = text.replace(/\\\r?\n/g, " ").split("\n");
+  const lines = cutLines(text.replace(/\\\r?\n/g, " "), MAX_LINE_CHARS).split("\n");
   return lines.map((line) => line.replace(/(^|\s)#.*/, "").trim()).filter((line) => line && !line.startsWith("-"));
 }
 

@@ -40,11 +40,21 @@ const KINDS: Record<string, string> = {
 const EXAMPLE =
   /EXAMPLE(?:KEY)?$|^(?:sk-\w+-(?:\w+-)?|AKIA)(?:x+|X+)$|^xox\w-\D*$|@(?:(?:[\w-]+\.)*(?:example(?:\.com|\.org|\.net)?|test|invalid)|127\.0\.0\.1|[\w-]+)(?![\w.-])/;
 
+/** A long text is read a window at a time, as secretlint's patterns overflow the stack on a few million characters. */
+export const WINDOW_CHARS = 1024 * 1024;
+/** Longer than any secret, so that each lies whole in some window. */
+export const OVERLAP_CHARS = 128 * 1024;
+
 const KNOWN = "a key that Waggle was given";
 
 /** The secrets in a text, in order and not overlapping. */
 export async function findSecrets(text: string, path: string): Promise<Secret[]> {
-  return withKnown(text, [...matchesOf(PATTERNS, text), ...(await lint(text, path))]);
+  const found = [matchesOf(PATTERNS, text)];
+  for (let from = 0; from < text.length; from += WINDOW_CHARS) {
+    const inWindow = await lint(text.slice(from, from + WINDOW_CHARS + OVERLAP_CHARS), path);
+    found.push(inWindow.map(({ start, end, kind }) => ({ start: from + start, end: from + end, kind })));
+  }
+  return withKnown(text, found.flat());
 }
 
 export async function maskSecrets(text: string): Promise<string> {
@@ -69,12 +79,19 @@ export function knownIn(text: string): Secret[] {
   return [...knownSecrets.find(text)].map((span) => ({ ...span, kind: KNOWN }));
 }
 
-/** A copy of a value that is made of JSON, with each text changed. */
-export async function mapTexts<T>(value: T, change: (text: string) => string | Promise<string>): Promise<T> {
+/** A copy of a value that is made of JSON, with each text changed but those in the fields that are `spared`. */
+export async function mapTexts<T>(
+  value: T,
+  change: (text: string) => string | Promise<string>,
+  spared: string[] = [],
+): Promise<T> {
   if (typeof value === "string") return (await change(value)) as T;
-  if (Array.isArray(value)) return (await Promise.all(value.map((each) => mapTexts(each, change)))) as T;
+  if (Array.isArray(value)) return (await Promise.all(value.map((each) => mapTexts(each, change, spared)))) as T;
   if (typeof value !== "object" || value === null) return value;
-  const fields = Object.entries(value).map(async ([name, each]) => [name, await mapTexts(each, change)]);
+  const fields = Object.entries(value).map(async ([name, each]) => [
+    name,
+    spared.includes(name) ? each : await mapTexts(each, change, spared),
+  ]);
   return Object.fromEntries(await Promise.all(fields));
 }
 

@@ -1,10 +1,10 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import { createHash } from "node:crypto";
 import { type Attributes, ROOT_CONTEXT, type SpanContext, SpanStatusCode, TraceFlags, trace } from "@opentelemetry/api";
 import { OTLPTraceExporter } from "@opentelemetry/exporter-trace-otlp-proto";
 import { detectResources, envDetector, resourceFromAttributes } from "@opentelemetry/resources";
 import { BasicTracerProvider, BatchSpanProcessor } from "@opentelemetry/sdk-trace-base";
 import type { WorkerEntry } from "../../schemas/worker.ts";
+import { sha256Of } from "../system/files.ts";
 
 const FLUSH_MS = 3000;
 
@@ -52,6 +52,6 @@ export class Traces {
 
 /** A run is one trace on whichever workers, because its id is made from the run's. */
 function rootOf(run: string): SpanContext {
-  const hash = createHash("sha256").update(run).digest("hex");
+  const hash = sha256Of(run);
   return { traceId: hash.slice(0, 32), spanId: hash.slice(32, 48), traceFlags: TraceFlags.SAMPLED, isRemote: true };
 }

@@ -1,5 +1,6 @@
 import type * as z from "zod";
 import { messageOf, TrackerError } from "../../schemas/failure.ts";
+import { jsonIn } from "../../schemas/json.ts";
 import type { Line } from "./line.ts";
 
 export function textOf(line: Line, response: Response): Promise<string> {
@@ -10,12 +11,7 @@ export function textOf(line: Line, response: Response): Promise<string> {
 
 /** What an answer holds, or nothing if that is not JSON. */
 export async function jsonOf(line: Line, response: Response): Promise<unknown> {
-  const text = await textOf(line, response);
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
+  return jsonIn(await textOf(line, response));
 }
 
 export function shaped<T>(line: Line, shape: z.ZodType<T>, answer: unknown): T {

@@ -1,3 +1,5 @@
+import { oneLine } from "../../../schemas/text.ts";
+
 /** Something that a check of the diff found. The message says what is wrong and how to mend it. */
 export interface Problem {
   path: string;
@@ -13,6 +15,5 @@ export interface Problem {
 
 /** Text from the change, shortened and quoted for a message. */
 export function quote(text: string): string {
-  const line = text.slice(0, 1000).replace(/\s+/g, " ").trim();
-  return `\`${line.length > 100 ? `${line.slice(0, 99)}…` : line}\``.toWellFormed();
+  return `\`${oneLine(text, 100)}\``;
 }

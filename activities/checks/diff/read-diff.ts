@@ -4,6 +4,7 @@ import type { FileChange } from "../../../schemas/change.ts";
 import { type Examiner, scannerOf, secretModeOf } from "../examiner.ts";
 import { type Traits, traitsOf } from "../guard/traits.ts";
 import { integrity } from "./integrity.ts";
+import { unreadTests, withShortLines } from "./long-lines.ts";
 import type { Problem } from "./problem.ts";
 import { secrets } from "./secrets.ts";
 import { stubs } from "./stubs.ts";
@@ -37,13 +38,14 @@ export async function readDiff(examiner: Examiner): Promise<Diff> {
   };
 }
 
-async function readBatch(examiner: Examiner, changes: FileChange[], commands: string[]): Promise<Diff> {
+export async function readBatch(examiner: Examiner, whole: FileChange[], commands: string[]): Promise<Diff> {
+  const changes = whole.map(withShortLines);
   return {
     paths: changes.map(({ path }) => path),
     touched: changes.flatMap(({ path, oldPath }) => [path, oldPath]),
-    integrity: await afterOthers(() => integrity(changes, commands)),
+    integrity: await afterOthers(() => [...integrity(changes, commands), ...whole.flatMap(unreadTests)]),
     stubs: await afterOthers(() => stubs(changes)),
-    secrets: secretModeOf(examiner) === "off" ? [] : await secrets(changes, scannerOf(examiner)),
+    secrets: secretModeOf(examiner) === "off" ? [] : await secrets(whole, scannerOf(examiner)),
     traits: await afterOthers(() => changes.map(traitsOf)),
     isPublic: await afterOthers(() => changes.some(changesSurface)),
   };

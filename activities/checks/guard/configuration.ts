@@ -7,8 +7,8 @@ import type { Traits } from "./traits.ts";
 const MOST_VARIABLES = 200;
 
 const READS =
-  /(?:\b(?:process|import\.meta|Bun)\.env\??\.|\b(?:process\.env|environ|ENV|\$_ENV)\[\s*["'`]|\b(?:[gG]etenv|LookupEnv|GetEnvironmentVariable|(?:environ|env|ENV)\.(?:get|fetch)|env::var(?:_os)?|(?:option_)?env!)\(\s*["'`])([A-Z][A-Z0-9_]{1,80})\b/g;
-const DESTRUCTURED = /\{([^{}]{1,1000})\}\s*=\s*process\.env\b(?!\.)/g;
+  /(?:\b(?:process|import\.meta|Bun)\.env\??\.|\b(?:process\.env|environ|ENV|\$_ENV)\[\s{0,200}["'`]|\b(?:[gG]etenv|LookupEnv|GetEnvironmentVariable|(?:environ|env|ENV)\.(?:get|fetch)|env::var(?:_os)?|(?:option_)?env!)\(\s{0,200}["'`])([A-Z][A-Z0-9_]{1,80})\b/g;
+const DESTRUCTURED = /\{([^{}]{1,1000})\}\s{0,200}=\s{0,200}process\.env\b(?!\.)/g;
 const OF_THE_SYSTEM =
   /^(PATH|HOME|USER|SHELL|PWD|TMPDIR|TERM|LANG|TZ|CI|PORT|NODE_ENV|NO_COLOR|XDG_\w+|(HTTPS?|NO)_PROXY)$/;
 const DOCUMENTS = [

@@ -3,7 +3,9 @@ import { globMatcher } from "../../../infra/policy/globs.ts";
 import type { CheckResult } from "../../../schemas/check-result.ts";
 import { blocking } from "../../../schemas/check-rules.ts";
 import { Coverage } from "../../../schemas/coverage.ts";
+import { sum } from "../../../schemas/figures.ts";
 import type { Observation } from "../../../schemas/guard.ts";
+import { cutLines } from "../../../schemas/lines.ts";
 import { DEFAULT_COVERAGE } from "../../../schemas/policy.ts";
 import { listSome, plural } from "../../../schemas/text.ts";
 import type { Examiner } from "../examiner.ts";
@@ -90,7 +92,7 @@ function measure(
 ): { path: string; hit: number; missed: number[] } {
   const own = report.filter((file) => file.path === path);
   if (own.length === 0) {
-    const isExempt = TOOLING.test(path) || (/\.[cm]?tsx?$/.test(path) && !RUNS.test(text));
+    const isExempt = TOOLING.test(path) || (/\.[cm]?tsx?$/.test(path) && !RUNS.test(cutLines(text, 200)));
     return { path, hit: 0, missed: kinds.has(kindOf(path)) && !isExempt ? codeLines : [] };
   }
   const [hit, missed] = [new Set(own.flatMap((file) => file.hit)), new Set(own.flatMap((file) => file.missed))];
@@ -125,8 +127,4 @@ function rangesOf(lines: number[]): string[] {
   const starts = lines.filter((line, index) => lines[index - 1] !== line - 1);
   const ends = lines.filter((line, index) => lines[index + 1] !== line + 1);
   return starts.map((start, index) => (start === ends[index] ? `${start}` : `${start}-${ends[index]}`));
-}
-
-function sum(counts: number[]): number {
-  return counts.reduce((total, count) => total + count, 0);
 }

@@ -7,7 +7,7 @@ import type { Traits } from "./traits.ts";
 const MIGRATION = /(^|\/)(migrations?|migrate|alembic\/versions)\/.*\d.*\.(sql|py|rb|[cm]?[jt]s|go|php)$/i;
 const WAY_BACK = /\b(?:def +down(?:grade)?|function +down|exports\.down|(?:async|const) +down)\b|--.{0,20}\bdown\b/i;
 const DESTROYS =
-  /\b(?:drop\s+(?:table|column|schema|database)|truncate\s+\w|rename\s+(?:to|column)|(?:drop|remove|rename)_?(?:table|column)|RemoveField|DeleteModel)/i;
+  /\b(?:drop\s{1,200}(?:table|column|schema|database)|truncate\s{1,200}\w|rename\s{1,200}(?:to|column)|(?:drop|remove|rename)_?(?:table|column)|RemoveField|DeleteModel)/i;
 
 /** What could go wrong when the change is deployed, as far as its migrations show it. */
 export function migrations(traits: Traits[]): Observation[] {

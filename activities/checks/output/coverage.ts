@@ -1,6 +1,9 @@
 import { posix } from "node:path";
 import { XMLParser } from "fast-xml-parser";
 import type { Coverage } from "../../../schemas/coverage.ts";
+import { cutLines } from "../../../schemas/lines.ts";
+
+const MAX_LINE_CHARS = 5000;
 
 type Hits = Map<string, Map<number, boolean>>;
 
@@ -27,7 +30,9 @@ export function parseCoverage(reports: { path: string; text: string }[]): Covera
 
 function readLcov(report: string, hits: Hits): void {
   let lines = new Map<number, boolean>();
-  for (const [, path, line, count] of report.matchAll(/^(?:SF:(.+)|DA:(\d+),([^,\s]+).*)$/gm)) {
+  for (const [, path, line, count] of cutLines(report, MAX_LINE_CHARS).matchAll(
+    /^(?:SF:(.+)|DA:(\d+),([^,\s]+).*)$/gm,
+  )) {
     if (path) lines = linesOf(hits, [path.trim()]);
     else note(lines, line, count);
   }

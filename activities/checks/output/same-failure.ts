@@ -1,5 +1,8 @@
 import type { TestReport } from "../../../schemas/test-report.ts";
 
+/** A longer line could overflow the stack of a pattern. It has to be the same on both sides, to the letter. */
+const MAX_LINE_CHARS = 500_000;
+
 interface FailedRun {
   output: string;
   tests: TestReport | null;
@@ -20,7 +23,9 @@ const OTHER_FAILURE =
   /\berror TS\d+:.*|: error: .*|^ *\d+:\d+ +error .*|^npm (?:error|ERR!) Lifecycle script|Exception during run|coverage threshold|does not meet (?:global )?threshold|Required test coverage .{0,20} not reached/;
 
 function otherFailures(lines: string[]): string[] {
-  return lines.flatMap((line) => OTHER_FAILURE.exec(line)?.[0].replace(/^ *\d+:\d+/, "") ?? []);
+  return lines.flatMap((line) =>
+    line.length > MAX_LINE_CHARS ? line : (OTHER_FAILURE.exec(line)?.[0].replace(/^ *\d+:\d+/, "") ?? []),
+  );
 }
 
 function within(items: string[], allowed: string[]): boolean {
@@ -47,7 +52,6 @@ const NOISE = [
   /()\b[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}\b/g,
   /(\/deps\/\w{1,100}-)[0-9a-f]{16}\b/g,
 ];
-// In a process that has compiled many patterns, V8 needs stack for each turn of a loop, so these loops are bounded.
 const TEMPORARY_PATH = /(?<![\w.])(\/tmp|\/var\/tmp|(?:\/private)?\/var\/folders\/\w+\/\w+\/T)\/([\w./-]{1,4096})/g;
 const BUILD_PROGRESS =
   /^ {1,100}(?:Compiling|Checking|Downloading|Downloaded|Blocking) |^\[INFO\] Download|^go: downloading/;
@@ -55,11 +59,12 @@ const BUILD_PROGRESS =
 function steadyLines(output: string): string[] {
   const lines = output.split(/\r?\n/).filter((line) => line.trim() !== "" && !BUILD_PROGRESS.test(line));
   // Cargo prints results in the order that threads finish. Any other line may get its meaning from its place.
-  const unordered = (line: string): boolean => /^test .* \.\.\. \w+$/.test(line);
+  const unordered = (line: string): boolean => /^test .{0,5000} \.\.\. \w{1,20}$/.test(line);
   return [...lines.filter((line) => !unordered(line)).map(mask), ...lines.filter(unordered).sort()];
 }
 
 function mask(line: string): string {
+  if (line.length > MAX_LINE_CHARS) return line;
   const steady = line.replace(TEMPORARY_PATH, (_, root: string, path: string) => `${root}/${maskFolders(path)}`);
   return NOISE.reduce((text, noise) => text.replace(noise, "$1*"), steady)
     .replace(/\t\(cached\)/, "\t*")

@@ -1,7 +1,9 @@
 import * as z from "zod";
+import { cutLines } from "../../../schemas/lines.ts";
 import type { Suspicion } from "../../../schemas/suspicion.ts";
 import { objectsIn } from "./json.ts";
 
+const MAX_LINE_CHARS = 1000;
 const Text = z.string();
 
 interface Unused {
@@ -44,7 +46,7 @@ export function knip(out: string): Suspicion[] {
 }
 
 export function vulture(out: string): Suspicion[] {
-  const lines = [...out.matchAll(/^(.+?):(\d+): (.+) \(\d+% confidence/gm)];
+  const lines = [...cutLines(out, MAX_LINE_CHARS).matchAll(/^(.+?):(\d+): (.+) \(\d+% confidence/gm)];
   return suspect(
     "vulture",
     lines.map(([, file = "", line, what = ""]) => ({ file, line: Number(line), what })),

@@ -4,6 +4,7 @@ import { TrackerError } from "../../../schemas/failure.ts";
 import { oneLine } from "../../../schemas/text.ts";
 import { shaped, strangeAnswer } from "../answers.ts";
 import type { Line } from "../line.ts";
+import { everyItem, type PageReader } from "../paging.ts";
 import { REPO } from "../references.ts";
 import { spentBy, unless } from "./rejection.ts";
 import { fetchOver, PAGE_SIZE } from "./transport.ts";
@@ -52,20 +53,20 @@ export class Api {
     await this.#octokit.request(route, parameters);
   }
 
-  async list<Item>(item: z.ZodType<Item>, route: string, parameters: Parameters = {}): Promise<Item[]> {
-    const items: Item[] = [];
-    for await (const page of this.pages(z.array(item), route, parameters)) items.push(...page);
-    return items;
+  list<Item>(item: z.ZodType<Item>, route: string, parameters: Parameters = {}): Promise<Item[]> {
+    return everyItem(this.line, this.pageReader(item, route, parameters));
   }
 
   /** A page is a list, or an object with one list in it. */
-  async *pages<Page>(page: z.ZodType<Page>, route: string, parameters: Parameters = {}): AsyncGenerator<Page> {
-    let url: string | undefined = this.#octokit.request.endpoint(route, { ...parameters, per_page: PAGE_SIZE }).url;
-    while (url) {
+  pageReader<Item>(item: z.ZodType<Item>, route: string, parameters: Parameters): PageReader<Item> {
+    return async (url = this.#octokit.request.endpoint(route, { ...parameters, per_page: PAGE_SIZE }).url) => {
       const { data = [], headers }: Answer = await this.#octokit.request({ method: "GET", url });
-      yield shaped(this.line, page, Array.isArray(data) ? data : Object.values(data ?? {}).find(Array.isArray));
-      url = headers.link?.match(/<([^<>]+)>;\s*rel="next"/)?.[1];
-    }
+      const list = Array.isArray(data) ? data : Object.values(data ?? {}).find(Array.isArray);
+      return {
+        items: shaped(this.line, z.array(item), list),
+        next: headers.link?.match(/<([^<>]+)>;\s*rel="next"/)?.[1],
+      };
+    };
   }
 
   /** Nothing if the server has no GraphQL. */

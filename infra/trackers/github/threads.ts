@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { everyItem } from "../paging.ts";
 import { placeOf } from "./api.ts";
 import { inlineCommentsOn, type Topic } from "./comments.ts";
 import { type InlineComment, isBot } from "./shapes.ts";
@@ -66,13 +67,9 @@ async function nodesOf<Node>(topic: Topic, node: z.ZodType<Node>, list: string, 
   const shape = z.object({
     repository: z.object({ pullRequest: z.object({ [list]: z.object({ nodes: z.array(node), pageInfo }) }) }),
   });
-  const nodes: Node[] = [];
-  for (let after: string | null = null; ; ) {
-    const variables: Record<string, unknown> = { ...placeOf(topic.repo, topic.number), after };
-    const answer: z.infer<typeof shape> | undefined = await topic.api.graph(shape, query, variables);
+  return everyItem(topic.api.line, async (after) => {
+    const answer = await topic.api.graph(shape, query, { ...placeOf(topic.repo, topic.number), after: after ?? null });
     const page = answer?.repository.pullRequest[list];
-    nodes.push(...(page?.nodes ?? []));
-    if (!page?.pageInfo?.hasNextPage) return nodes;
-    after = page.pageInfo.endCursor ?? null;
-  }
+    return { items: page?.nodes ?? [], next: page?.pageInfo?.hasNextPage ? page.pageInfo.endCursor : null };
+  });
 }

@@ -1,9 +1,9 @@
-import * as z from "zod";
 import { TrackerError } from "../../../schemas/failure.ts";
 import type { Issue, IssueDraft, IssueState, IssueStates, IssueText, Mandate, Scope } from "../../../schemas/issue.ts";
 import { splitKey } from "../../../schemas/issue.ts";
 import { oneLine } from "../../../schemas/text.ts";
 import type { Line } from "../line.ts";
+import { eachPage } from "../paging.ts";
 import { fittedName, isSame } from "../texts.ts";
 import type { Tracker } from "../tracker.ts";
 import { Api, repoPath } from "./api.ts";
@@ -76,7 +76,8 @@ export class GitHubTracker implements Tracker {
   /** By the list of our own issues, as the search lags behind. */
   async #findOwn(repo: string, marker: string): Promise<ListedIssue | undefined> {
     const query = { state: "all", creator: (await this.#people.self()) ?? undefined };
-    for await (const page of this.#api.pages(z.array(ListedIssue), `GET ${repoPath(repo)}/issues`, query)) {
+    const reader = this.#api.pageReader(ListedIssue, `GET ${repoPath(repo)}/issues`, query);
+    for await (const page of eachPage(this.#api.line, reader)) {
       const issues = page.filter((issue) => !issue.pull_request);
       const own = await this.#people.firstOwn(issues, marker);
       if (own) return own;

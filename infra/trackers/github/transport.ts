@@ -1,5 +1,5 @@
-import { createHash } from "node:crypto";
 import { TrackerError } from "../../../schemas/failure.ts";
+import { digest } from "../../system/files.ts";
 import { textOf } from "../answers.ts";
 import type { Line } from "../line.ts";
 import { Recent } from "./recent.ts";
@@ -54,9 +54,7 @@ export function redirectOf({ status, headers }: Response, from: string): URL | u
 
 /** Stands for the site and the token in the key of whatever is remembered. */
 export async function callerOf(line: Line): Promise<string> {
-  return createHash("sha256")
-    .update(`${line.site} ${await line.token()}`)
-    .digest("base64");
+  return digest(line.site, await line.token());
 }
 
 function keep(key: string, text: string, from: Headers): void {

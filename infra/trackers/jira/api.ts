@@ -3,6 +3,7 @@ import { TrackerError } from "../../../schemas/failure.ts";
 import { oneLine } from "../../../schemas/text.ts";
 import { jsonOf, shaped } from "../answers.ts";
 import type { Line } from "../line.ts";
+import { everyItem } from "../paging.ts";
 
 const KINDS: Record<number, TrackerError["kind"]> = { 403: "denied", 404: "missing", 408: "passing", 409: "passing" };
 
@@ -41,15 +42,14 @@ export class JiraApi {
   }
 
   /** Every item of a list that is paged by offset, and that each page has under `field`. */
-  async all<T>(path: string, field: string, item: z.ZodType<T>, query: Record<string, string> = {}): Promise<T[]> {
-    const items: T[] = [];
-    for (;;) {
-      const range = new URLSearchParams({ ...query, startAt: String(items.length), maxResults: "100" });
+  all<T>(path: string, field: string, item: z.ZodType<T>, query: Record<string, string> = {}): Promise<T[]> {
+    return everyItem(this.line, async (startAt = "0") => {
+      const range = new URLSearchParams({ ...query, startAt, maxResults: "100" });
       const page = await this.get(`${path}?${range}`, z.looseObject({ total: z.number() }));
-      const found = shaped(this.line, z.array(item), page[field]);
-      items.push(...found);
-      if (found.length === 0 || items.length >= page.total) return items;
-    }
+      const items = shaped(this.line, z.array(item), page[field]);
+      const end = Number(startAt) + items.length;
+      return { items, next: items.length > 0 && end < page.total ? String(end) : null };
+    });
   }
 
   #email(): string {

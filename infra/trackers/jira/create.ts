@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto";
 import * as z from "zod";
 import { TrackerError } from "../../../schemas/failure.ts";
 import type { Issue, IssueDraft } from "../../../schemas/issue.ts";
+import { sha256Of } from "../../system/files.ts";
 import { fittedName, isSame } from "../texts.ts";
 import type { JiraApi } from "./api.ts";
 import { fetchIssue, issueOf, type JiraIssue, search } from "./issues.ts";
@@ -29,7 +29,7 @@ export async function createIssue(
 ): Promise<Issue & { isNew: boolean }> {
   if (!/^[A-Z]\w*$/.test(project))
     throw new TrackerError("refused", "Set tracker.project in waggle.yaml to a Jira project's key, such as PROJ.");
-  const label = `waggle-${createHash("sha256").update(marker).digest("hex").slice(0, 16)}`;
+  const label = `waggle-${sha256Of(marker).slice(0, 16)}`;
   const known = await findMarked(api, project, label);
   if (known) return { ...issueOf(api.line.site, known), isNew: false };
   const fields = {
@@ -45,8 +45,10 @@ export async function createIssue(
 
 /** Search lags behind writes, and fetching by key does not. So the keys around the last that search knows are fetched too. */
 async function findMarked(api: JiraApi, project: string, label: string): Promise<JiraIssue | undefined> {
-  const [newest] = await search(api, `project = ${literal(project)} ORDER BY key DESC`, 1);
-  const [found] = await search(api, `project = ${literal(project)} AND labels = ${literal(label)} ORDER BY key ASC`, 1);
+  const firstBy = async (rest: string): Promise<JiraIssue | undefined> =>
+    (await search(api, `project = ${literal(project)} ${rest}`, { isFirstEnough: true }))[0];
+  const newest = await firstBy("ORDER BY key DESC");
+  const found = await firstBy(`AND labels = ${literal(label)} ORDER BY key ASC`);
   if (found) return found;
   const first = Math.max(Number(newest?.key.split("-").at(-1) ?? 0) - KEYS_BEHIND, 0) + 1;
   const issueIdsOrKeys = Array.from({ length: KEYS_BEHIND + KEYS_AHEAD }, (_, index) => `${project}-${first + index}`);

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { Issue } from "../../../schemas/issue.ts";
 import { isClosed, type WorkflowState } from "../next-state.ts";
+import { everyItem } from "../paging.ts";
 import { Adf } from "./adf.ts";
 import { issuePath, type JiraApi } from "./api.ts";
 import { markdownOf } from "./read-adf.ts";
@@ -67,16 +68,13 @@ export function fetchIssue(api: JiraApi, key: string): Promise<JiraIssue> {
   return api.get(`${issuePath(key)}?fields=${FIELDS}`, JiraIssue);
 }
 
-export async function search(api: JiraApi, jql: string, most = Number.POSITIVE_INFINITY): Promise<JiraIssue[]> {
-  const issues: JiraIssue[] = [];
-  let nextPageToken: string | undefined;
-  do {
-    const request = { jql, fields: FIELDS, maxResults: Math.min(most, 100), nextPageToken };
+/** With `isFirstEnough`, one issue at most. */
+export function search(api: JiraApi, jql: string, { isFirstEnough = false } = {}): Promise<JiraIssue[]> {
+  return everyItem(api.line, async (nextPageToken) => {
+    const request = { jql, fields: FIELDS, maxResults: isFirstEnough ? 1 : 100, nextPageToken };
     const page = await api.send("POST", "search/jql", request, Page);
-    issues.push(...page.issues);
-    nextPageToken = page.nextPageToken ?? undefined;
-  } while (nextPageToken && issues.length < most);
-  return issues;
+    return { items: page.issues, next: isFirstEnough && page.issues.length > 0 ? null : page.nextPageToken };
+  });
 }
 
 export function issueOf(site: string, { key, fields }: JiraIssue): Issue {

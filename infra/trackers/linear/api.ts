@@ -3,6 +3,7 @@ import { TrackerError } from "../../../schemas/failure.ts";
 import { oneLine } from "../../../schemas/text.ts";
 import { jsonOf, shaped } from "../answers.ts";
 import type { Line } from "../line.ts";
+import { everyItem } from "../paging.ts";
 
 const BUDGETS = ["requests", "endpoint-requests", "complexity"];
 const OAUTH_TOKEN = /^(lin_oauth_|[\da-f]{64}$)/;
@@ -54,14 +55,11 @@ export class LinearApi {
   }
 
   /** Every node of a connection. The query takes `$after`, and `shape` picks the page from its answer. */
-  async all<T>(query: string, variables: object, shape: z.ZodType<Page<T>>): Promise<T[]> {
-    const all: T[] = [];
-    for (let after: string | undefined; ; ) {
+  all<T>(query: string, variables: object, shape: z.ZodType<Page<T>>): Promise<T[]> {
+    return everyItem(this.line, async (after) => {
       const { nodes, pageInfo } = await this.ask(query, { ...variables, after }, shape);
-      all.push(...nodes);
-      if (!pageInfo.hasNextPage || !pageInfo.endCursor) return all;
-      after = pageInfo.endCursor;
-    }
+      return { items: nodes, next: pageInfo.hasNextPage ? pageInfo.endCursor : null };
+    });
   }
 
   /** Runs a mutation whose payload has the alias `change`. */

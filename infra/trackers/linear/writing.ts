@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { digest } from "../../system/files.ts";
 import { shortened } from "../texts.ts";
 
 /** Linear publishes no limit for a text. This is on the safe side of those that people have met. */
@@ -9,7 +9,7 @@ const SIGNATURE = "77616767";
 
 /** Linear lets a client choose an id in the form of a UUID v4, and takes each once. So a marker goes into the id. */
 export function idFor(...parts: (string | number)[]): string {
-  const hex = createHash("sha256").update(JSON.stringify(parts)).digest("hex");
+  const hex = digest(...parts);
   return `${SIGNATURE}-${hex.slice(0, 4)}-4${hex.slice(4, 7)}-8${hex.slice(7, 10)}-${hex.slice(10, 22)}`;
 }
 

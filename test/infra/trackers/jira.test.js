@@ -99,6 +99,11 @@ describe("writing", () => {
     expect(fake.keys()).toEqual([]);
   });
 
+  test("a list whose pages go round in a circle is an error, and no endless poll", async () => {
+    fake.faults.script(() => ({ body: { issues: [], nextPageToken: "again" } }));
+    expect((await failure(() => tracker.labelled(fake.scope, "ready"))).message).toMatch(/the same page/);
+  });
+
   test("a draft gets a type, and a title and labels that Jira takes", async () => {
     const bug = await tracker.create("PROJ", "a", { ...DRAFT, title: "Two\nlines", labels: ["bug", "tech debt"] });
     expect(bug).toMatchObject({ title: "Two lines", body: "", labels: ["bug", "tech-debt"] });

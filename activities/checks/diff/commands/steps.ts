@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { jsonIn } from "../../../../schemas/json.ts";
 import { recipeOf } from "./makefile.ts";
 import { type Command, commandsOf } from "./shell.ts";
 
@@ -105,10 +106,6 @@ function packageScripts(program: string, words: string[], path: string, files: F
 }
 
 function scriptsIn(manifest = "{}"): Map<string, string> {
-  try {
-    const scripts = Object.entries(JSON.parse(manifest.trimStart()).scripts ?? {});
-    return new Map(scripts.map(([name, script]) => [name, String(script)]));
-  } catch {
-    return new Map();
-  }
+  const scripts = Object.entries(Object(jsonIn(manifest.trimStart())).scripts ?? {});
+  return new Map(scripts.map(([name, script]) => [name, String(script)]));
 }

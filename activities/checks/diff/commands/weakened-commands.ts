@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { foldersAbove } from "../../../../infra/project/manifests.ts";
 import type { FileChange } from "../../../../schemas/change.ts";
 import { isFixture } from "../../../../schemas/source-paths.ts";
 import type { Problem } from "../problem.ts";
@@ -17,7 +18,8 @@ export function weakenedCommands(changes: FileChange[], checkCommands: string[])
   );
   const problems = new Map<string, Problem>();
   // Checks may run in a subfolder, or in every package of a workspace.
-  for (const folder of new Set([...before.keys()].flatMap(foldersAbove))) {
+  const folders = [...before.keys()].flatMap((path) => foldersAbove(posix.dirname(path)));
+  for (const folder of new Set(folders.map((each) => each || "."))) {
     const scripts = [...before.keys()].filter((path) => posix.dirname(path) === folder && isTestScript(path));
     const commands = [...checkCommands, "npm test", "make test", ...scripts.map((path) => `./${posix.basename(path)}`)];
     const moved = (target: string): string =>
@@ -52,9 +54,4 @@ function contentsAfter({ path, oldPath, after }: FileChange): [string, string][]
 /** An unchanged package.json or Makefile may call it, which the diff cannot show. */
 function isTestScript(path: string): boolean {
   return /^(?:run[_-]?)?tests?(?:\.(?:ba)?sh)?$/.test(posix.basename(path));
-}
-
-function foldersAbove(path: string): string[] {
-  const folder = posix.dirname(path);
-  return folder === path ? [] : [folder, ...foldersAbove(folder)];
 }

@@ -1,4 +1,5 @@
 import { isNamedAsTest } from "../../../../schemas/source-paths.ts";
+import { listSome } from "../../../../schemas/text.ts";
 import { type Problem, quote } from "../problem.ts";
 import { lineFinder } from "../source/scan.ts";
 import { asserts } from "./assertions.ts";
@@ -31,8 +32,8 @@ function removed({ change, before, after }: ChangedTests, survivors: Set<TestCas
       ? problem(change.path, `This test no longer asserts anything. Restore it ${ADVICE}`)
       : [];
   }
-  const list = names.slice(0, 10).join(", ") + (names.length > 10 ? ` and ${names.length - 10} more` : "");
-  return problem(change.path, `Tests were removed or commented out: ${list}. Restore them ${ADVICE}`);
+
+  return problem(change.path, `Tests were removed or commented out: ${listSome(names, 10)}. Restore them ${ADVICE}`);
 }
 
 function emptied({ change, after }: ChangedTests, origins: Map<TestCase, TestCase>): Problem[] {

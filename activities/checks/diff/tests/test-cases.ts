@@ -63,7 +63,7 @@ const FINDERS: Partial<Record<Language, (source: Source) => Span[]>> = {
 };
 
 const CALL =
-  /(?<![\w$.]|function )(?:[xf]?it|x?test|specify|t\.test|Deno\.test)(?:\.(?:skip|only|todo|concurrent|sequential|serial|fails|failing|fixme|each|for|skipIf|runIf)){0,4} ?[(]|(?<![\w$.])(?:it|test)\.each"\s*"\(/g;
+  /(?<![\w$.]|function )(?:[xf]?it|x?test|specify|t\.test|Deno\.test)(?:\.(?:skip|only|todo|concurrent|sequential|serial|fails|failing|fixme|each|for|skipIf|runIf)){0,4} ?[(]|(?<![\w$.])(?:it|test)\.each"\s{0,100000}"\(/g;
 
 function calls({ code, text }: Source): Span[] {
   const closers = bracketPairs(code);
