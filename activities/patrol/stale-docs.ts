@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { Git } from "../../infra/git/git.ts";
-import { DAY_MS } from "../../schemas/dora.ts";
+import { DAY_MS } from "../../schemas/duration.ts";
 import type { Suspicion } from "../../schemas/suspicion.ts";
 import { listSome } from "../../schemas/text.ts";
 import { isInside, nameOf, type TextFile } from "./texts.ts";

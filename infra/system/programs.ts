@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { Readable } from "node:stream";
 import { messageOf, Refusal } from "../../schemas/failure.ts";
 import { findOnPath, isProgram, publishFolder } from "./files.ts";
 import type { Home } from "./home.ts";
@@ -85,10 +86,9 @@ function pipCommand({ env }: Home): [string, ...string[]] {
 }
 
 async function unpack(wheel: Buffer, folder: string): Promise<void> {
-  const { unzipSync } = await import("fflate");
-  for (const [name, bytes] of Object.entries(unzipSync(wheel))) {
-    if (name.endsWith("/")) continue;
+  const { eachInZip } = await import("../outputs/archives.ts");
+  await eachInZip(Readable.from([wheel]), join(folder, "wheel.zip"), async (name, chunks) => {
     await mkdir(dirname(join(folder, name)), { recursive: true });
-    await writeFile(join(folder, name), bytes, { mode: 0o755 });
-  }
+    await writeFile(join(folder, name), chunks, { mode: 0o755 });
+  });
 }

@@ -80,7 +80,9 @@ class Followed {
   }
 
   async answer(choice, text = "") {
-    await answerRun(await tracking.client(), await tracking.state(this.run), choice, text);
+    const asking = await tracking.state(this.run);
+    await answerRun(await tracking.client(), asking, choice, text);
+    await this.reaches(({ question }) => question?.id !== asking.question.id);
   }
 
   async pause() {
@@ -406,10 +408,11 @@ describe("the branch", MANY_LOOKS, () => {
     await pull.reaches(({ pullRequest }) => !pullRequest.done.includes("ready"));
     expect([hosted.pull(number).state, pull.merges.length]).toEqual(["open", 2]);
 
-    // What a person merges in haste is not what the run has checked.
+    // What a person merges in haste is not what the run has checked. A look between the two would check it.
+    await pull.pause();
     tracking.push(hosted, branch, { "late.txt": "late\n" });
     await hosted.merge(number);
-    const ended = await tracking.ended(pull.run);
+    const ended = await tracking.ended(await pull.resume());
     expect([ended.status, isVerified(ended.checks, ended.head)]).toEqual(["done", false]);
     expect(pull.file("late.txt")).toBe("late");
   });
