@@ -5,6 +5,13 @@ import { useWorld } from "../support/world.js";
 
 const world = useWorld({ fresh: true });
 
+/** Agrees to whatever the run asks. Returns its last status, or why it has failed. */
+async function endOf({ id, question, status, reason }) {
+  if (!question) return reason ?? status;
+  await world.text(question.kind === "clarification" ? ["answer", id, "Any"] : ["approve", id]);
+  return endOf(JSON.parse((await world.waggle(["wait", id, "--json"])).out));
+}
+
 test.each(versions())(
   "the errands of version %s can be read, and those that wait go on to their end",
   async (version) => {
@@ -19,11 +26,7 @@ test.each(versions())(
     await world.text(["up"]);
     const waiting = recordsOf(printed[0].out).filter(({ status, parent }) => status === "waiting" && !parent);
     const ends = {};
-    for (const { id, pipeline, question } of waiting) {
-      await world.text(question.kind === "clarification" ? ["answer", id, "Any"] : ["approve", id, "--yes"]);
-      const { status, reason } = JSON.parse((await world.waggle(["wait", id, "--json"])).out);
-      ends[pipeline] = reason ?? status;
-    }
+    for (const run of waiting) ends[run.pipeline] = await endOf(run);
     const pipelines = ["analyze", "plan", "review", "lifecycle", "batch", "enterprise", "release"];
     expect(ends).toEqual(Object.fromEntries(pipelines.map((pipeline) => [pipeline, "done"])));
     // What was paid for before is not asked for again.
