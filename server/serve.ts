@@ -11,6 +11,8 @@ import { type AppOptions, createApp } from "./http/app.ts";
 const KEEP_UP_MS = 2000;
 /** How long the last answers have to reach their callers. */
 const PARTING_MS = 2000;
+/** Longer than proxies keep an idle connection. A request that is sent just as the server closes one is lost. */
+const IDLE_CONNECTION_MS = 75_000;
 
 export interface ServeOptions extends Pick<AppOptions, "tokens" | "version" | "pages"> {
   door: DoorOptions;
@@ -33,7 +35,7 @@ export async function serve({ door, host, port, names, ...options }: ServeOption
   };
   const name = host.includes(":") ? `[${host}]` : host.toLowerCase();
   const app = createApp({ ...options, doors, hosts: { bound: name, names, isOpen: !isLoopback(host) } });
-  const server = createServer(getRequestListener(app.fetch));
+  const server = createServer({ keepAliveTimeout: IDLE_CONNECTION_MS }, getRequestListener(app.fetch));
   const answers = answersToChanges(server);
   const keeping = setInterval(() => doors.full.client({ onlyRevive: true }).catch(() => {}), KEEP_UP_MS);
   const close = async (): Promise<void> => {

@@ -21,6 +21,7 @@ test("a run is paused, resumed with more calls, revised and cancelled, and keeps
   expect((await call(`/api/runs/${id}/resume`, { budget: 5 })).status).toBe(409);
   const pausing = await call(`/api/runs/${id}/pause`, {});
   expect(decodeURIComponent(pausing.headers.get("x-waggle-notices"))).toContain("The run pauses as soon as");
+  expect(pausing.headers.get("keep-alive")).toBe("timeout=75");
   first.release(bash("true"));
   expect((await settled()).status).toBe("paused");
   await act("resume");
