@@ -132,9 +132,10 @@ export class AgentWorkspace {
   async #snapshot(after: SaveOptions["after"]): Promise<string[] | string> {
     try {
       const { snapshots } = await this.#opened;
-      const taking = after
-        ? snapshots.takeQuickly(this.#fromRoot(after), this.#credentials)
-        : snapshots.take(this.#credentials);
+      const taking =
+        after && this.#credentials.length === 0
+          ? snapshots.takeQuickly(this.#fromRoot(after))
+          : snapshots.take(this.#credentials);
       const { commit = this.#files, changed = [] } = (await taking) ?? {};
       this.#files = commit;
       await this.#noteManifests(changed);

@@ -32,8 +32,12 @@ export class Footprint {
     }
   }
 
-  equals({ stamps }: Footprint): boolean {
-    return stamps.size === this.stamps.size && [...stamps].every(([path, stamp]) => this.stamps.get(path) === stamp);
+  /** The paths that are new, gone or other than before. A folder among them may hide all that a layer has there. */
+  changedSince({ stamps: before }: Footprint): string[] {
+    const changed: string[] = [];
+    for (const [path, stamp] of this.stamps) if (before.get(path) !== stamp) changed.push(path);
+    for (const path of before.keys()) if (!this.stamps.has(path)) changed.push(path);
+    return changed;
   }
 
   /** Takes in a change to one file, and to the folders that an overlay has made for it. Returns whether it could. */
@@ -48,6 +52,8 @@ export class Footprint {
   }
 }
 
-function stampOf({ ino, size, mode, ctimeMs }: Stats): string {
-  return `${ino} ${size} ${mode} ${ctimeMs}`;
+/** A folder is the same for as long as it is the one that was made, whatever is put in it. */
+function stampOf(stats: Stats): string {
+  const { ino, size, mode, ctimeMs, birthtimeMs } = stats;
+  return stats.isDirectory() ? `${ino} ${mode} ${birthtimeMs || ctimeMs}` : `${ino} ${mode} ${ctimeMs} ${size}`;
 }

@@ -1,12 +1,15 @@
 # Runs in the root of a workspace, with GIT_DIR set to the snapshots' own git folder. Takes $base, $parent, $last and
-# $last_tree. Prints the tree and, if that has changed, the commit and the changed paths; then an empty field and the pack.
+# $last_tree, and as arguments the only paths that can have changed, if they are known.
+# Prints the tree and, if that has changed, the commit and the changed paths; then an empty field and the pack.
 
-# Git answers 1 when it passed over something, and dies when a background process removes a file under its hands.
+# Git answers 1 when it passed over something, and dies when a background process removes a file under its hands. It
+# also dies for a path that it never knew and that is gone, so the later tries name none.
 add_all() {
   local try
   for try in 1 2 3 4 5 6 7 8; do
-    said=$(LC_ALL=C git add --all --verbose --ignore-errors 2>&1) && return
+    said=$(LC_ALL=C git add --all --verbose --ignore-errors -- "$@" 2>&1) && return
     [ $? = 1 ] && return
+    set --
   done
   echo "$said"
   exit 1
@@ -33,8 +36,8 @@ follow_own_index() {
   git update-index -z --add --remove --replace --stdin <"$GIT_DIR/tracked" 2>/dev/null || true
 }
 
-add_all
-case $said in *.gitignore*) rm -f "$GIT_DIR/followed" ;; esac
+add_all "$@"
+case $said in *".gitignore'"*) rm -f "$GIT_DIR/followed" ;; esac
 for depth in 1 2 3; do
   case $said in *"commit checked out"* | *"embedded git repository"*) open_nested_repositories && add_all ;; esac
 done

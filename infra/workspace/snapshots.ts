@@ -8,13 +8,16 @@ import { contentsIn } from "../git/tree.ts";
 import { knownSecrets, SHORTEST_KNOWN } from "../secrets/known.ts";
 import { packagePath } from "../system/home.ts";
 import { Footprint } from "./footprint.ts";
-import { Rewrites } from "./rewrites.ts";
+import { Rewrites, type Rewritten } from "./rewrites.ts";
 import type { Workspace } from "./workspace.ts";
 
 export const MAX_SNAPSHOT_BYTES = 100 * 1024 * 1024;
 
 /** Up to this size a snapshot repeats the ones before it, so that a restore needs one bundle and not a chain. */
 const REPEATABLE_BYTES = 128 * 1024;
+
+const MOST_PATHS_TO_NAME = 100;
+const DECIDES_WHAT_COUNTS = /(^|\/)\.git(ignore|modules)?(\/|$)/;
 
 let source: string | undefined;
 
@@ -37,8 +40,8 @@ export class Snapshots {
   /** The files as they were at the last snapshot, if that is known. */
   #footprint: Footprint | undefined;
   #rewrites: Rewrites;
-  /** The objects of the last snapshot, if it was made without git. */
-  #unknownToGit: Buffer | undefined;
+  /** What has been committed since git last ran. */
+  #unseen: { paths: Set<string>; pack?: Buffer } = { paths: new Set() };
 
   /** `files` is the commit that the workspace has now, or had when it was opened if only `take` is used. */
   constructor(
@@ -50,27 +53,40 @@ export class Snapshots {
     this.#footprint = Footprint.of(workspace.ownFiles);
   }
 
-  /** As `take`, but git looks at the files only if their times tell of a change that is not `written`. */
-  async takeQuickly(written: Written | undefined, secrets: string[]): Promise<Snapshot | undefined> {
-    const footprint = this.#footprint;
-    if (!footprint || secrets.length) return this.take(secrets);
-    if (!written) return Footprint.of(this.workspace.ownFiles)?.equals(footprint) ? undefined : this.take();
-    const rewritten = await this.#rewrites.add(written);
-    if (!rewritten || !footprint.accept(written.path)) return this.take();
-    const { commit, tree, pack } = rewritten;
-    if (tree === this.#lastTree) return undefined;
-    await this.#share(commit, this.#rewrites.commit, pack);
-    [this.#last, this.#lastTree, this.#unknownToGit] = [commit, tree, pack];
-    return { commit, changed: [written.path] };
+  /** Returns nothing if nothing changed. Throws `OutputTooLarge` past `MAX_SNAPSHOT_BYTES`, and `HoldsSecret`. */
+  take(secrets: string[] = []): Promise<Snapshot | undefined> {
+    return this.#withGit(Footprint.of(this.workspace.ownFiles), [], secrets);
   }
 
-  /** Returns nothing if nothing changed. Throws `OutputTooLarge` past `MAX_SNAPSHOT_BYTES`, and `HoldsSecret`. */
-  async take(secrets: string[] = []): Promise<Snapshot | undefined> {
-    // It comes first, so that a change which git is too early for shows in the next one.
-    const footprint = Footprint.of(this.workspace.ownFiles);
+  /** As `take`, but git looks only where the files' times tell of a change, and not at all for a file that is `written`. */
+  async takeQuickly(written: Written | undefined): Promise<Snapshot | undefined> {
+    const before = this.#footprint;
+    const rewritten = before && written && (await this.#rewrites.add(written));
+    if (rewritten && before.accept(written.path)) return this.#withoutGit(rewritten, written.path);
+    const now = Footprint.of(this.workspace.ownFiles);
+    const changed = before && now?.changedSince(before);
+    if (changed?.length === 0) return undefined;
+    const paths = changed ? [...changed, ...this.#unseen.paths] : [];
+    const isLocal = paths.length <= MOST_PATHS_TO_NAME && !paths.some((path) => DECIDES_WHAT_COUNTS.test(path));
+    return this.#withGit(now, isLocal ? paths : []);
+  }
+
+  async #withoutGit({ commit, tree, pack }: Rewritten, path: string): Promise<Snapshot | undefined> {
+    if (tree === this.#lastTree) return undefined;
+    await this.#share(commit, this.#rewrites.commit, pack);
+    [this.#last, this.#lastTree, this.#unseen] = [commit, tree, { pack, paths: this.#unseen.paths.add(path) }];
+    return { commit, changed: [path] };
+  }
+
+  /** With no `paths` it looks at all. The footprint is from before, so a change that git is too early for shows in the next. */
+  async #withGit(
+    footprint: Footprint | undefined,
+    paths: string[],
+    secrets: string[] = [],
+  ): Promise<Snapshot | undefined> {
     this.#footprint = undefined;
-    const input = this.#unknownToGit;
-    const output = await this.workspace.chore(this.#script(), { keepBytes: MAX_SNAPSHOT_BYTES, input });
+    const options = { keepBytes: MAX_SNAPSHOT_BYTES, input: this.#unseen.pack };
+    const output = await this.workspace.chore(this.#script(paths), options);
     const headerEnd = output.indexOf("\0\0");
     const [tree, commit, ...changed] = output.toString("utf8", 0, headerEnd).split("\0");
     if (commit) {
@@ -80,7 +96,7 @@ export class Snapshots {
       if (pack.length > REPEATABLE_BYTES) this.#parent = commit;
       [this.#last, this.#rewrites] = [commit, this.#rewritesOf(commit)];
     }
-    [this.#lastTree, this.#footprint, this.#unknownToGit] = [tree, footprint, undefined];
+    [this.#lastTree, this.#footprint, this.#unseen] = [tree, footprint, { paths: new Set() }];
     return commit ? { commit, changed } : undefined;
   }
 
@@ -113,12 +129,14 @@ export class Snapshots {
   }
 
   /** The author and the date are fixed, so the same files give the same commit. */
-  #script(): string {
+  #script(paths: string[]): string {
     const { snapshotGitDir, site } = this.workspace;
     const forGit = { GIT_DIR: snapshotGitDir, GIT_WORK_TREE: ".", ...identity(WAGGLE_AUTHOR, 0) };
     const given = { base: site.run.base, parent: this.#parent, last: this.#last, last_tree: this.#lastTree ?? "" };
     const settings = Object.entries({ ...forGit, ...given }).map(([name, value]) => `${name}=${quote(value)}`);
     source ??= readFileSync(packagePath("infra/workspace/snapshot.sh"), "utf8");
-    return `export ${settings.join(" ")}\n${this.#unknownToGit ? "git unpack-objects -q" : ""}\n${source}`;
+    const named = paths.map((path) => quote(`:(literal)${path}`));
+    const catchUp = this.#unseen.pack ? "git unpack-objects -q" : "";
+    return [`export ${settings.join(" ")}`, `set -- ${named.join(" ")}`, catchUp, source].join("\n");
   }
 }

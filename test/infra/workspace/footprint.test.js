@@ -18,24 +18,25 @@ function around(command) {
 }
 
 test.each([
-  ["cat a deep/er/b; touch .git/other", true],
-  ["cp -p a deep/er/b", false],
-  ["chmod +x a", false],
-  ["rm deep/er/b", false],
-  ["touch deep/new", false],
-  ["ln -sfn a out", false],
-  ["touch .git/index", false],
-])("after `%s` it is the same: %s", (command, isSame) => {
+  ["cat a deep/er/b; touch .git/other", []],
+  ["cp -p a deep/er/b", ["deep/er/b"]],
+  ["chmod +x a", ["a"]],
+  ["rm deep/er/b", ["deep/er/b"]],
+  ["rm -r deep/er; mkdir deep/er", ["deep/er", "deep/er/b"]],
+  ["touch deep/new", ["deep/new"]],
+  ["ln -sfn a out", ["out"]],
+  ["touch .git/index", [".git/index"]],
+])("`%s` changes %j", (command, changed) => {
   const [before, after] = around(command);
-  expect(after.equals(before)).toBe(isSame);
+  expect(after.changedSince(before)).toEqual(changed);
 });
 
 test("accepting one file's change hides no other", () => {
   const outcomes = ["", "; echo AAA > a"].map((more) => {
     const [before, after] = around(`echo BBB > deep/er/b${more}`);
-    return before.accept("deep/er/b") && after.equals(before);
+    return before.accept("deep/er/b") && after.changedSince(before);
   });
-  expect(outcomes).toEqual([true, false]);
+  expect(outcomes).toEqual([[], ["a"]]);
 });
 
 test.each(["rm -r .git", "touch $(seq 3000)", "touch $'\\xff'"])("after `%s` it cannot tell", (command) => {
