@@ -13,7 +13,6 @@ const APART = {
   acp: /^@agentclientprotocol\//,
   anthropic: /^@anthropic-ai\/sdk/,
   builds: /^(dockerfile-ast|packageurl-js|tar-stream|yauzl)$/,
-  execa: /^execa$/,
   http: /^(hono|@hono\/.*)(\/|$)/,
   "mcp-client": /^@modelcontextprotocol\/client/,
   "mcp-server": /^@modelcontextprotocol\/server/,
@@ -41,8 +40,7 @@ export async function writeBundles() {
     ...QUICK.map((name) =>
       bundle(name, [`./cli/main.ts?${name}`], onlyCommand(name), onFirstUse, leaveApart(imported, APART)),
     ),
-    // It has its own execa, which handles no signal.
-    bundle("library", ["./client/library/library.ts"], asGuest, leaveApart(imported, { ...APART, execa: /^$/ })),
+    bundle("library", ["./client/library/library.ts"], asGuest, leaveApart(imported, APART)),
   ]);
   const namesFor = (pattern) => [...imported].filter((name) => pattern.test(name)).sort();
   const others = await Promise.all([

@@ -28,7 +28,7 @@ const LIBRARY_HOMES = [
   [/^@temporalio\/workflow$/, "workflows/"],
   [/^@temporalio\/(?!workflow$)/, "infra/temporal/"],
   [/^(openai|@anthropic-ai\/sdk)(\/|$)/, "agents/models/"],
-  [/^(execa|node:child_process)$/, "infra/"],
+  [/^node:child_process$/, "infra/"],
 ];
 
 const IMPORT = /^(?:import|export)\s+(type\s)?(?:[^;"]*?\sfrom\s+)?"([^"]+)"|\bimport\(\s*"([^"]+)"/gm;

@@ -1,11 +1,11 @@
-import { mkdirSync } from "node:fs";
 import { createServer, type Socket } from "node:net";
-import { join, posix } from "node:path";
+import { posix } from "node:path";
 import { type CommandResult, outputOf, quote } from "../../schemas/command.ts";
 import type { Sandbox } from "../sandbox/sandbox.ts";
 import { listenIn } from "../sandbox/sockets.ts";
-import { removeFolder, scratchName } from "../system/files.ts";
+import { removeFolder } from "../system/files.ts";
 import type { Home } from "../system/home.ts";
+import { makeScratch } from "../system/scratch.ts";
 import { ownCommand } from "../workspace/programs.ts";
 import type { Needs, Quarters } from "../workspace/quarters.ts";
 import type { Outfit } from "./outfit.ts";
@@ -43,8 +43,7 @@ export async function launch(
   timeoutMs: number,
   serveTools: (socket: Socket) => void,
 ): Promise<Launched> {
-  const folder = join(home.work, "spaces", scratchName());
-  mkdirSync(folder, { recursive: true });
+  const folder = makeScratch(home);
   const relay = (name: string): string[] => [
     ...ownCommand(sandbox, "relay"),
     `${sandbox.relocates ? INSIDE : folder}/${name}`,

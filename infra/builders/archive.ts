@@ -53,6 +53,6 @@ export function findEngine(asked: string | undefined, env: Variables): string {
 
 export async function loadArchive(engine: string, file: string, env: Variables): Promise<void> {
   const args = engine === "buildah" ? ["pull", "--quiet", `docker-archive:${file}`] : ["load", "--input", file];
-  const { error, stderr } = await launch({ file: engine, args, cwd: "/", env, input: "", timeoutMs: LOAD_TIMEOUT_MS });
+  const { error, stderr } = await launch({ file: engine, args, env, timeoutMs: LOAD_TIMEOUT_MS });
   if (error) throw new Refusal(`${engine} did not load the image: ${oneLine(`${stderr}` || error.message, 500)}`);
 }

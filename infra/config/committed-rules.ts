@@ -4,8 +4,9 @@ import { Refusal } from "../../schemas/failure.ts";
 import type { Git } from "../git/git.ts";
 import { readBlobs, Tree } from "../git/tree.ts";
 import { foldersAbove } from "../project/manifests.ts";
-import { removeFolder, scratchName } from "../system/files.ts";
+import { removeFolder } from "../system/files.ts";
 import type { Home } from "../system/home.ts";
+import { makeScratch } from "../system/scratch.ts";
 import { readCharter, SCOPE_FILE } from "./charter.ts";
 import { PROJECT_FILE, readProjectConfig } from "./config-files.ts";
 import { ROLES_FOLDER } from "./roles.ts";
@@ -23,7 +24,7 @@ export async function readCommittedRules(
     git,
     paths.map((path) => `${commit}:${path}`),
   );
-  const copy = { path: join(home.work, "spaces", scratchName()), dir };
+  const copy = { path: makeScratch(home), dir };
   try {
     for (const [index, path] of paths.entries()) {
       const content = contents[index];

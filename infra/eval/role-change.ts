@@ -1,13 +1,14 @@
 import { existsSync } from "node:fs";
-import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
+import { readFile, rm, writeFile } from "node:fs/promises";
 import { basename, join, posix } from "node:path";
 import { readTextFile } from "../config/config-files.ts";
 import { ROLES_FOLDER, type Roles, readRoles, roleFiles } from "../config/roles.ts";
 import type { Checkout } from "../git/checkout.ts";
 import { identity } from "../git/git.ts";
 import { foldersAbove } from "../project/manifests.ts";
-import { removeFolder, scratchName } from "../system/files.ts";
+import { scratchName } from "../system/files.ts";
 import { type Home, packagePath } from "../system/home.ts";
+import { withScratch } from "../system/scratch.ts";
 
 const MAX_FILE_BYTES = 64 * 1024;
 
@@ -33,16 +34,12 @@ export function roleText({ frontMatter, prompt }: RoleFile): string {
 
 /** The roles that runs would have if the working tree had this file. */
 export async function rolesWith(home: Home, checkout: Checkout, changed: RoleFile): Promise<Roles> {
-  const folder = join(home.work, "spaces", scratchName());
-  try {
-    await mkdir(folder, { recursive: true });
+  return withScratch(home, async (folder) => {
     for (const file of roleFiles(join(checkout.path, rolesFolderOf(checkout))))
       await writeFile(join(folder, basename(file)), await readFile(file));
     await writeFile(join(folder, basename(changed.path)), roleText(changed));
     return readRoles(folder);
-  } finally {
-    await removeFolder(folder);
-  }
+  });
 }
 
 /** Makes a branch of HEAD with the file, unless it is there already. The checkout stays as it is. */

@@ -1,6 +1,5 @@
-import { join } from "node:path";
-import { removeFolder, scratchName } from "../system/files.ts";
 import type { Home } from "../system/home.ts";
+import { withScratch } from "../system/scratch.ts";
 import { Git } from "./git.ts";
 import { writeGitFolder } from "./git-folder.ts";
 
@@ -32,18 +31,13 @@ export function transfer(git: Git, args: string[], timeoutMs = FETCH_MS): Promis
 }
 
 /** Whether this machine, with its own credentials, can fetch these commits. It asks for none of their files. */
-export async function canReach(home: Home, remote: string, commits: string[]): Promise<boolean> {
-  const scratch = join(home.work, "spaces", scratchName());
-  try {
+export function canReach(home: Home, remote: string, commits: string[]): Promise<boolean> {
+  return withScratch(home, async (scratch) => {
     writeGitFolder(scratch, commits[0] ?? "", { HEAD: "ref: refs/heads/none\n" });
     const git = Git.asUser(scratch, home.env, { GIT_DIR: "." });
     await git.text(["config", "remote.probe.url", remote]);
     const flags = ["--depth=1", "--filter=tree:0", "--no-tags"];
     for (const commit of commits) await fetchCommit(git, "probe", commit, flags, REACH_MS);
     return true;
-  } catch {
-    return false;
-  } finally {
-    await removeFolder(scratch);
-  }
+  }).catch(() => false);
 }

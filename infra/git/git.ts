@@ -1,3 +1,6 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { text } from "node:stream/consumers";
 import { Refusal } from "../../schemas/failure.ts";
 import type { Variables } from "../../schemas/provider.ts";
 import { launch } from "../system/launcher.ts";
@@ -60,12 +63,14 @@ export class Git {
 
   /** For output that may not fit in memory. */
   async *stream(args: string[], input: string): AsyncGenerator<Uint8Array> {
-    const options = { cwd: this.cwd, env: this.env, extendEnv: false, input, buffer: { stdout: false }, reject: false };
-    const child = (await import("execa")).execa("git", [...NOTHING_ELSE_RUNS, ...args], options);
+    const child = spawn("git", [...NOTHING_ELSE_RUNS, ...args], { cwd: this.cwd, env: this.env });
+    const ended = Promise.all([once(child, "close"), text(child.stderr)]);
+    ended.catch(() => {});
+    child.stdin.on("error", () => {}).end(input);
     try {
       yield* child.stdout;
-      const { failed, stderr } = await child;
-      if (failed) throw new GitError(`git ${args[0]} failed: ${stderr}`);
+      const [[code], complaint] = await ended;
+      if (code !== 0) throw new GitError(`git ${args[0]} failed: ${complaint.trim()}`);
     } finally {
       child.kill();
     }
@@ -95,6 +100,13 @@ export class Git {
 
   async isAncestor(earlier: string, later: string): Promise<boolean> {
     return (await this.maybe(["merge-base", "--is-ancestor", earlier, later])) !== undefined;
+  }
+
+  /** The tags in a commit's history, in the form of `packed-refs`. */
+  async tagsBeneath(commit: string): Promise<string> {
+    return String(
+      await this.bytes(["for-each-ref", "--format=%(objectname) %(refname)", `--merged=${commit}`, "refs/tags"]),
+    );
   }
 
   async hasCommit(commit: string): Promise<boolean> {

@@ -6,8 +6,9 @@ import { Lost, messageOf, RunFailure, Unreachable } from "../../schemas/failure.
 import type { Repository } from "../../schemas/run-state.ts";
 import { type Parcel, Upload } from "../../schemas/upload.ts";
 import { isDiskFullError } from "../system/disk.ts";
-import { publishFolder, removeFolder, scratchName } from "../system/files.ts";
+import { publishFolder } from "../system/files.ts";
 import type { Home } from "../system/home.ts";
+import { withScratch } from "../system/scratch.ts";
 import { type BundleStore, importCommit } from "./bundle.ts";
 import { fetchCommit } from "./fetch.ts";
 import { Git, GitError, objectFormat } from "./git.ts";
@@ -106,8 +107,7 @@ export class Mirror {
           : new Unreachable(`The worker cannot fetch from ${remote}. ${messageOf(error)}`);
       });
     }
-    const scratch = join(this.home.work, "spaces", scratchName());
-    try {
+    await withScratch(this.home, async (scratch) => {
       const shallow = ((await this.shallowCommits()) ?? "") + parcel.shallow;
       writeGitFolder(scratch, parcel.commit, {
         "objects/info/alternates": `${join(this.folder, "objects")}\n`,
@@ -116,9 +116,7 @@ export class Mirror {
       });
       await unpackParcel(parcel, scratch, this.store, this.home.env);
       await this.#fetch(scratch, parcel.commit);
-    } finally {
-      await removeFolder(scratch);
-    }
+    });
   }
 
   /** A partial clone cannot give its history, but it has the files that it has checked out. */

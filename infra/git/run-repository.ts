@@ -72,11 +72,6 @@ export class RunRepository {
     return tree;
   }
 
-  /** The tags in the base's history, in the form of `packed-refs`. Builds take their version from them. */
-  tags(): Promise<Buffer> {
-    return this.git.bytes(["for-each-ref", "--format=%(objectname) %(refname)", `--merged=${this.base}`, "refs/tags"]);
-  }
-
   /** Writes the base's files and their index, with the submodules that the user has checked out. */
   async checkOutBase(folder: string, index: string): Promise<void> {
     await this.#checkOut("", this.base, folder, index);

@@ -66,7 +66,7 @@ async function planHistory({ git, path, remote }: Checkout, commit: string, reac
   const [counts, promisors, tags, shallow] = await Promise.all([
     git.text(["count-objects", "-v"]),
     git.maybe(["config", "--get-regexp", "^remote\\..*\\.promisor$|^extensions\\.partialclone$"]),
-    git.text(["for-each-ref", "--format=%(objectname) %(refname)", `--merged=${commit}`, "refs/tags"]),
+    git.tagsBeneath(commit),
     git
       .text(["rev-parse", "--git-path", "shallow"])
       .then((file) => readFile(resolve(path, file), "utf8").catch(() => "")),
@@ -75,7 +75,7 @@ async function planHistory({ git, path, remote }: Checkout, commit: string, reac
     (sum, [, size]) => sum + Number(size) * 1024,
     0,
   );
-  const whole = { path: "", commit, needs: [], shallow, tags: tags && `${tags}\n` };
+  const whole = { path: "", commit, needs: [], shallow, tags };
   if (remote && (bytes > WORTH_A_REMOTE_BYTES || promisors)) {
     const needs = await pushedBeneath(git, commit, remote.name);
     const isOfUse = needs.length > 0 && needs.length <= MOST_NEEDS;

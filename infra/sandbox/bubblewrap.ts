@@ -1,11 +1,11 @@
 import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { execa } from "execa";
 import { Refusal } from "../../schemas/failure.ts";
 import type { SandboxProfile } from "../../schemas/network.ts";
-import { removeFolder, scratchName } from "../system/files.ts";
 import type { Home } from "../system/home.ts";
+import { launch } from "../system/launcher.ts";
 import { findProgram } from "../system/programs.ts";
+import { withScratch } from "../system/scratch.ts";
 import { argumentsFor } from "./bubblewrap-arguments.ts";
 import type { Confiner } from "./sandbox.ts";
 import { ALL_WALLS, missingWalls, type Wall, weaknessOf } from "./walls.ts";
@@ -78,17 +78,15 @@ async function bestWay(candidates: string[], home: Home): Promise<Way> {
 }
 
 /** Why a sandbox does not start in this way, or "". */
-async function complaintOf({ bwrap, overlays, lacks }: Way, home: Home): Promise<string> {
-  const scratch = join(home.work, "spaces", scratchName());
-  const [lower, upper] = [join(scratch, "lower"), join(scratch, "upper")];
-  for (const folder of [lower, upper]) mkdirSync(folder, { recursive: true });
-  try {
+function complaintOf({ bwrap, overlays, lacks }: Way, home: Home): Promise<string> {
+  return withScratch(home, async (scratch) => {
+    const [lower, upper] = [join(scratch, "lower"), join(scratch, "upper")];
+    for (const folder of [lower, upper]) mkdirSync(folder);
     const places = [{ source: upper, target: "/probe", writable: true, layers: overlays ? [lower] : [] }];
     const confinement = { places, readable: [], hidden: [], network: false, env: {}, scratch, limits: limitsOf({}) };
     const args = [...argumentsFor(confinement, lacks), "/bin/sh", "-c", "echo > /probe/file"];
-    const probe = await execa(bwrap, args, { reject: false, stdin: "ignore", timeout: START_TIMEOUT_MS });
-    return !probe.failed && existsSync(join(upper, "file")) ? "" : probe.stderr || `${bwrap} did not run the command.`;
-  } finally {
-    await removeFolder(scratch);
-  }
+    const { error, stderr } = await launch({ file: bwrap, args, env: home.env, timeoutMs: START_TIMEOUT_MS });
+    if (!error && existsSync(join(upper, "file"))) return "";
+    return stderr.toString().trim() || `${bwrap} did not run the command.`;
+  });
 }

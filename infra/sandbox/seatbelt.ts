@@ -1,8 +1,8 @@
-import { execa } from "execa";
 import { quote } from "../../schemas/command.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import { realPathOr } from "../system/files.ts";
 import { type Home, userHome } from "../system/home.ts";
+import { launch } from "../system/launcher.ts";
 import type { Confiner } from "./sandbox.ts";
 import { limitsOf } from "./watchdog.ts";
 
@@ -46,7 +46,7 @@ export async function openSeatbelt(home: Home): Promise<Confiner> {
     env: {},
     scratch: "",
   });
-  const probe = await execa(file, args, { reject: false, stdin: "ignore" });
-  if (probe.failed) throw new Refusal(`sandbox-exec said: ${probe.stderr || probe.shortMessage}`);
+  const { error, stderr } = await launch({ file, args, env: home.env });
+  if (error) throw new Refusal(`sandbox-exec said: ${stderr.toString().trim() || error.message}`);
   return sandbox;
 }

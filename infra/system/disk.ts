@@ -34,7 +34,7 @@ export async function bytesIn(folders: string[]): Promise<Map<string, number>> {
   const sizes = new Map<string, number>();
   for (let next = 0; next < folders.length; next += FOLDERS_AT_ONCE) {
     const args = ["-sk", "--", ...folders.slice(next, next + FOLDERS_AT_ONCE)];
-    const { stdout } = await launch({ file: "du", args, cwd: "/", env: { PATH: process.env.PATH }, input: "" });
+    const { stdout } = await launch({ file: "du", args, env: { PATH: process.env.PATH } });
     for (const [, size, folder = ""] of stdout.toString().matchAll(/^(\d+)\t(.*)$/gm)) {
       sizes.set(folder, Number(size) * 1024);
     }

@@ -23,9 +23,9 @@ export async function publishFolder(target: string, build: (draft: string) => Pr
 /** Also removes what overlays and Go's module cache leave without write permission, and what an image's users own. */
 export async function removeFolder(path: string): Promise<void> {
   if (!lstatSync(path, { throwIfNoEntry: false })) return;
-  const job = { cwd: "/", env: { PATH: process.env.PATH, HOME: process.env.HOME }, input: "" };
+  const env = { PATH: process.env.PATH, HOME: process.env.HOME };
   const succeeds = async (file: string, ...args: string[]): Promise<boolean> =>
-    !(await launch({ ...job, file, args: [...args, resolve(path)] })).error;
+    !(await launch({ env, file, args: [...args, resolve(path)] })).error;
   // Node's own takes several times as long, all of it in this process.
   if (await succeeds("rm", "-rf")) return;
   if (!(await succeeds("chmod", "-R", "u+rwX"))) await succeeds("buildah", "unshare", "rm", "-rf");

@@ -7,9 +7,10 @@ const LARGE_PROCESS_BYTES = 150 * 2 ** 20;
 export interface Launch {
   file: string;
   args: string[];
-  cwd: string;
+  /** Default: the root. */
+  cwd?: string;
   env: Variables;
-  input: string | Uint8Array;
+  input?: string | Uint8Array;
   timeoutMs?: number;
   /** It is ended once it has printed this much, which is no error. */
   enoughBytes?: number;
@@ -33,7 +34,7 @@ export function launch(job: Launch): Promise<Exit> {
 
 /** Its source is also the launcher's, so it may use nothing from outside itself. */
 function runProgram(start: typeof execFile, job: Launch): Promise<Exit> {
-  const { file, args, cwd, env, input, timeoutMs: timeout, enoughBytes } = job;
+  const { file, args, cwd = "/", env, input = "", timeoutMs: timeout, enoughBytes } = job;
   const options = { cwd, env, timeout, encoding: "buffer", maxBuffer: enoughBytes ?? 2 ** 30 } as const;
   return new Promise((resolve) => {
     const child = start(file, args, options, (error, stdout, stderr) => {

@@ -69,7 +69,7 @@ function tokenIn(name: TrackerName, env: Variables): string | undefined {
 }
 
 async function printedBy(command: string, env: Variables): Promise<string> {
-  const job = { file: "/bin/sh", args: ["-c", command], cwd: "/", env, input: "", timeoutMs: COMMAND_MS };
+  const job = { file: "/bin/sh", args: ["-c", command], env, timeoutMs: COMMAND_MS };
   const { stdout, error } = await launch(job);
   return error ? "" : stdout.toString().trim();
 }

@@ -9,8 +9,9 @@ import { formatBytes } from "../../schemas/size.ts";
 import { findToolchains } from "../sandbox/toolchains.ts";
 import { limitsOf } from "../sandbox/watchdog.ts";
 import { KnownSecrets } from "../secrets/known.ts";
-import { realPathOr, removeFolder, scratchName } from "../system/files.ts";
+import { realPathOr, removeFolder } from "../system/files.ts";
 import { killGroup } from "../system/processes.ts";
+import { makeScratch } from "../system/scratch.ts";
 import type { Site } from "./site.ts";
 
 const TIMEOUT_MS = 30 * 60_000;
@@ -72,8 +73,7 @@ async function withTar(
   pump: (pipes: Pipes, signal: AbortSignal) => Promise<void>,
   stop?: AbortSignal,
 ): Promise<void> {
-  const scratch = join(home.work, "spaces", scratchName());
-  mkdirSync(scratch, { recursive: true });
+  const scratch = makeScratch(home);
   const hidden = [realPathOr(home.root)];
   const { path, readable } = findToolchains(home.env, hidden);
   const writable = flags.includes("--extract");

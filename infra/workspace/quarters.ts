@@ -2,7 +2,8 @@ import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { type CommandOptions, type CommandResult, quote } from "../../schemas/command.ts";
 import type { Contact } from "../../schemas/network.ts";
-import { removeFolder, scratchName } from "../system/files.ts";
+import { removeFolder } from "../system/files.ts";
+import { makeScratch } from "../system/scratch.ts";
 import { Cell } from "./cell.ts";
 import { type Access, type Ground, layOut, pathInside } from "./interior.ts";
 
@@ -30,7 +31,7 @@ export interface Quarters {
 export async function emptyQuarters(site: Omit<Ground, "repository">, { access }: Needs): Promise<Quarters> {
   const { home, config, sandbox, run } = site;
   const ground = { home, config, sandbox, run, repository: { objectFolders: [] } };
-  const folder = join(home.work, "spaces", scratchName());
+  const folder = makeScratch(home);
   const checkout = join(folder, "checkout");
   mkdirSync(checkout, { recursive: true });
   const interior = layOut(ground, folder, { checkout, files: [], home: [] }, true);

@@ -1,13 +1,14 @@
 import { createReadStream } from "node:fs";
-import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
+import { readdir, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { messageOf } from "../../schemas/failure.ts";
 import { formatBytes } from "../../schemas/size.ts";
 import type { SetupStore } from "../bus/setup-store.ts";
 import { registryPasswords } from "../sandbox/registry-hosts.ts";
 import { resolveEnv } from "../secrets/references.ts";
-import { digest, removeFolder, scratchName } from "../system/files.ts";
+import { digest } from "../system/files.ts";
 import { withHolds } from "../system/holds.ts";
+import { withScratch } from "../system/scratch.ts";
 import { packLayer, Unfit } from "./archive.ts";
 import type { Recipe } from "./setup-key.ts";
 import type { SetupLayer } from "./setup-layers.ts";
@@ -69,15 +70,11 @@ async function upload(site: Site, store: SetupStore, recipe: Recipe, { folder, l
     : [];
   if (lent && lent !== digest(secrets.sort()))
     throw new Unfit("its secrets have changed, so it cannot be searched for them");
-  const scratch = join(site.home.work, "spaces", scratchName());
-  await mkdir(scratch, { recursive: true });
-  try {
+  return withScratch(site.home, async (scratch) => {
     // Nothing leaves this machine until all of it has been searched.
     await packLayer(site, folder, join(scratch, "archive"), secrets);
     return (await store.add(label, partsOf(join(scratch, "archive")))).bytes;
-  } finally {
-    await removeFolder(scratch);
-  }
+  });
 }
 
 async function* partsOf(file: string): AsyncGenerator<Buffer> {

@@ -34,7 +34,7 @@ export async function layer(site: Site, key: string, build: (draft: string) => P
   return folder;
 }
 
-/** A checkout of the base in `files`, with its `index` and the `tags`. Every workspace of the run starts from it. */
+/** A checkout of the base in `files`, with its `index` and the `tags`, from which builds take their version. Every workspace of the run starts from it. */
 export async function baseLayer(site: Site): Promise<string> {
   const { run, repository } = site;
   return layer(
@@ -42,7 +42,7 @@ export async function baseLayer(site: Site): Promise<string> {
     `base-${digest(run.repository.id, run.base, await repository.presentSubmodules())}`,
     async (draft) => {
       await repository.checkOutBase(join(draft, "files"), join(draft, "index"));
-      await writeFile(join(draft, "tags"), await repository.tags());
+      await writeFile(join(draft, "tags"), await repository.git.tagsBeneath(run.base));
     },
   );
 }

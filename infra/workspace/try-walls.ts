@@ -11,6 +11,7 @@ import type { Wall } from "../sandbox/walls.ts";
 import { removeFolder, scratchName } from "../system/files.ts";
 import { userHome } from "../system/home.ts";
 import { quietly } from "../system/quietly.ts";
+import { makeScratch } from "../system/scratch.ts";
 import { Cell } from "./cell.ts";
 import { type Ground, layOut, pathInside } from "./interior.ts";
 
@@ -43,7 +44,7 @@ export async function tryWalls({
   sandbox,
 }: Pick<Ground, "home" | "config" | "sandbox">): Promise<Trial[]> {
   const token = randomUUID();
-  const folder = join(home.work, "spaces", scratchName());
+  const folder = makeScratch(home);
   const [inHome, inTmp, readable] = [userHome(home.env), tmpdir(), tmpdir()].map((parent) =>
     join(parent, `.waggle-doctor-${scratchName()}`),
   ) as [string, string, string];

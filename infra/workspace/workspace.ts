@@ -8,7 +8,8 @@ import { writeGitFolder } from "../git/git-folder.ts";
 import { masked } from "../sandbox/masking.ts";
 import { diskExcess } from "../sandbox/watchdog.ts";
 import { isDiskLow } from "../system/disk.ts";
-import { removeFolder, scratchName } from "../system/files.ts";
+import { removeFolder } from "../system/files.ts";
+import { makeScratch } from "../system/scratch.ts";
 import { Cell } from "./cell.ts";
 import { type Access, type Interior, layOut, pathInside, SEALED } from "./interior.ts";
 import { baseLayer, type Site } from "./site.ts";
@@ -61,7 +62,7 @@ export class Workspace {
   static async open(site: Site, plan: WorkspacePlan): Promise<Workspace> {
     const [base] = await Promise.all([baseLayer(site), site.repository.bring(plan.head)]);
     await site.repository.bring(plan.files);
-    const folder = join(site.home.work, "spaces", scratchName());
+    const folder = makeScratch(site.home);
     const setup = (name: string): string[] => (plan.setupLayer ? [join(plan.setupLayer, name)] : []);
     const isSmall = (await site.repository.tree(site.run.base)).paths.length <= MOST_FILES_TO_COPY;
     const layers = { checkout: join(base, "files"), files: setup("files"), home: setup("home") };
