@@ -1,4 +1,5 @@
 import type { Endpoint } from "../../schemas/provider.ts";
+import { oneLine } from "../../schemas/text.ts";
 import type { Setback, SetbackKind } from "./setback.ts";
 
 const LONGEST_DETAIL = 400;
@@ -20,7 +21,7 @@ const CAUSES: Record<SetbackKind, string> = {
 
 /** One short line that is safe to show and to store. */
 export function causeOf({ kind, message }: Setback, { provider, name, key }: Endpoint): string {
-  const detail = clip(withoutKey(message, key));
+  const detail = oneLine(withoutKey(message, key), LONGEST_DETAIL);
   return `${provider}/${name} ${CAUSES[kind]}${detail && ` (${detail})`}`;
 }
 
@@ -55,9 +56,4 @@ function withoutKey(text: string, key: string | undefined): string {
   if (!key) return text;
   const spellings = new Set([key, JSON.stringify(key).slice(1, -1), encodeURIComponent(key)]);
   return [...spellings].reduce((rest, spelling) => rest.replaceAll(spelling, "***"), text);
-}
-
-function clip(text: string): string {
-  const line = text.replace(/[\s\p{Cc}]+/gu, " ").trim();
-  return (line.length > LONGEST_DETAIL ? `${line.slice(0, LONGEST_DETAIL)}…` : line).toWellFormed();
 }

@@ -68,7 +68,7 @@ export class Reports {
     }
     await waitFor(() => !this.#isBusy(), CATCH_UP_MS);
     return new Promise((answer) =>
-      this.tell({ type: "request", request: { text: this.takeText(), name, args, turn, answer } }),
+      this.tell({ type: "request", request: { text: this.#takeText(), name, args, turn, answer } }),
     );
   }
 
@@ -79,12 +79,6 @@ export class Reports {
 
   kindOf({ id, kind }: CallReport): CallReport["kind"] {
     return kind ?? this.#open.get(id)?.report.kind;
-  }
-
-  takeText(): string {
-    const text = this.#text;
-    this.#text = "";
-    return text;
   }
 
   tell(news: News): void {
@@ -108,7 +102,7 @@ export class Reports {
     for (const step of this.#open.values()) this.#end(step, isEcho(step.report));
     this.#ended.clear();
     this.#echoes = 0;
-    this.tell({ type: "end", reason, text: this.takeText() });
+    this.tell({ type: "end", reason, text: this.#takeText() });
   }
 
   #seeCall(report: CallReport): void {
@@ -122,7 +116,7 @@ export class Reports {
       if (isOver) this.#end(step, this.#echoes > 0);
       return;
     }
-    if (!this.unwritten.has(step)) step.text = this.takeText();
+    if (!this.unwritten.has(step)) step.text = this.#takeText();
     this.unwritten.add(step);
     if (!step.isAnnounced && (isOver || step.report.status === "in_progress" || step.report.input?.command)) {
       step.isAnnounced = true;
@@ -137,6 +131,12 @@ export class Reports {
     if (isServed) this.#echoes--;
     if (isServed) this.unwritten.delete(step);
     else this.tell({ type: "step", step, isLast: !this.#isBusy() });
+  }
+
+  #takeText(): string {
+    const text = this.#text;
+    this.#text = "";
+    return text;
   }
 
   #drown(): void {

@@ -20,8 +20,9 @@ async function seated(access, ...turns) {
   const role = roleOf("any", { access, result: "work", prompt: "Work." });
   await history.record(openingOf(outsideRole(role), "acp/x", "The task."));
   const mailAfter = (seq) => (seen.mail?.mailSeq > seq ? seen.mail : undefined);
+  const drain = new AbortController();
   const agent = {
-    ...{ history, role, signal: new AbortController().signal, handOver: new AbortController().signal },
+    ...{ history, role, signal: new AbortController().signal, handOver: drain.signal },
     workspace: {
       async save() {
         seen.onSave?.();
@@ -57,7 +58,7 @@ async function seated(access, ...turns) {
   };
   const notice = async (text) => seen.notices.push(text);
   const outsider = { id: "acp/x", silenceMs: 60_000, start, notice, recall: () => [...seen.entries] };
-  return { seen, history, outsider, run: () => runOutsider(agent, outsider) };
+  return { seen, history, outsider, drain, agent, run: () => runOutsider(agent, outsider) };
 }
 
 test("what a sub-agent writes is the agent's own work, and what it spends is unknown", async () => {
@@ -164,6 +165,28 @@ test("a submit waits for a command whose report it has overtaken, and is refused
     "Submitted.",
   ]);
 });
+
+test.each([
+  ["a step", ({ step }) => step(EDIT), 2],
+  ["a submit", ({ submit }) => void submit(), 1],
+])(
+  "a drain that meets %s loses neither the files nor the cost, and the next worker finishes",
+  async (_, act, prompts) => {
+    const drained = async (line) => {
+      drain.abort("drained");
+      act(line);
+      await until("the cancel", () => seen.cancels > 0);
+      line.see({ type: "cost", usd: 0.5 });
+    };
+    const { seen, history, outsider, drain, agent, run } = await seated("write", drained, ({ submit }) => submit());
+    seen.saves.push({ snapshot: "commit", changed: ["a.js"] });
+    await expect(run()).rejects.toBe("drained");
+    expect([history.files, history.usage.knownUsd]).toEqual(["commit", 0.5]);
+    const next = { ...agent, handOver: new AbortController().signal };
+    expect(await runOutsider(next, outsider)).toEqual({ type: "result", result: WORK });
+    expect(seen.prompts).toHaveLength(prompts);
+  },
+);
 
 test("one that cannot start gives back its place in the budget", async () => {
   const { seen, outsider, run } = await seated("write");
