@@ -6,8 +6,8 @@ import { backlog, byTaskId, requestsFor, runOf, SCRIPTS, statusesOf } from "../s
 import { once } from "../support/fleet.js";
 import { until } from "../support/processes.js";
 import { BROKEN, config, MEND, PLAIN } from "../support/projects.js";
-import { ask, bash, byTurn, held, refusal, submit, write } from "../support/script.js";
-import { requestsOf, testOf } from "../support/team.js";
+import { ask, atOnce, bash, byTurn, held, refusal, submit, write } from "../support/script.js";
+import { finding, findings, givenTeam, requestsOf, resolving, testOf } from "../support/team.js";
 import { withWorkflow } from "../support/temporal.js";
 import { useTracking } from "../support/tracking.js";
 import { useWorld } from "../support/world.js";
@@ -172,6 +172,23 @@ test("the whole of a batch that touches a high-risk path is reviewed", async () 
   expect(run.stages.map(({ name }) => name)).toEqual(["intake", "batch", "review", "deliver"]);
   expect(requestsOf(world, "security-reviewer").map((request) => request.run)).toEqual([run.children[0], run.id]);
   await world.text(["verify", run.branch]);
+});
+
+test("the fixer of that review cannot take away a test that a task has brought", async () => {
+  const own = atOnce(
+    write("auth/login.js", "Here.\n"),
+    write("test/login.test.js", 'test("logs in", () => assert.ok(login()));\n'),
+  );
+  const objects = ({ run, turn }) =>
+    run.endsWith("-1") ? findings() : findings(...(turn ? [] : [finding("It is slow")]));
+  givenTeam(world, {
+    implementer: (request) => (request.run.endsWith("-1") ? byTurn(own) : byTurn())(request),
+    reviewer: objects,
+    fixer: resolving("fixed", bash("rm test/login.test.js; echo Quick. >> auth/login.js")),
+  });
+  const run = await world.json(["batch", backlog(world, "Login"), "--yes"], 1);
+  expect(run.reason).toMatchObject({ code: "checks", message: expect.stringMatching(/integrity: .*login\.test\.js/) });
+  expect((await world.json(["resume", run.id], 1)).verified).toBe(false);
 });
 
 test("each issue gets a pull request that holds its own work and what that needs", async () => {

@@ -1,9 +1,11 @@
+import { patched } from "@temporalio/workflow";
 import type { CheckOptions } from "../../activities/checks/check.ts";
 import type { CheckResult } from "../../schemas/check-result.ts";
 import { blocking, hasFailed, isStale } from "../../schemas/check-rules.ts";
 import type { RunState } from "../../schemas/run-state.ts";
 import { bullets } from "../../schemas/text.ts";
 import { again, updateAgent } from "../assignments.ts";
+import { harmToMergedTests } from "../batch/kept-tests.ts";
 import { mainLine } from "../build/lines.ts";
 import { authorOf, repairUntilPassing } from "../build/repairs.ts";
 import { NO_CHANGE, noChange, write } from "../build/write.ts";
@@ -45,7 +47,15 @@ export async function checksOn(
     pushed: pullRequest?.pushed,
     ...options,
   });
-  return { checks: withAllowances(run, checks), survey };
+  return { checks: await withMergedTests(run, head, withAllowances(run, checks)), survey };
+}
+
+/** A new project looks after its features' tests itself, as its checks grow with them. */
+async function withMergedTests(run: Run, head: string, checks: CheckResult[]): Promise<CheckResult[]> {
+  const { batch, creation, pinned } = run.state;
+  if (!batch || creation || head === pinned || blocking(checks).length || !patched("merged-tests")) return checks;
+  const [harm] = withAllowances(run, await harmToMergedTests(run, { ...run.context, head }));
+  return checks.map((check) => (check.name === harm?.name ? harm : check));
 }
 
 /** An `affected` command can say that a repair has not worked, and never that it has. */
