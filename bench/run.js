@@ -6,7 +6,18 @@ import { installPeers, PEERS, WAGGLE } from "./peers.js";
 import { printRow } from "./report.js";
 
 /** Each is a file that exports `measure()`, which returns rows for report.js. */
-const SECTIONS = ["start", "turns", "growth", "memory", "pipeline", "crowd", "tokens", "channels", "workers"];
+const SECTIONS = [
+  "start",
+  "turns",
+  "profile",
+  "growth",
+  "memory",
+  "pipeline",
+  "crowd",
+  "tokens",
+  "channels",
+  "workers",
+];
 
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !SECTIONS.includes(name));
