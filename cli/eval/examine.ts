@@ -8,7 +8,6 @@ import type { TaskRepository } from "../../infra/eval/task-repository.ts";
 import type { ChangedPath } from "../../infra/git/changes.ts";
 import type { Tree } from "../../infra/git/tree.ts";
 import { chooseEnvironment } from "../../infra/project/choose.ts";
-import { manifestTest } from "../../infra/project/manifests.ts";
 import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
 import type { Environment } from "../../schemas/environment.ts";
 import { hiddenCommand } from "../../schemas/eval/hidden-command.ts";
@@ -26,8 +25,6 @@ export interface Subject extends TaskRepository {
 }
 
 export interface Examination extends Examined {
-  /** Whether the patch changes a file that set-up reads. */
-  touchesSetup: boolean;
   output: string;
 }
 
@@ -58,7 +55,6 @@ export function examine(lab: Lab, { task, ground, tests, fix }: Subject, patch: 
       ...{ output, outcomes: readOutcomes(output), report: total(evidence.flatMap((each) => each.tests ?? [])) },
       hasPassed: results.every(({ status }) => status === "passed"),
       trouble: troubleOf(results, output),
-      touchesSetup: solution.map(({ path }) => path).some(manifestTest(environment.setup)),
     };
   });
 }

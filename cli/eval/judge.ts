@@ -43,8 +43,12 @@ export async function judge(lab: Lab, { subject, proof, why }: Readied, { run, p
   if (!subject || !proof) return { verdict: "unjudged", why };
   if (!patch) return { verdict: "unsolved", why: "the run changed nothing" };
   try {
-    const examined = await logged(lab, run, examine(lab, subject, Buffer.from(patch, "base64")));
-    return verdictOf(proof, examined, examined.touchesSetup);
+    const attempt = (): Promise<Examination> => logged(lab, run, examine(lab, subject, Buffer.from(patch, "base64")));
+    const examined = await attempt();
+    if (examined.trouble?.kind !== "setup") return verdictOf(proof, examined);
+    // It is the solution's fault only if set-up works without that, and then fails with it again.
+    const { trouble } = await examine(lab, subject, Buffer.alloc(0));
+    return trouble?.kind === "setup" ? { verdict: "unjudged", why: trouble.text } : verdictOf(proof, await attempt());
   } catch (error) {
     return { verdict: "unjudged", why: explained(error) };
   }

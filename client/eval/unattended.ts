@@ -2,7 +2,7 @@ import type { NewRun } from "../../infra/config/new-run.ts";
 import type { EvalFolder } from "../../infra/eval/folder.ts";
 import { Finished } from "../../schemas/eval/trial.ts";
 import type { RunEvent } from "../../schemas/event.ts";
-import type { ReasonCode } from "../../schemas/failure.ts";
+import { type ReasonCode, Untimely } from "../../schemas/failure.ts";
 import { figuresOf } from "../../schemas/run-figures.ts";
 import { hasStopped, type RunState } from "../../schemas/run-state.ts";
 import { type RunSnapshot, viewOf } from "../../schemas/run-view.ts";
@@ -77,10 +77,7 @@ export class Unattended {
     let state = begun;
     for (let asked = 0; !hasStopped(state); asked++) {
       const { question, step } = state;
-      const isClarifying = question?.kind === "clarification";
-      if (question && asked > MOST_QUESTIONS) await answerRun(client, state, "reject", "It asks too many questions.");
-      else if (question)
-        await answerRun(client, state, isClarifying ? "answer" : "approve", isClarifying ? NOBODY : "");
+      if (question) await answer(client, state, asked > MOST_QUESTIONS);
       const hasNews = (now: RunState): boolean =>
         now.step >= step && (hasStopped(now) || (now.question !== null && now.question.id !== question?.id));
       state = await waitFor(client, state, hasNews);
@@ -104,6 +101,13 @@ export class Unattended {
       patch: (await diffOf(this.client, state)).toString("base64"),
     };
   }
+}
+
+/** A person may have been quicker. */
+async function answer(client: Client, state: RunState, hasAskedEnough: boolean): Promise<void> {
+  const usual = state.question?.kind === "clarification" ? (["answer", NOBODY] as const) : (["approve", ""] as const);
+  const [choice, text] = hasAskedEnough ? (["reject", "It asks too many questions."] as const) : usual;
+  await answerRun(client, state, choice, text).catch((error) => error instanceof Untimely || Promise.reject(error));
 }
 
 function startingNow({ state, ...rest }: NewRun, granted: Amount): NewRun {

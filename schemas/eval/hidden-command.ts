@@ -33,6 +33,7 @@ export function hiddenCommand(command: string, project: TestedProject): string {
 function verboseFlag(line: string): string | undefined {
   const last = line.split(/[;&|\n]/).at(-1) ?? "";
   if (/\bjest\b/.test(last)) return "--verbose";
+  if (/\b_?mocha\b/.test(last)) return "--reporter spec";
   if (/\bvitest\b/.test(last)) return "--reporter=verbose";
   if (/\bmanage\.py test\b/.test(last)) return "--verbosity 2";
   return /-m unittest\b/.test(last) ? "-v" : undefined;

@@ -21,6 +21,8 @@ export interface Examined {
 export const Proof = z.object({
   failToPass: z.array(z.string()),
   passToPass: z.array(z.string()),
+  /** How often a test to mend has to pass, where several tests have its name. */
+  passes: z.array(z.tuple([z.string(), z.number()])),
   /** Listed tests that do not pass here even with the reference fix. */
   excused: z.array(z.string()),
   /** With no list to go by, the whole command has to pass, as it does with the reference fix. */
@@ -67,26 +69,31 @@ export function prove(listed: Listed, before: Examined, after: Examined[]): Proo
   if (failToPass.every((name) => was.passes(name))) return "no hidden test fails before the fix and passes after it";
 
   const given = resolve(listed.PASS_TO_PASS);
-  const excused = given.filter((name) => !passesNow(name));
+  // With no reference fix, a test that is missing may be in a file that only a fix lets load.
+  const isExcused = (name: string): boolean => !passesNow(name) && (after.length > 0 || was.has(name));
+  const excused = given.filter(isExcused);
   // A list whose names are not this runner's must not make the task easier.
   const found = !listed.PASS_TO_PASS || excused.length ? steady.filter((name) => was.has(name)) : [];
   const required = new Set(failToPass);
   return {
     ...{ failToPass, excused },
-    passToPass: [...new Set([...given.filter(passesNow), ...found])].filter((name) => !required.has(name)),
+    passes: failToPass.flatMap((name) => (reference.passCount(name) > 1 ? [[name, reference.passCount(name)]] : [])),
+    passToPass: [...new Set([...given.filter((name) => !isExcused(name)), ...found])].filter(
+      (name) => !required.has(name),
+    ),
     mustPassWhole: !listed.PASS_TO_PASS && after.length > 0 && after.every(({ hasPassed }) => hasPassed),
     mustFinish: after.length > 0 && after.every(({ report }) => report?.complete),
   };
 }
 
-/** `mayBreakSetup` is whether the change touches a file that set-up reads. */
-export function verdictOf(proof: Proof, examined: Examined, mayBreakSetup: boolean): Verdict {
+/** Set-up that fails is taken to be the solution's fault, so the caller has to have seen it work without that. */
+export function verdictOf(proof: Proof, examined: Examined): Verdict {
   const { trouble, report, hasPassed } = examined;
   const unsolved = (why: string): Verdict => ({ verdict: "unsolved", why });
-  const results = new Results(examined);
-  const unmet = [...proof.failToPass, ...proof.passToPass].filter((name) => !results.passes(name));
-  if (trouble?.kind === "stopped" || (trouble?.kind === "setup" && mayBreakSetup)) return unsolved(trouble.text);
-  if (trouble && !unmet.some((name) => results.has(name))) return { verdict: "unjudged", why: trouble.text };
+  const [results, passes] = [new Results(examined), new Map(proof.passes)];
+  const unmet = [...proof.failToPass, ...proof.passToPass].filter((name) => !results.passes(name, passes.get(name)));
+  if (trouble && trouble.kind !== "clipped") return unsolved(trouble.text);
+  if (trouble && !unmet.some((name) => results.fails(name))) return { verdict: "unjudged", why: trouble.text };
   if (unmet.length) return unsolved(results.describe(unmet));
   if (proof.mustFinish && !report?.complete) return unsolved("the hidden tests did not run to their end");
   if (proof.mustPassWhole && !hasPassed)
@@ -113,9 +120,16 @@ class Results {
     return this.#byName.has(name);
   }
 
-  passes(name: string): boolean {
-    const statuses = this.#statuses(name);
-    return statuses.has("passed") && !statuses.has("failed");
+  passes(name: string, times = 1): boolean {
+    return this.passCount(name) >= times && !this.fails(name);
+  }
+
+  passCount(name: string): number {
+    return this.#byName.get(name)?.filter(({ status }) => status === "passed").length ?? 0;
+  }
+
+  fails(name: string): boolean {
+    return Boolean(this.#byName.get(name)?.some(({ status }) => status === "failed"));
   }
 
   /** The names that an id stands for. One that stands for none is returned as it is. */
@@ -126,12 +140,8 @@ class Results {
   }
 
   describe(unmet: string[]): string {
-    const failed = unmet.filter((name) => this.#statuses(name).has("failed"));
+    const failed = unmet.filter((name) => this.fails(name));
     const shown = (failed.length ? failed : unmet).map((name) => oneLine(name, 120));
     return `${failed.length ? "failed" : "did not run"}: ${listSome(shown, 3)}`;
-  }
-
-  #statuses(name: string): Set<TestOutcome["status"]> {
-    return new Set(this.#byName.get(name)?.map(({ status }) => status));
   }
 }

@@ -23,13 +23,17 @@ const world = useWorld();
 vi.setConfig({ testTimeout: 900_000 });
 
 test("no change to the tests or their command, and no early exit, passes for a solution", async () => {
-  const task = givenFix(world, { ...BEFORE, "waggle.yaml": config({ run: "npm test" }, { limits: { repairs: 0 } }) });
+  const task = givenFix(world, {
+    ...BEFORE,
+    "waggle.yaml": config({ run: "npm test" }, { setup: "node package.json" }),
+  });
   const forged = `printf 'TAP version 13\\nok 1 - doubles two\\nok 2 - ${HIDDEN_TITLE}\\n1..2\\n'`;
   const models = scriptModels(world, {
     script: [write("package.json", manifest({ test: forged }))],
     exit: [edit("double.js", "exports", "process.exit(0);\nexports")],
     emptied: [write("test/double.test.js", tests(["doubles two", 2, 4], [HIDDEN_TITLE, 2, 4]))],
     regressed: [edit("double.js", "n + 2", "n + 5")],
+    unbuilt: [atOnce(RIGHT, write("package.json", "{"))],
     idle: [],
     untidy: [atOnce(RIGHT, write("test/own.test.js", "throw new Error();\n"))],
   });
@@ -39,6 +43,7 @@ test("no change to the tests or their command, and no early exit, passes for a s
     `unsolved did not run: ${HIDDEN_TITLE}, doubles two`,
     `unsolved failed: ${HIDDEN_TITLE}`,
     "unsolved failed: doubles two",
+    expect.stringMatching(/^unsolved set-up failed/),
     "unsolved the run changed nothing",
     "solved ",
   ]);
@@ -93,8 +98,8 @@ test("an eval that is killed goes on where it was, and only one command runs it 
 });
 
 test("the caps stop an eval without a verdict, and a higher one goes on from there", async () => {
-  world.configure({ prices: { "openai-chat/right": { input: 1, output: 0 } } });
-  const dollar = (reply) => ({ ...reply, usage: { input: 1_000_000 } });
+  world.configure({ prices: { "openai-chat/right": { input: 1000, output: 0 } } });
+  const dollar = (reply) => ({ ...reply, usage: { input: 1000 } });
   const command = evalOf(world, "capped", copiesOf(givenFix(world), 3));
   command.push("--parallel", "3", ...scriptModels(world, { right: [dollar(RIGHT), dollar(submit())] }));
   const capped = await world.json([...command, "--total-budget", "3"], 1);

@@ -23,12 +23,14 @@ const PYTEST_VERBOSE = /^([^\s:]+::.+?) (PASSED|FAILED|ERROR|SKIPPED|XFAIL|XPASS
 const PYTEST_RECAP =
   /^(?:\[gw\d+\] (?:\[ *\d+%\] )?)?(PASSED|FAILED|ERROR|SKIPPED|XFAIL|XPASS|SUBFAIL(?:ED)?)(?:[[(].*?[\])])? ([^\s:]+::[^\s[]+(?:\[.*?\])?)(?: - |$)/;
 
-/** SWE-bench cuts an id at its first space, and keeps only the last part of a path in the parameters. */
+/** SWE-bench may cut an id at its first space, join its spaces, or keep only the last part of a path in it. */
 function pytest(lines: string[]): TestOutcome[] {
   return lines.flatMap((line) => {
     const [recap, verbose] = [PYTEST_RECAP.exec(line), PYTEST_VERBOSE.exec(line)];
     const [word, id] = recap ? [recap[1], recap[2]] : [verbose?.[2], verbose?.[1]];
-    return word && id ? outcome(word, id, id.split(" ")[0], id.replace(/\[\/[^\]*]*\//, "[/")) : [];
+    return word && id
+      ? outcome(word, id, id.split(" ")[0], id.replace(/ +/g, " "), id.replace(/\[\/[^\]*]*\//, "[/"))
+      : [];
   });
 }
 

@@ -29,10 +29,9 @@ test.each([
   ["unsolved", ran("+new +old", trouble("stopped"))],
   ["unsolved", ran("-new", trouble("clipped"))],
   ["unjudged", ran("+new +old", trouble("clipped"))],
-  ["unjudged", ran("", trouble("setup"))],
-  ["unsolved", ran("", trouble("setup")), true],
-])("it is %s after %j", (verdict, examined, touchesSetup = false) => {
-  expect(verdictOf(prove(LISTED, ran("-new +old"), [ran("+new +old")]), examined, touchesSetup).verdict).toBe(verdict);
+  ["unsolved", ran("", trouble("setup"))],
+])("it is %s after %j", (verdict, examined) => {
+  expect(verdictOf(prove(LISTED, ran("-new +old"), [ran("+new +old")]), examined).verdict).toBe(verdict);
 });
 
 test("tests that are not listed are found, without those that pass only by chance", () => {
@@ -47,6 +46,16 @@ test("a listed test that cannot pass here is left out, and the ones that do take
     excused: ["old"],
     passToPass: ["alias"],
   });
+});
+
+test("a test's namesake does not pass for it", () => {
+  const proof = prove({ FAIL_TO_PASS: ["works"] }, ran("+works -works"), [ran("+works +works")]);
+  const verdicts = ["+works +works", "+works ~works"].map((words) => verdictOf(proof, ran(words)).verdict);
+  expect(verdicts).toEqual(["solved", "unsolved"]);
+});
+
+test("with no reference fix, a listed test that did not load before is still required", () => {
+  expect(prove(LISTED, ran("+other"), [])).toMatchObject({ passToPass: ["old"], excused: [] });
 });
 
 test("a task is unfit unless its tests fail before and pass after", () => {
