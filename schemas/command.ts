@@ -5,6 +5,8 @@ export interface CommandOptions {
   /** How much output to keep: half from its start and half from its end. */
   keepBytes: number;
   input?: Uint8Array;
+  /** It is one of Waggle's own scripts, which is spared the start of a new shell. */
+  isOurs?: boolean;
 }
 
 export interface CommandResult {

@@ -3,6 +3,7 @@ import { bundleWorkflowCode, DefaultLogger } from "@temporalio/worker";
 import { writeBundles } from "./bundles.js";
 import { writeDashboard } from "./dashboard.js";
 import { writeLibraryTypes } from "./library-types.js";
+import { writeLicences } from "./licences.js";
 import { buildId, ROOT } from "./sources.js";
 
 process.chdir(ROOT);
@@ -21,4 +22,5 @@ const { code } = await bundleWorkflowCode({
 if (code.includes("node_modules/zod/"))
   throw new Error("A workflow imports a file of schemas/ that needs zod. Import only its types.");
 writeFileSync("dist/workflows.cjs", code);
+writeLicences();
 writeFileSync("dist/build-id", buildId());

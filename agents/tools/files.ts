@@ -4,7 +4,7 @@ import type { Workspace } from "../agent.ts";
 import { ToolError } from "./tool.ts";
 
 const MAX_FILE_BYTES = 32 * 1024 * 1024;
-const TIMEOUT_MS = 60_000;
+export const QUICK_SCRIPT = { timeoutMs: 60_000, isOurs: true };
 const EXIT = { missing: 3, folder: 4, special: 5 };
 
 export const FilePath = z.string().min(1);
@@ -19,7 +19,7 @@ export async function readFile(workspace: Workspace, path: string): Promise<Buff
     [ -d "$file" ] && { ls -Ap "$file" | head -n 100; exit ${EXIT.folder}; }
     [ -f "$file" ] || exit ${EXIT.special}
     exec head -c ${MAX_FILE_BYTES + 1} "$file"`;
-  const result = await workspace.run(script, { timeoutMs: TIMEOUT_MS, keepBytes: MAX_FILE_BYTES });
+  const result = await workspace.run(script, { ...QUICK_SCRIPT, keepBytes: MAX_FILE_BYTES });
   if (result.exitCode === EXIT.missing) return null;
   if (result.exitCode === EXIT.folder) throw new ToolError(`${path} is a folder. It holds:\n${outputOf(result)}`);
   if (result.exitCode === EXIT.special) throw new ToolError(`${path} is not a regular file.`);
@@ -36,9 +36,9 @@ export async function writeFile(workspace: Workspace, path: string, input: Buffe
     mkdir -p "\${file%/*}/" && cat > "$file" || exit
     git check-ignore -q "$file" 2>/dev/null && echo " Git ignores this path, so it will not be delivered."
     exit 0`;
-  const result = await workspace.run(script, { timeoutMs: TIMEOUT_MS, keepBytes: 1000, input });
+  const result = await workspace.run(script, { ...QUICK_SCRIPT, keepBytes: 1000, input });
   if (result.exitCode !== 0)
-    throw new ToolError(`Cannot write ${path}: ${outputOf(result).replace(/^bash: line \d+: /gm, "")}`);
+    throw new ToolError(`Cannot write ${path}: ${outputOf(result).replace(/^\w+: line \d+: /gm, "")}`);
   return outputOf(result).trimEnd();
 }
 

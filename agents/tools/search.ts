@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { outputOf, quote } from "../../schemas/command.ts";
-import { locate } from "./files.ts";
+import { locate, QUICK_SCRIPT } from "./files.ts";
 import { defineTool, ToolError } from "./tool.ts";
 
 const MAX_LINES = 100;
@@ -21,7 +21,7 @@ export const search = defineTool({
     const script = `${locate(workspace, path || "./")}
       rg ${OPTIONS} ${globs} --regexp=${quote(pattern)} "$file" | head -n ${MAX_LINES + 1}
       exit "\${PIPESTATUS[0]}"`;
-    const result = await workspace.run(script, { timeoutMs: 60_000, keepBytes: 100_000 });
+    const result = await workspace.run(script, { ...QUICK_SCRIPT, keepBytes: 100_000 });
     const lines = outputOf(result)
       .replace(/^(\.\/)+/gm, "")
       .trimEnd()

@@ -149,7 +149,7 @@ export class Shell {
       await new Promise<void>((resolve, fail) => {
         const opened = (): void => void this.#listen(pipe, capture).then(resolve, fail);
         this.#running.set(number, { opened, fail });
-        this.child.stdin.write(`start ${number} ${mark}\n`);
+        this.child.stdin.write(`start ${number} ${mark} ${options.isOurs ? "ours" : ""}\n`);
       });
     } finally {
       clearTimeout(timer);

@@ -6,6 +6,7 @@
 # server that it leaves running neither holds up its end nor writes into the next one's output.
 # $2, if set, is the most threads that its commands may have. The worker kills them all, with `purge`, well before that.
 # $3 is set if /proc is the sandbox's own. In any other, the numbers are not those that `kill` takes here.
+# A command gets a new bash, unless its `start` line has a third word: Waggle's own scripts do without.
 # After the line `give` comes NAME=VALUE up to a NUL: a variable for every command.
 # This has to run on bash 3.2, which is what macOS has.
 
@@ -17,7 +18,7 @@ set -m
 
 start() {
   trap : HUP INT TERM
-  mkfifo "$folder/$1.out"
+  [ -p "$folder/$1.out" ] || mkfifo "$folder/$1.out"
   echo "$1"
   exec >"$folder/$1.out" 2>&1
   printf .
@@ -29,12 +30,20 @@ start() {
   local input=/dev/null
   [ -f "$folder/$1.in" ] && input=$folder/$1.in
   (
-    set -- "$BASH" "$folder/$1.sh"
+    set -- "$BASH" "$folder/$1.sh" "$3"
     [ ${#given[@]} = 0 ] || export "${given[@]}"
-    exec "$1" -c 'eval "set --; $(<"$1")"' bash "$2"
+    [ -n "$3" ] || exec "$1" -c 'eval "set --; $(<"$1")"' bash "$2"
+    eval "set --; $(<"$2")"
   ) <"$input"
   printf '%s%03d' "$2" "$?"
 }
+
+# Starting mkfifo takes as long as a short command, so it makes many at a time.
+make_pipes() {
+  local next pipes=()
+  for ((next = $1; next < $1 + 16; next++)); do pipes+=("$folder/$next.out"); done
+  mkfifo "${pipes[@]}"
+} 2>/dev/null
 
 # A process that has left its group is still found: it was not there before the command, and sooner or later it is
 # our child.
@@ -57,11 +66,12 @@ kill_all() {
   if [ $$ = 1 ]; then kill -KILL -1; else for group in "${groups[@]}"; do kill -KILL -- "-$group"; done; fi
 } 2>/dev/null
 
-while read -r verb number mark; do
+while read -r verb number mark is_ours; do
   case $verb in
     start)
       [ -n "$has_proc" ] && processes=(/proc/[0-9]*) && elders[number]=${processes[*]}
-      start "$number" "$mark" </dev/null &
+      ((number % 16 == 1)) && make_pipes "$number"
+      start "$number" "$mark" "$is_ours" </dev/null &
       groups[number]=$!
       disown
       ;;

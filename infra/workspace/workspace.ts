@@ -14,7 +14,7 @@ import { Cell } from "./cell.ts";
 import { type Access, type Interior, layOut, pathInside, SEALED } from "./interior.ts";
 import { baseLayer, type Site } from "./site.ts";
 
-const CHORE = { timeoutMs: 600_000, keepBytes: 32 * 1024 * 1024 };
+const CHORE = { timeoutMs: 600_000, keepBytes: 32 * 1024 * 1024, isOurs: true };
 
 /** A folder that lies in a layer cannot be renamed, so a checkout is copied as long as that is quick. */
 const MOST_FILES_TO_COPY = 2000;
