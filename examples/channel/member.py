@@ -1,4 +1,4 @@
-"""Joins a Waggle channel with a plain NATS client, prints its messages, and sends one. See docs/nats.md.
+"""Joins a Waggle channel with a plain NATS client, prints its messages, and sends one. See docs/channels.md.
 
     pip install -r requirements.txt
     export WAGGLE_NATS=$(waggle up --json | jq -r .nats.url)

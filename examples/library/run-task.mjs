@@ -1,6 +1,6 @@
 // Runs a task in the repository of the working directory, and answers the run's questions from standard input.
 //
-//   npm install waggle && node run-task.mjs "Make the parser accept empty flags"
+//   npm install /path/to/waggle-0.1.0.tgz && node run-task.mjs "Make the parser accept empty flags"
 //
 // Ctrl-C cancels the run, whose work so far stays on its branch.
 import { createInterface } from "node:readline";
