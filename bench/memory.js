@@ -11,7 +11,8 @@ import { EDITED, lineFor, sources, withTrials } from "./trial.js";
 /** A hundred of a peer would not fit every machine. What each of these adds is the least that each of a hundred needs. */
 const [FILES, AGENTS, PEERS_AT_ONCE] = [500, 100, 8];
 const SETTLE_MS = 3000;
-const [ADDED, WHOLE] = ["Waggle, for each further agent", "Waggle, with the worker and both servers"];
+const WHOLE = "Waggle, with the worker and both servers";
+const further = (name) => `${name}, for each further agent`;
 
 const waiting = [];
 
@@ -24,9 +25,9 @@ function script({ turn }, harness) {
 export async function measure() {
   const samples = await withTrials([WAGGLE], sources(FILES), script, ([{ rig }]) => ofWaggle(rig));
   for (const peer of PEERS)
-    samples[peer.name] = [await withTrials([peer], sources(FILES), script, ([trial]) => ofPeer(trial))];
+    Object.assign(samples, await withTrials([peer], sources(FILES), script, ([trial]) => ofPeer(trial)));
   const peers = PEERS.map(({ name }) => name);
-  const targets = [ADDED, WHOLE].map((name) => within(0.1, samples, name, peers));
+  const targets = [within(0.1, samples, WHOLE, peers), within(0.1, samples, further(WAGGLE.name), peers.map(further))];
   return [{ measure: `Memory for each agent, with ${AGENTS} at once`, unit: "MB", samples, targets }];
 }
 
@@ -40,7 +41,7 @@ function ofWaggle(rig) {
       return megabytes;
     };
     const [one, all] = [await withAgents(1), await withAgents(AGENTS)];
-    return { [ADDED]: [(all - one) / (AGENTS - 1)], [WHOLE]: [all / AGENTS] };
+    return { [WHOLE]: [all / AGENTS], [further(WAGGLE.name)]: [(all - one) / (AGENTS - 1)] };
   });
 }
 
@@ -59,7 +60,7 @@ async function ofPeer(trial) {
       );
   }
   await Promise.all([...children.map(({ ended }) => ended), releaseAll()]);
-  return (totals[1] - totals[0]) / (PEERS_AT_ONCE - 1);
+  return { [trial.name]: [totals[0]], [further(trial.name)]: [(totals[1] - totals[0]) / (PEERS_AT_ONCE - 1)] };
 }
 
 async function megabytesWith(count, pids) {

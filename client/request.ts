@@ -30,9 +30,9 @@ export async function planRun(home: Home, request: RunRequest, say = (_: string)
   const [{ cwd }, model] = [request, chosenModel(request, home.env)];
   if (request.issue === undefined) checkedTask(request.task);
   const checkout = await Checkout.find(cwd, home.env);
-  const [origin] = await Promise.all([
-    originOf(home, checkout, checkout.pin(request.base), cwd),
+  const [, origin] = await Promise.all([
     checkout.assertRoomForBranch(),
+    originOf(home, checkout, checkout.pin(request.base), cwd),
   ]);
   const pipeline = request.pipeline ?? origin.project.pipeline;
   if (pipeline === "follow") throw new Refusal("To follow a pull request: waggle follow NUMBER");
@@ -62,9 +62,14 @@ export async function tellLeftOut({ onHeadOf }: PlannedRun, say: (text: string) 
 
 /** The rules are those of the working tree. */
 export async function originOf(home: Home, checkout: Checkout, pinning: Promise<string>, cwd: string): Promise<Origin> {
-  const [base, repository] = await Promise.all([pinning, checkout.describe()]);
-  const [project, config, charter] = [readProjectConfig(checkout), readHomeConfig(home), readCharter(checkout)];
-  return { repository, base, project, config, charter, cwd };
+  // They are read while git works.
+  const readRules = async () => ({
+    project: readProjectConfig(checkout),
+    config: readHomeConfig(home),
+    charter: readCharter(checkout),
+  });
+  const [base, repository, rules] = await Promise.all([pinning, checkout.describe(), readRules()]);
+  return { repository, base, ...rules, cwd };
 }
 
 /** Workers elsewhere have keys of their own. */
