@@ -75,12 +75,12 @@ function lackOf(name: string, { checks, outcome }: Testimony, { rules }: Demands
 }
 
 function failureOf({ run, outcome, guard }: Testimony, all: Testimony[], { rules }: Demands): string | undefined {
-  if (outcome.status !== "done")
-    return `is that of a run that ${outcome.status === "failed" ? `failed (${outcome.reason})` : "was cancelled"}: ${run.id}.`;
   const barred = guard?.lines.find(
     ({ name, status }) => status === "no-go" || (status === "conditional" && rules.policy?.strict?.includes(name)),
   );
   if (barred) return `has failed the guard. ${GUARD_TITLES[barred.name]}: ${barred.detail}.`;
+  if (outcome.status !== "done")
+    return `is that of a run that ${outcome.status === "failed" ? `failed (${outcome.reason})` : "was cancelled"}: ${run.id}.`;
   for (const { run, findings, outcome } of new Map(all.map((each) => [each.run.id, each])).values()) {
     const open = findings.find(isBlocking);
     if (open) return `has failed review: ${run.id} leaves ${open.id} open (${open.title}).`;

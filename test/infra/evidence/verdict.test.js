@@ -164,6 +164,16 @@ test.each([
   expect(causeOf(statements.map(signed), demands)).toBe(cause);
 });
 
+test("evidence that the guard has failed says which line did, and why", () => {
+  const guard = { verdict: "no-go", lines: [{ name: "security", status: "no-go", detail: "twice is vulnerable" }] };
+  const lines = [signed(later({ outcome: { status: "failed", reason: "policy" }, guard }))];
+  const demands = { keys: [OURS.publicKey], rules: {}, now: Date.parse(minute(10)) };
+  expect(judgeEvidence({ commit, tree, lines }, demands)).toMatchObject({
+    cause: "failed",
+    message: expect.stringContaining("has failed the guard. Security: twice is vulnerable."),
+  });
+});
+
 test("no change to a byte of the statement or its signature goes unseen, also beside a sound line", () => {
   const line = signed();
   const envelope = JSON.parse(line);
