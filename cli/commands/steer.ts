@@ -1,3 +1,4 @@
+import { bringHome } from "../../client/bring-home.ts";
 import { sayToRun } from "../../client/steer/guidance.ts";
 import { answerRun, cancelAndWait, pauseAndWait } from "../../client/steer/steering.ts";
 import { type Answer, MAX_ANSWER_CHARS } from "../../schemas/question.ts";
@@ -10,7 +11,10 @@ import { type JsonOption, withRun } from "../with-client.ts";
 export function reply(choice: Answer["choice"], prefix: string, text: string, options: JsonOption): Promise<void> {
   return withRun(prefix, async (client, state) => {
     await answerRun(client, state, choice, asTyped(text));
-    printRun(await client.snapshot(await client.find(state.id)), options);
+    const now = await client.find(state.id);
+    // Nobody is told to wait for a run that the reply has ended, so its `--out` file would never be written.
+    const shown = hasEnded(now.status) ? (await bringHome(client, now)).state : now;
+    printRun(await client.snapshot(shown), options);
   });
 }
 

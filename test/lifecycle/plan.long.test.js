@@ -45,6 +45,15 @@ function fileWith(text) {
   return path;
 }
 
+test("an approval that shows the plan as done has written its file", async () => {
+  givenTeam(world);
+  const file = fileWith("An older plan");
+  const { id } = await world.json(["plan", FEATURE, "--out", file], 3);
+  const { status } = await world.json(["approve", id]);
+  if (status === "running") await world.json(["wait", id]);
+  expect(readFileSync(file, "utf8")).toContain("Write alpha.js");
+});
+
 test("a broken set-up and a killed worker stop no plan, and its file is never written over an edit", async () => {
   const gate = held();
   givenTeam(world, { "plan-critic": inOrder(gate.reply, scores(5)) }, { "waggle.yaml": "setup: exit 1\n" });
