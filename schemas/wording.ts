@@ -74,7 +74,9 @@ export function nextSteps(state: RunState): string[] {
   if (status === "paused") return [`waggle resume ${id}`];
   const own = errandWording(state)?.next?.(state);
   if (own) return own;
-  const isOver = pullRequest ? pullRequest.state === "merged" : status === "done" && !delivered;
+  // The branch of a batch whose tasks have pull requests only shows that they fit together.
+  const hasWorkToMerge = delivered && !state.batch?.pr;
+  const isOver = pullRequest ? pullRequest.state === "merged" : status === "done" && !hasWorkToMerge;
   if (isOver) return [`waggle report ${id}`];
   const fetch = delivered?.needsFetch ? [`waggle fetch ${id}`] : [];
   if (status === "done") return [`waggle diff ${id}`, ...fetch, `git merge ${delivered?.branch}`];

@@ -1,4 +1,4 @@
-import { tallyLine } from "../../schemas/batch/wording.ts";
+import { tasksLines } from "../../schemas/batch/wording.ts";
 import type { CheckResult } from "../../schemas/check-result.ts";
 import { isVerified } from "../../schemas/check-rules.ts";
 import { formatMs } from "../../schemas/duration.ts";
@@ -65,7 +65,7 @@ function summaryOf({ state, usage }: RunSnapshot, paint: Paint): string {
     PR: pull ? [`${oneLine(pull.url, 300)} (${pull.state})`] : [],
     Changed: work ? changeLines(work, MOST_FILES) : [],
     "Left out": work?.leftOut.length ? [`${oneLine(listSome(work.leftOut, 5), 300)} (written by the checks)`] : [],
-    Tasks: state.batch ? [tallyLine(state.batch)] : [],
+    Tasks: state.batch ? tasksLines(state.batch) : [],
     Parts: componentsOf(state).map((part) => `${oneLine(part.id, 60)} ${statusOf(part)}`),
     ...(state.pipeline === "patrol" ? patrolRows(state) : { Findings: findingLines(state.findings) }),
     ...errand?.rows(state),

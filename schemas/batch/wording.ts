@@ -26,6 +26,10 @@ export function tasksView({ batch }: RunState): TaskView[] | undefined {
   }));
 }
 
+export function tasksLines(batch: Batch): string[] {
+  return [tallyLine(batch), ...(batch.pr ? ["the report lists their pull requests"] : [])];
+}
+
 export function tallyLine(batch: Batch): string {
   const counts = Object.entries(WORDS).map(([status, words]) => [
     having(batch, status as TaskState["status"]).length,

@@ -211,4 +211,5 @@ test("each issue gets a pull request that holds its own work and what that needs
       .split("\n");
   }
   expect(held).toEqual({ 1: ["double.js"], 2: ["two.txt"], 3: ["double.js", "three.txt"] });
+  expect(await world.text(["status", run.id])).toMatch(/their pull requests.*Next +waggle report \S+\n$/s);
 });
