@@ -59,8 +59,9 @@ export function openingOf(role: Role, model: string, opening: string): EntryOf<"
 export function reviewerOpeningOf(role: Role, model: string, change: string): EntryOf<"conversation"> {
   if (change.length < WORTH_SHARING_CHARS) return openingOf(role, model, change);
   const shared = change.replace(/<(?=\/?your-role)/gi, "&lt;");
+  const own = role.prompt.replace(FOR_EVERY_ROLE, "").trim();
   return {
-    ...openingOf(role, model, paragraphs(shared, `<your-role>\n${role.prompt}\n</your-role>`)),
+    ...openingOf(role, model, paragraphs(shared, `<your-role>\n${own}\n</your-role>`)),
     system: paragraphs(FOR_EVERY_REVIEWER, FOR_EVERY_ROLE),
     sharedChars: shared.length,
   };

@@ -22,6 +22,15 @@ export async function measure() {
   return [...(await longConversation()), ...(await largeRepository())];
 }
 
+/** Its requests. The first file must end with `value`. */
+function secondRun(files, script, value) {
+  return withTrials([WAGGLE], sources(files), script, async ([trial]) => {
+    const [{ requests }] = await rounds(() => trial.run("Change some numbers", FLAGS), 1);
+    trial.assertEdited(requests, value);
+    return requests;
+  });
+}
+
 function alternating({ turn, role }) {
   if (role !== "implementer") throw new Error(`The ${role} was not expected.`);
   if (turn > LATE + WINDOW * 2) return WAGGLE.end();
@@ -29,8 +38,7 @@ function alternating({ turn, role }) {
 }
 
 async function longConversation() {
-  const run = ([trial]) => rounds(() => trial.run("Change a number often", FLAGS), 1);
-  const [{ requests }] = await withTrials([WAGGLE], sources(SMALL), alternating, run);
+  const requests = await secondRun(SMALL, alternating, LATE / 2 + WINDOW + 1);
   const overheads = overheadsOf(requests);
   const sending = { [EARLY]: await sendingOf(requests[EARLY]), [LATE]: await sendingOf(requests[LATE]) };
   const around = (turn, odd) =>
@@ -74,9 +82,7 @@ async function slowly({ turn, role }) {
 async function largeRepository() {
   const overheads = {};
   for (const files of [SMALL, LARGE]) {
-    const run = ([trial]) => rounds(() => trial.run("Change some numbers", FLAGS), 1);
-    const [{ requests }] = await withTrials([WAGGLE], sources(files), slowly, run);
-    overheads[`${files} files`] = overheadsOf(requests).slice(1);
+    overheads[`${files} files`] = overheadsOf(await secondRun(files, slowly, -1)).slice(1);
   }
   return Object.keys(KINDS).map((kind, index) => {
     const ofKind = ([name, all]) => [name, all.slice(index * TURNS, (index + 1) * TURNS)];

@@ -17,12 +17,17 @@ export function cpuMsOf(pid) {
   return sumBelow(pid, (each) => ticksOf(each).reduce((sum, ticks) => sum + ticks * MS_PER_TICK, 0));
 }
 
+/** Throws if the process itself is gone. Its threads and children may end at any moment. */
 function sumBelow(pid, measure) {
+  const childrenOf = (thread) => unlessGone(() => readFileSync(`/proc/${pid}/task/${thread}/children`, "utf8"), "");
+  const children = readdirSync(`/proc/${pid}/task`).flatMap((thread) => childrenOf(thread).match(/\d+/g) ?? []);
+  return children.reduce((sum, child) => sum + unlessGone(() => sumBelow(child, measure), 0), measure(pid));
+}
+
+function unlessGone(read, otherwise) {
   try {
-    const childrenOf = (thread) => readFileSync(`/proc/${pid}/task/${thread}/children`, "utf8").split(" ");
-    const children = readdirSync(`/proc/${pid}/task`).flatMap(childrenOf).filter(Boolean);
-    return children.reduce((sum, child) => sum + sumBelow(child, measure), measure(pid));
+    return read();
   } catch {
-    return 0;
+    return otherwise;
   }
 }

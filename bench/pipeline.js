@@ -1,8 +1,4 @@
 // How much of a `full` run is spent on neither a reply nor a check.
-import { execFileSync } from "node:child_process";
-import { mkdirSync, openSync } from "node:fs";
-import { Socket } from "node:net";
-import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { bash, byTurn, write } from "../test/support/script.js";
 import { CONTENT, componentOf, findings, plan } from "../test/support/team.js";
@@ -13,6 +9,20 @@ import { ROUNDS, rounds, sources, withTrials } from "./trial.js";
 const [FILES, STEP_MS] = [500, 1000];
 const COMPONENTS = ["alpha", "beta", "gamma", "delta", "epsilon", "zeta"];
 const [RUN, PATH] = ["the run", "its critical path"];
+const FLAGS = ["--pipeline", "full", "--with", "docs", "--yes"];
+
+/** One after another. Every other agent and check can go beside one of these. */
+const AGENTS_ON_PATH = [
+  ...["designer", "architect", "plan-critic", "test-writer", "implementer-alpha", "reviewer-alpha"],
+  ...["validator", "reviewer", "simplifier", "docs-writer", "docs-reviewer"],
+];
+const CHECKS_ON_PATH = ["accept", "a component", "verify", "validate", "simplify", "docs", "validate again"];
+
+const check = `sleep ${STEP_MS / 1000}; for each in test/*.sh; do sh $each || exit; done`;
+const CHECKED = {
+  "waggle.yaml": JSON.stringify({ checks: [{ name: "test", run: check }] }),
+  "test/old.test.sh": "true\n",
+};
 
 /** Each run writes its own name, so that none is given another's checks. */
 const writing = (path, text = "") => byTurn(bash("ls"), ({ run }) => write(path, `${text}\n# ${run}\n`));
@@ -23,7 +33,7 @@ const WRITERS = {
   simplifier: byTurn(bash("ls"), write("alpha.js", "// Simpler.\n")),
   "docs-writer": writing("README.md"),
 };
-const READERS = { ...CONTENT, architect: () => plan(COMPONENTS, { touches: ["api"], changesDocs: true }) };
+const READERS = { ...CONTENT, architect: () => plan(COMPONENTS, { touches: ["api"] }) };
 
 /** A writer looks, writes and submits. Any other role looks and submits. */
 async function script(request) {
@@ -34,41 +44,24 @@ async function script(request) {
 }
 
 export function measure() {
-  return withTrials([WAGGLE], sources(FILES), script, async ([trial]) => {
-    const checks = timeChecks(trial.rig);
+  return withTrials([WAGGLE], { ...sources(FILES), ...CHECKED }, script, async ([trial]) => {
+    // The check takes no processor, so each component's can have a slot whatever the number of cores.
+    trial.rig.configure({ pools: { default: { buildSlots: COMPONENTS.length } } });
     const round = async () => {
-      checks.spans.length = 0;
-      const { began, ended, requests } = await trial.run("Add the modules", ["--pipeline", "full", "--yes"]);
-      const replies = requests.map(({ arrivedMs, answeredMs }) => [arrivedMs, answeredMs]);
-      return { [RUN]: ended - began, [PATH]: longestChain([...replies, ...checks.spans]) };
+      const { began, ended, requests } = await trial.run("Add the modules", FLAGS);
+      return { [RUN]: ended - began, [PATH]: (repliesOnPath(requests) + CHECKS_ON_PATH.length) * STEP_MS };
     };
-    const samples = samplesOf(await rounds(round, Math.ceil(ROUNDS / 2)).finally(checks.stop));
-    const measure = `The full pipeline with ${COMPONENTS.length} components, whose replies and checks take 1 s`;
+    const samples = samplesOf(await rounds(round, Math.ceil(ROUNDS / 2)));
+    const measure = `The full pipeline with ${COMPONENTS.length} components and as many build slots; replies and checks take 1 s`;
     return [{ measure, unit: "ms", samples, targets: [within(1.15, samples, RUN, [PATH])] }];
   });
 }
 
-/** Gives the repository a check that says, through a pipe, when it begins. */
-function timeChecks(rig) {
-  const folder = join(rig.root, "signals");
-  const pipe = join(folder, "begun");
-  mkdirSync(folder);
-  execFileSync("mkfifo", [pipe]);
-  // The check takes no processor, so each component's can have a slot whatever the number of cores.
-  rig.configure({ sandboxReadable: [folder], pools: { default: { buildSlots: COMPONENTS.length } } });
-  const run = `printf . > ${pipe}; sleep ${STEP_MS / 1000}; for each in test/*.sh; do sh $each || exit; done`;
-  rig.repo.commit({ "waggle.yaml": JSON.stringify({ checks: [{ name: "test", run }] }), "test/old.test.sh": "true\n" });
-  const [spans, socket] = [[], new Socket({ fd: openSync(pipe, "r+"), writable: false })];
-  socket.on("data", () => spans.push([performance.now(), performance.now() + STEP_MS]));
-  return { spans, stop: () => socket.destroy() };
-}
-
-/** The most time in spans of which each began after the last had ended. */
-function longestChain(spans) {
-  const chains = [];
-  for (const [from, to] of spans.toSorted((a, b) => a[0] - b[0])) {
-    const before = chains.filter(({ end }) => end <= from).map(({ length }) => length);
-    chains.push({ end: to, length: Math.max(0, ...before) + to - from });
-  }
-  return Math.max(...chains.map(({ length }) => length));
+/** What explorers have found is remembered, so only the first run of a repository has any. */
+function repliesOnPath(requests) {
+  const repliesOf = (name) => requests.filter(({ agent }) => agent === name).length;
+  const missing = [...AGENTS_ON_PATH, ...COMPONENTS.map((id) => `implementer-${id}`)].find((name) => !repliesOf(name));
+  if (missing) throw new Error(`The run had no ${missing}.`);
+  const explorer = requests.find(({ role }) => role === "explorer")?.agent;
+  return [explorer, ...AGENTS_ON_PATH].reduce((sum, name) => sum + repliesOf(name), 0);
 }

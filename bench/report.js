@@ -12,7 +12,12 @@ export function printRow({ measure, unit, samples, targets = [] }) {
     console.log(`  ${isMet ? "met   " : "MISSED"} ${what}: ${shown(ratio)}, wanted ${goal}`);
 }
 
-export const atMost = (most, ratio, what) => ({ what, ratio, goal: `at most ${most}`, isMet: ratio <= most });
+export const atMost = (most, ratio, what) => ({
+  what,
+  ratio,
+  goal: `at most ${most}`,
+  isMet: ratio > 0 && ratio <= most,
+});
 export const atLeast = (least, ratio, what) => ({ what, ratio, goal: `at least ${least}`, isMet: ratio >= least });
 
 /** That the median of `name` is at most this many times the least median among `others`. */
@@ -21,9 +26,10 @@ export function within(most, samples, name, others) {
   return atMost(most, median(samples[name]) / median(samples[best]), `${name} against ${best}`);
 }
 
-/** From a list of rounds, each with a number by name. */
-export function samplesOf(rounds) {
-  return Object.fromEntries(Object.keys(rounds[0]).map((name) => [name, rounds.map((round) => round[name])]));
+/** From a list of rounds, each with a number by name, or with several of which `key` picks one. */
+export function samplesOf(rounds, key) {
+  const valuesOf = (name) => rounds.map((round) => (key === undefined ? round[name] : round[name][key]));
+  return Object.fromEntries(Object.keys(rounds[0]).map((name) => [name, valuesOf(name)]));
 }
 
 function shown(value) {

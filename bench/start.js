@@ -16,18 +16,20 @@ export function measure() {
     const [waggle] = trials;
     const starts = await rounds(async () => {
       const round = {};
-      for (const trial of trials) round[trial.name] = await toFirstRequest(trial);
+      for (const trial of trials) round[trial.name] = await toRequests(trial);
       return round;
     });
+    const [warm, second] = [0, 1].map((index) => samplesOf(starts, index));
     const commands = samplesOf(await rounds(() => commandsOf(waggle.rig), ROUNDS * 4));
     const coldStarts = await rounds(async () => {
       await waggle.rig.stop();
-      const peer = await toFirstRequest(trials.find(({ harness }) => harness === PI));
-      return { [COLD]: await toFirstRequest(waggle), [PI.name]: peer };
+      const [peer] = await toRequests(trials.find(({ harness }) => harness === PI));
+      return { [COLD]: (await toRequests(waggle))[0], [PI.name]: peer };
     });
-    const [warm, cold, peers] = [samplesOf(starts), samplesOf(coldStarts), PEERS.map(({ name }) => name)];
+    const [cold, peers] = [samplesOf(coldStarts), PEERS.map(({ name }) => name)];
     return [
       row("Command to first model request, stack running", warm, within(1, warm, WAGGLE.name, peers)),
+      row("The same to the second request, after an edit", second),
       row("Command to first model request, stack stopped", cold, within(2, cold, COLD, [PI.name])),
       row("Commands", commands, within(2, commands, "--help", [BARE]), within(5, commands, "status", [BARE])),
     ];
@@ -36,10 +38,10 @@ export function measure() {
 
 const row = (measure, samples, ...targets) => ({ measure, unit: "ms", samples, targets });
 
-async function toFirstRequest(trial) {
+async function toRequests(trial) {
   const { began, requests } = await trial.run("Change a number");
   trial.assertEdited(requests, 1);
-  return requests[0].arrivedMs - began;
+  return requests.map(({ arrivedMs }) => arrivedMs - began);
 }
 
 async function commandsOf({ repo, env }) {

@@ -9,7 +9,8 @@ const namesOf = (peers) => peers.map(({ name }) => name);
 
 function script({ turn }, harness) {
   if (turn < TURNS) return harness.bash(`echo $((${turn} + 1000))`);
-  return turn < TURNS * 2 ? harness.edit(EDITED, lineFor(turn - TURNS), lineFor(turn - TURNS + 1)) : harness.end();
+  if (turn < TURNS * 2) return harness.edit(EDITED, lineFor(turn - TURNS), lineFor(turn - TURNS + 1));
+  return turn < TURNS * 3 ? harness.bash(`sed -i s/${turn - TURNS}/${turn - TURNS + 1}/ ${EDITED}`) : harness.end();
 }
 
 export async function measure() {
@@ -20,10 +21,7 @@ export async function measure() {
       return round;
     }),
   );
-  const of = (time) =>
-    samplesOf(
-      results.map((round) => Object.fromEntries(Object.entries(round).map(([name, all]) => [name, all[time]]))),
-    );
+  const of = (time) => samplesOf(results, time);
   const turnRow = (measure, samples) => ({
     ...{ measure, unit: "ms", samples },
     targets: [
@@ -34,6 +32,7 @@ export async function measure() {
   return [
     turnRow("A turn that runs a command", of("command")),
     turnRow("A turn that edits a file", of("edit")),
+    turnRow("A turn that runs a command which changes a file", of("change")),
     {
       measure: "Last reply to exit, in which Waggle commits, checks, signs and delivers",
       unit: "ms",
@@ -44,10 +43,10 @@ export async function measure() {
 
 async function timesOf(trial) {
   const { requests, ended } = await trial.run("Change some numbers");
-  trial.assertEdited(requests, TURNS);
+  trial.assertEdited(requests, TURNS * 2);
   if (!range(TURNS).every((turn) => requests[turn + 1].news.includes(`${turn + 1000}`)))
     throw new Error(`${trial.name} did not run the commands: ${requests[1].news}`);
   const overheads = overheadsOf(requests);
-  const [command, edit] = [overheads.slice(0, TURNS), overheads.slice(TURNS)].map(median);
-  return { command, edit, end: ended - requests.at(-1).answeredMs };
+  const [command, edit, change] = range(3).map((part) => median(overheads.slice(part * TURNS, (part + 1) * TURNS)));
+  return { command, edit, change, end: ended - requests.at(-1).answeredMs };
 }

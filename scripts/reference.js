@@ -24,7 +24,7 @@ buildSync({
   format: "esm",
   platform: "node",
   packages: "external",
-  external: ["./commands/*"],
+  external: ["./cli/commands/*"],
 });
 const { createProgram, HomeConfig, ProjectConfig, OPERATIONS, ROUTES, toolName } = await import(
   pathToFileURL(compiled)
@@ -37,7 +37,8 @@ const table = (head, rows) =>
 
 function commandSections(command, group = "") {
   const name = `${group}${command.name()}`;
-  if (command.commands.length) return command.commands.flatMap((each) => commandSections(each, `${name} `));
+  const shown = command.commands.filter((each) => each.description());
+  if (shown.length) return shown.flatMap((each) => commandSections(each, `${name} `));
   const options = command.options.filter(({ hidden }) => !hidden);
   const meaning = ({ description, argChoices, defaultValue }) =>
     description +

@@ -41,6 +41,7 @@ export const REVIEWING: Wording<"judge" | "review"> = {
       ),
       isRepeat && "What has changed since your last review (your sandbox is a new one):",
       diff,
+      !isRepeat && `The diff is against the commit ${since.slice(0, 12)}.`,
       !isRepeat && !assignment.part && (await untouched(briefing)),
       !isRepeat &&
         step.run.settings.daemon &&
