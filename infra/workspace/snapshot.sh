@@ -29,11 +29,31 @@ open_nested_repositories() {
 
 # Of the files that git ignores, those count that the agent's own git tracks.
 follow_own_index() {
-  : >"$GIT_DIR/followed"
+  : >"$GIT_DIR/followed" >"$GIT_DIR/tracked"
   [ -f .git/index ] || return 0
   GIT_INDEX_FILE=.git/index git ls-files -z --cached --ignored --exclude-standard >"$GIT_DIR/tracked" 2>/dev/null || return 0
-  git ls-files -z --cached --ignored --exclude-standard | git update-index -z --force-remove --stdin
-  git update-index -z --add --remove --replace --stdin <"$GIT_DIR/tracked" 2>/dev/null || true
+  git ls-files -z --cached --ignored --exclude-standard | plain_files | git update-index -z --force-remove --stdin
+  add_tracked
+}
+
+# `git add` passes over one of these that was deleted and has been made again. This takes none if it cannot take all.
+add_tracked() {
+  local add=(git update-index -z --add --remove --replace --stdin)
+  [ ! -s "$GIT_DIR/tracked" ] || "${add[@]}" <"$GIT_DIR/tracked" || plain_files <"$GIT_DIR/tracked" | "${add[@]}" || true
+} 2>/dev/null
+
+# Leaves out the paths of folders and submodules, and those that lead through a link.
+plain_files() {
+  local path above
+  while IFS= read -r -d '' path; do
+    [ -f "$path" ] || [ -L "$path" ] || continue
+    above=$path
+    while [[ $above == */* ]]; do
+      above=${above%/*}
+      [ ! -L "$above" ] || continue 2
+    done
+    printf '%s\0' "$path"
+  done
 }
 
 add_all "$@"
@@ -41,7 +61,7 @@ case $said in *".gitignore'"*) rm -f "$GIT_DIR/followed" ;; esac
 for depth in 1 2 3; do
   case $said in *"commit checked out"* | *"embedded git repository"*) open_nested_repositories && add_all ;; esac
 done
-[ "$GIT_DIR/followed" -nt .git/index ] || follow_own_index
+if [ "$GIT_DIR/followed" -nt .git/index ]; then add_tracked; else follow_own_index; fi
 
 tree=$(git write-tree)
 printf '%s\0' "$tree"

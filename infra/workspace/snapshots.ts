@@ -61,7 +61,8 @@ export class Snapshots {
   /** As `take`, but git looks only where the files' times tell of a change, and not at all for a file that is `written`. */
   async takeQuickly(written: Written | undefined): Promise<Snapshot | undefined> {
     const before = this.#footprint;
-    const rewritten = before && written && (await this.#rewrites.add(written));
+    const isPlain = written && !DECIDES_WHAT_COUNTS.test(written.path);
+    const rewritten = before && isPlain && (await this.#rewrites.add(written));
     if (rewritten && before.accept(written.path)) return this.#withoutGit(rewritten, written.path);
     const now = Footprint.of(this.workspace.ownFiles);
     const changed = before && now?.changedSince(before);

@@ -4,7 +4,9 @@ import { join } from "node:path";
 import { type CommandOptions, type CommandResult, type Excess, outputOf, quote } from "../../schemas/command.ts";
 import type { Contact, Network } from "../../schemas/network.ts";
 import { contactsLine, networkAdvice } from "../../schemas/network-wording.ts";
+import { changedPaths } from "../git/changes.ts";
 import { writeGitFolder } from "../git/git-folder.ts";
+import { SUBMODULE_MODE } from "../git/tree.ts";
 import { masked } from "../sandbox/masking.ts";
 import { diskExcess } from "../sandbox/watchdog.ts";
 import { isDiskLow } from "../system/disk.ts";
@@ -204,6 +206,8 @@ export class Workspace {
       // The checkout gets new times: git goes by whole seconds, and looks twice only at a file as young as its index.
       ...copies.map(({ from, to, isCheckout }) => `cp -RPf${isCheckout ? "" : "p"}  ${inside(from)}/. ${inside(to)}`),
       copies.length && "git update-index -q --refresh",
+      // Git leaves a submodule's files behind, where checks would find them and the next snapshot would add them.
+      ...(await submodulesGoneIn(this.site, files)).map((path) => `rm -rf ${quote(`./${path}`)}`),
       hasMoved && `git reset -q --hard ${head}`,
       (copies.length || hasMoved) && `cp -p .git/index ${snapshots}/index`,
       files !== head && `${ours} read-tree -u --reset ${files}`,
@@ -211,6 +215,14 @@ export class Workspace {
     ].filter(Boolean);
     if (steps.length) await this.chore(steps.join("\n"));
   }
+}
+
+async function submodulesGoneIn({ repository, run: { base } }: Site, commit: string): Promise<string[]> {
+  if (commit === base || !(await repository.tree(base)).entries.some(({ mode }) => mode === SUBMODULE_MODE)) return [];
+  const changes = await changedPaths(repository.git, base, commit);
+  return changes.flatMap(({ path, oldMode, newMode }) =>
+    oldMode === SUBMODULE_MODE && newMode !== oldMode ? path : [],
+  );
 }
 
 export class OutputTooLarge extends Error {
