@@ -41,12 +41,15 @@ export async function mergePart(
   return repository.commit(await repository.treeId(files), onto, message);
 }
 
-/** Whether a merge has nothing to decide, and so needs no checkout. A deleted file may be one half of a rename. */
+/**
+ * Whether a merge has nothing to decide, and so needs no checkout. A deleted file may be one half of a rename, and a
+ * name that is not UTF-8 has lost bytes on its way here.
+ */
 function areApart(ours: ChangedPath[], theirs: ChangedPath[]): boolean {
   const isClear = (changes: ChangedPath[], others: ChangedPath[]): boolean => {
     const taken = new Set(others.map(({ path }) => path));
     const isTaken = (path: string): boolean => path !== "." && (taken.has(path) || isTaken(posix.dirname(path)));
-    return changes.every(({ status, path }) => status !== "deleted" && !isTaken(path));
+    return changes.every(({ status, path }) => status !== "deleted" && !path.includes("\uFFFD") && !isTaken(path));
   };
   return isClear(ours, theirs) && isClear(theirs, ours);
 }
