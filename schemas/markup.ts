@@ -2,7 +2,7 @@ import { escaped, ticksAround } from "./markdown.ts";
 import { paragraphs, plainText } from "./text.ts";
 
 const CODE_SPAN = /((?<!`)`[^`]+`(?!`))/;
-const ESCAPE_OR_CODE = /\\([!-/:-@[-`{-~])|^(`{3,})(?!`).*?^\2$|`[^`\n]+`/gms;
+const ESCAPE_OR_SPAN = /\\([!-/:-@[-`{-~])|`[^`]+`/g;
 
 /** Anybody's words as one line of Markdown. They may have code spans, and no other markup. */
 export function inline(text: string): string {
@@ -11,7 +11,17 @@ export function inline(text: string): string {
 
 /** The words that `inline` was given. Code stays as it is. */
 export function unescaped(markdown: string): string {
-  return markdown.replace(ESCAPE_OR_CODE, (found, character) => character ?? found);
+  const lines = markdown.split("\n");
+  const lastPlaces = new Map(lines.map((line, index) => [line.trimEnd(), index]));
+  let fence: string | undefined;
+  const unescapedLine = (line: string, index: number): string => {
+    const ticks = line.match(/^`{3,}/)?.[0];
+    if (fence) fence = line.trimEnd() === fence ? undefined : fence;
+    else if (ticks && (lastPlaces.get(ticks) ?? 0) > index) fence = ticks;
+    else return line.replace(ESCAPE_OR_SPAN, (found, character) => character ?? found);
+    return line;
+  };
+  return lines.map(unescapedLine).join("\n");
 }
 
 /** Any text as a code span of Markdown, on one line. */

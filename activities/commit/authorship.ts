@@ -8,6 +8,8 @@ const RUNNER =
 const USUAL_CHECK = /\b((npm|pnpm|yarn) (run )?test|make (test|check))(?![\w:-])/g;
 /** What is left of a command that only ran a check and looked at the result. */
 const ONLY_LOOKS = /^\s*((cd|tail|head|grep|cat|echo|ls|wc|git (status|diff))\b[^<>`]*)?$/;
+/** No check takes a longer command, and the patterns would overflow the stack on a very long one. */
+const MOST_COMMAND_CHARS = 100_000;
 
 /** Tells an agent's own changes from those that the checks made when it ran them, by the calls that changed each path. */
 export class Authorship {
@@ -41,6 +43,7 @@ export class Authorship {
   }
 
   #isOnlyACheck(command: string): boolean {
+    if (command.length > MOST_COMMAND_CHARS) return false;
     const rest = this.checks
       .reduce((left, check) => left.replaceAll(check.trim(), ""), command)
       .replace(USUAL_CHECK, "");

@@ -6,6 +6,7 @@ const NAMED =
   /^component\s+(?:(`+)(?!`)(.+?)(?<!`)\1(?!`)|([^\s:]+?)(?=[:.]?(?:\s|$)|:))(?:[:.]|\s+[–—-](?=\s))?\s*(.*)$/is;
 const FIELD = /^[*_]{0,2}(files?|depends on|specialist|contested|steps)[*_]{0,2} ?:[*_]{0,2}(?![\w*])(.*)$/is;
 const NAME = /(?<!`)(`+)(?!`)(.+?)(?<!`)\1(?!`)|(?<![^\s,])\([^()]*\)(?![^\s,.])|[^\s,;`]+/gs;
+const CODE_SPAN = /(?<!`)(`+)(?!`)(.+?)(?<!`)\1(?!`)/g;
 const PATH = /[\w*][./]|[./][\w*]/;
 const STARTS_WITH_PATH = /^(\w+: )?(`|\S*[./]\w)/;
 const FILLER = /^(and|none|nothing|n\/a|\(.*\)\.?|[-*+•–—.:])$/is;
@@ -85,14 +86,15 @@ export function fieldOf({ text, isNumbered }: Entry): { name: string; value: str
 /** A line under "Files:" that is no mere list is a step as well, and only its paths are files. */
 function saysMore(line: string): boolean {
   const items = withoutMarker(line)
-    .replace(/(`+).+?\1(?!`)/g, "a.b")
+    .replace(CODE_SPAN, "a.b")
     .split(/[,;]| and /);
   return items.map(namesIn).some((words) => words.length > 1 && !words.every((word) => PATH.test(word)));
 }
 
 function filesIn(line: string): string[] {
   const names = namesIn(withoutMarker(line));
-  return saysMore(line) ? names.filter((name) => PATH.test(name) || line.includes(`\`${name}\``)) : names;
+  const quoted = new Set([...line.matchAll(CODE_SPAN)].map(([, , name]) => name));
+  return saysMore(line) ? names.filter((name) => PATH.test(name) || quoted.has(name)) : names;
 }
 
 function withoutMarker(line: string): string {

@@ -7,7 +7,9 @@ import { parseCoverage } from "../../activities/checks/output/coverage.ts";
 import { excerpt } from "../../activities/checks/output/excerpt.ts";
 import { failsAsBefore } from "../../activities/checks/output/same-failure.ts";
 import { parseJUnit, parseTestOutput } from "../../activities/checks/output/test-report.ts";
+import { Authorship } from "../../activities/commit/authorship.ts";
 import { commitMessage } from "../../activities/commit/message.ts";
+import { cargo } from "../../activities/patrol/readers/releases.ts";
 import { vulture } from "../../activities/patrol/readers/unused.ts";
 import { staleDocs } from "../../activities/patrol/stale-docs.ts";
 import { readDockerfile } from "../../infra/builders/dockerfile.ts";
@@ -64,6 +66,13 @@ async function masked(text) {
   ok(!(await maskSecrets(`${start} ${SECRET} ${end}`)).includes(SECRET));
 }
 
+function authored(command) {
+  const authorship = new Authorship(["npm test"], []);
+  authorship.see({ type: "reply", reply: { calls: [{ id: "1", name: "bash", args: { command } }] } });
+  authorship.see({ type: "result", callId: "1", changed: ["a"] });
+  equal(authorship.isByProduct({ path: "a", status: "added" }), false);
+}
+
 /** Each reader with its lines. What follows the last "|" is repeated. */
 const READERS = [
   [added("a.js"), ["a", "export |async ", "class A extends |a", "process.env[| "]],
@@ -81,6 +90,8 @@ const READERS = [
   [(text) => commitMessage(text, [{ title: text, summary: text }], true), ["a"]],
   [(text) => new Citations(treeOf("a.js", text), "").all([{ file: "a.js", line: 1, quote: "a" }]), [" "]],
   [(text) => deepEqual(vulture(text), []), ["a:1: "]],
+  [(text) => deepEqual(cargo("", text), []), [" ", "Updating |a", "Updating a v|1"]],
+  [authored, ["npm test; touch a; echo |a", "npm test;| ", "npm test > /tmp/a; touch a > /tmp/|a"]],
   // The patrol reads no larger file.
   [(text) => staleDocs([{ path: "a.md", text: text.slice(0, 512 * 1024) }], new Map(), Date.now()), ["-"]],
   [(text) => rejects(readDockerfile(treeOf("Dockerfile", text), "", {}), /is over 512 KiB/), ["FROM a\nRUN |a"]],

@@ -1,7 +1,9 @@
 import * as z from "zod";
+import { cutLines } from "../../../schemas/lines.ts";
 import type { Suspicion } from "../../../schemas/suspicion.ts";
 import { objectsIn } from "./json.ts";
 
+const MAX_LINE_CHARS = 1000;
 const Text = z.string();
 /** A new virtual environment has these in the versions of the worker's Python, whatever the project says. */
 const COMES_WITH_PYTHON = ["pip", "setuptools", "wheel"];
@@ -62,7 +64,7 @@ export function go(out: string): Suspicion[] {
 
 /** Cargo has no JSON for this. */
 export function cargo(_out: string, err: string): Suspicion[] {
-  const lines = err.matchAll(
+  const lines = cutLines(err, MAX_LINE_CHARS).matchAll(
     /^ *(?:Updating|Unchanged) (\S+) v(\S+)(?: -> v(\S+))?(?: \((?:available|latest): v([^\s,)]+))?/gm,
   );
   return [...lines].flatMap(([, name = "", current = "", compatible, available]) => {

@@ -63,12 +63,14 @@ const FINDERS: Partial<Record<Language, (source: Source) => Span[]>> = {
 };
 
 const CALL =
-  /(?<![\w$.]|function )(?:[xf]?it|x?test|specify|t\.test|Deno\.test)(?:\.(?:skip|only|todo|concurrent|sequential|serial|fails|failing|fixme|each|for|skipIf|runIf)){0,4} ?[(]|(?<![\w$.])(?:it|test)\.each"\s{0,100000}"\(/g;
+  /(?<![\w$.]|function )(?:[xf]?it|x?test|specify|t\.test|Deno\.test)(?:\.(?:skip|only|todo|concurrent|sequential|serial|fails|failing|fixme|each|for|skipIf|runIf)){0,4} ?[(]|(?<![\w$.])(?:it|test)\.each"\s{0,100000}"\(|\brequire\("\s{3,9}"\)(?:\.(?:it|test))?\(/g;
+const RUNNER_REQUIRED = /^require\(.(?:node:test|ava|tape).\)/;
 
 function calls({ code, text }: Source): Span[] {
   const closers = bracketPairs(code);
   return [...code.matchAll(CALL)].flatMap(({ 0: callee, index: start }) => {
     let open = start + callee.length - 1;
+    if (callee.startsWith("require") && !RUNNER_REQUIRED.test(text.slice(start, open))) return [];
     const first = closers.get(open) ?? open;
     if (code[first + 1] === "(") open = first + 1;
     const end = (closers.get(open) ?? open) + 1;

@@ -27,6 +27,10 @@ describe("blocks as a removal", () => {
       "a deleted file behind a namesake",
       [change("a.test.js", ADDS, null), change("b.test.js", null, OTHER.replace("formats a date", "adds numbers"))],
     ],
+    ...['require("node:test")', "require('node:test').it"].map((call) => [
+      `a deleted file that calls ${call}`,
+      [change("a.test.js", `${call}("adds", () => require("node:assert").equal(add(1, 2), 3));\n`, null)],
+    ]),
     ["a deleted script of assertions", [change("test/add.js", SCRIPT, null)]],
     ["an emptied script of assertions", [change("test.js", SCRIPT, "")]],
     ["a deleted file too large to read", [{ ...change("a.test.js", "", null), before: null }]],
