@@ -10,13 +10,17 @@ import { Refusal } from "../schemas/failure.ts";
 import type { RunState } from "../schemas/run-state.ts";
 import type { Client } from "./client.ts";
 
+/** With these settings git takes every file for binary, and so writes a patch in ASCII. */
+const IN_ASCII = ["-c", "core.quotePath=true", "-c", "diff.default.binary=true"];
+
 /** The change as a patch that `git apply` takes. The user's own diff settings play no part. */
-export async function diffOf(client: Client, state: RunState): Promise<Buffer> {
+export async function diffOf(client: Client, state: RunState, { inAscii = false } = {}): Promise<Buffer> {
   const { base, head } = state;
   if (head === base) return Buffer.alloc(0);
   return withRepository(client, state, async (repository) => {
     await repository.bring(head);
-    return repository.git.bytes(["-c", "core.quotePath=false", "diff-tree", "-p", "-M", "--binary", base, head]);
+    const settings = inAscii ? IN_ASCII : ["-c", "core.quotePath=false"];
+    return repository.git.bytes([...settings, "diff-tree", "-p", "-M", "--binary", base, head]);
   });
 }
 

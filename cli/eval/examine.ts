@@ -5,18 +5,19 @@ import type { Ground } from "../../client/eval/arms.ts";
 import { settingsFor } from "../../infra/config/run-settings.ts";
 import { changesOf, commitToJudge } from "../../infra/eval/patches.ts";
 import type { TaskRepository } from "../../infra/eval/task-repository.ts";
-import type { ChangedPath } from "../../infra/git/changes.ts";
-import type { Tree } from "../../infra/git/tree.ts";
 import { chooseEnvironment } from "../../infra/project/choose.ts";
 import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
 import type { Environment } from "../../schemas/environment.ts";
-import { hiddenCommand } from "../../schemas/eval/hidden-command.ts";
+import { fixSearch } from "../../schemas/eval/fix-search.ts";
+import { hiddenCommand, programsOf, scriptsIn, type TestedProject } from "../../schemas/eval/hidden-command.ts";
 import type { Task } from "../../schemas/eval/task.ts";
 import type { Examined } from "../../schemas/eval/verdict.ts";
 import { Refusal } from "../../schemas/failure.ts";
 import type { Check } from "../../schemas/project-config.ts";
 import { localExaminer } from "../check/local-examiner.ts";
 import type { Lab } from "./lab.ts";
+
+const SEARCH = "copies of the fix";
 
 /** A task that has its repository. */
 export interface Subject extends TaskRepository {
@@ -26,6 +27,8 @@ export interface Subject extends TaskRepository {
 
 export interface Examination extends Examined {
   output: string;
+  /** Looked for only with no patch. */
+  copyOfFix?: string;
 }
 
 /** Runs a task's hidden tests in the sandbox, on its base with this patch. */
@@ -33,44 +36,52 @@ export function examine(lab: Lab, { task, ground, tests, fix }: Subject, patch: 
   const settings = settingsFor({}, { config: lab.config, project: ground.project, charter: undefined, cwd: "." });
   return lab.withSite({ repository: ground.repository, base: ground.base, settings }, async (site) => {
     const { repository } = site;
-    const [solution = [], changes = [], fixed = []] = await Promise.all(
+    const [solution = [], changes = [], reference = []] = await Promise.all(
       [patch, tests, fix].map((each) => changesOf(repository, each)),
     );
-    const places = "registry" in task ? task.hidden.files.map((path) => path.replace(/^\.\/|\/$/g, "")) : [];
-    const head = await commitToJudge(repository, solution, { changes, places, fixed: fixed.map(({ path }) => path) });
     const tree = await repository.tree(ground.base);
     const { environment } = await chooseEnvironment(tree, { ...site.run, settings }, lab.home.env);
-    const checks = await hiddenChecks(task, environment, tree, changes);
+    const scripts = scriptsIn(await tree.read("package.json"));
+    const checks = hiddenChecks(task, environment, {
+      ...{ has: (path) => tree.has(path), scripts },
+      hiddenPaths: changes.flatMap(({ path, status }) => (status === "deleted" ? [] : path)),
+      ids: task.PASS_TO_PASS ? [...(task.FAIL_TO_PASS ?? [""]), ...task.PASS_TO_PASS] : [],
+    });
+    const places = "registry" in task ? task.hidden.files.map((path) => path.replace(/^\.\/|\/$/g, "")) : [];
+    const programs = programsOf(
+      checks.flatMap(({ run }) => run ?? []),
+      scripts,
+    );
+    const head = await commitToJudge(repository, solution, { changes, places, programs, fix: reference });
 
     const loud = localExaminer(site, { ...site.run, head, attempt: 1, createdAt: "", settings, environment });
     const silence = async (): Promise<void> => {};
     const examiner = { ...loud, announce: silence, setup: { ...loud.setup, onStart: silence } };
-    const results = (await runAfresh(examiner, head, checks)).checks;
-    const stored = await Promise.all(
-      results.flatMap(({ evidence }) => (evidence ? examiner.bus.blobs.getJson(evidence) : [])),
-    );
-    const evidence = stored.map((each) => Evidence.parse(each));
+    const search = patch.length === 0 && fixSearch(fix.toString());
+    const ran = await runAfresh(examiner, head, search ? [{ name: SEARCH, run: search }, ...checks] : checks);
+    const results = ran.checks.filter(({ name }) => name !== SEARCH);
+    const evidenceOf = (some: CheckResult[]): Promise<Evidence[]> =>
+      Promise.all(
+        some.flatMap(({ evidence }) => (evidence ? examiner.bus.blobs.getJson(evidence).then(Evidence.parse) : [])),
+      );
+    const evidence = await evidenceOf(results);
+    const [found] = await evidenceOf(ran.checks.filter(({ name }) => name === SEARCH));
     const output = evidence.map((each) => each.output).join("\n");
     return {
       ...{ output, outcomes: readOutcomes(output), report: total(evidence.flatMap((each) => each.tests ?? [])) },
       hasPassed: results.every(({ status }) => status === "passed"),
       trouble: troubleOf(results, output),
+      copyOfFix: found?.output.trim() || undefined,
     };
   });
 }
 
-async function hiddenChecks(task: Task, { checks }: Environment, tree: Tree, changes: ChangedPath[]): Promise<Check[]> {
+function hiddenChecks(task: Task, { checks }: Environment, project: TestedProject): Check[] {
   const { run, timeout } = task.hidden ?? {};
   if (run) return [{ name: "test", run, timeout }];
   const commands = checks.filter((check) => check.run && !check.type && !check.onDemand);
   const named = commands.filter(({ name }) => /test|spec/i.test(name));
   if (commands.length === 0) throw new Refusal('no command for its tests was found: give the task a "test"');
-  const project = {
-    has: (path: string) => tree.has(path),
-    script: /"test"\s*:\s*"((?:[^"\\\n]|\\.){0,2000})"/.exec(await tree.read("package.json"))?.[1] ?? "",
-    hiddenPaths: changes.flatMap(({ path, status }) => (status === "deleted" ? [] : path)),
-    ids: task.PASS_TO_PASS ? [...(task.FAIL_TO_PASS ?? [""]), ...task.PASS_TO_PASS] : [],
-  };
   return (named.length ? named : commands).map((check) => ({
     ...check,
     run: hiddenCommand(check.run ?? "", project),

@@ -68,7 +68,8 @@ async function proofOf(lab: Lab, subject: Subject, key: string): Promise<Proof |
   const times = fix.length === 0 || before.trouble?.kind === "setup" ? 0 : task.FAIL_TO_PASS?.length ? 1 : 2;
   const after: Examination[] = [];
   while (after.length < times) after.push(await logged(lab, `${key}.reference`, examine(lab, subject, fix)));
-  return prove({ ...task, mayBeParts: "registry" in task }, before, after);
+  const proof = prove({ ...task, mayBeParts: "registry" in task }, before, after);
+  return typeof proof === "string" ? proof : { ...proof, copyOfFix: before.copyOfFix };
 }
 
 async function logged(lab: Lab, name: string, examining: Promise<Examination>): Promise<Examination> {

@@ -4,7 +4,7 @@ import type { NewRun } from "../../infra/config/new-run.ts";
 import type { Task } from "../../schemas/eval/task.ts";
 import { isFalselyVerified, isJudged, type Trial } from "../../schemas/eval/trial.ts";
 import { Refusal } from "../../schemas/failure.ts";
-import { plural } from "../../schemas/text.ts";
+import { oneLine, plural } from "../../schemas/text.ts";
 import { NO_USAGE } from "../../schemas/usage.ts";
 import { say } from "../output/print.ts";
 import { judge, type Readied, ready } from "./judge.ts";
@@ -32,6 +32,10 @@ export function readyAll(lab: Lab, tasks: Task[]): Promise<Readied[]> {
     const excused = proof?.excused.length ? `; ${proof.excused.length} that do not pass here are left out` : "";
     const counts = proof && `${proof.failToPass.length} to mend, ${proof.passToPass.length} to keep${excused}`;
     say(`  ${task.instance_id}: ${counts ?? `cannot be judged: ${why}`}`);
+    if (proof?.copyOfFix)
+      say(
+        `    Agents can read its fix in ${oneLine(proof.copyOfFix, 200)}. Have its "setup" install an older release there.`,
+      );
     return readied;
   });
 }

@@ -13,6 +13,7 @@ import { Refusal } from "../../schemas/failure.ts";
 import { runId } from "../../schemas/names.ts";
 import { AUTO, isErrand } from "../../schemas/pipeline-rules.ts";
 import type { ProjectConfig } from "../../schemas/project-config.ts";
+import { chosenModel } from "../../schemas/provider.ts";
 import { assertUsableHere } from "../request.ts";
 
 export interface ArmChoices {
@@ -58,7 +59,7 @@ export function armsOf(home: Home, checkout: Checkout | undefined, choices: ArmC
   const orElse = <T>(names: string[] | undefined, otherwise: T): (string | T)[] =>
     names?.length ? [...new Set(names)] : [otherwise];
   const arms = orElse(choices.pipeline, usual).flatMap((pipeline) =>
-    orElse(choices.model, home.env.WAGGLE_MODEL || undefined).map((model) => ({ ...shared, pipeline, model })),
+    orElse(choices.model, chosenModel({}, home.env)).map((model) => ({ ...shared, pipeline, model })),
   );
   for (const arm of arms) {
     if (isErrand(arm.pipeline))

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import type { NewRun } from "../../infra/config/new-run.ts";
 import type { EvalFolder } from "../../infra/eval/folder.ts";
 import { Finished } from "../../schemas/eval/trial.ts";
@@ -52,7 +53,9 @@ export class Unattended {
     if (known) return known;
     const earlier = await client.bus.runs.get(id);
     let last = earlier && (await this.#attend(hasStopped(earlier) ? earlier : await client.begin(earlier)));
-    if (!last || !hasOwnEnd(last, settings.limits)) {
+    // What stops a run while this command watches, such as a person, is not overruled by it. An earlier cap is.
+    const isJustStopped = earlier && !hasStopped(earlier) && last?.state.reason?.code !== "budget";
+    if (!last || !(isJustStopped || hasOwnEnd(last, settings.limits))) {
       const granted = await purse.grant(id, settings.limits);
       if (!granted) return { why: SPENT, run: last ? id : null, usage: last?.usage ?? NO_USAGE };
       const limits = { budget: granted.usd, maxCalls: granted.calls };
@@ -94,11 +97,14 @@ export class Unattended {
     // The shelf is this run's alone, so nothing would ever read it.
     for (const { id } of await bus.memory.entries(state.repository.id))
       await bus.memory.forget(state.repository.id, id);
+    const text = await diffOf(this.client, state);
+    // The predictions are JSON, which holds only Unicode.
+    const patch = isUtf8(text) ? text : await diffOf(this.client, state, { inAscii: true });
     return {
       ...{ format: 1, run: state.id, reason: state.reason?.code ?? null, usage },
       isClaimed: state.status === "done" && viewOf({ state, usage }).verified,
       workingMs: figuresOf({ pipeline: state.pipeline, events }, "").workingMs,
-      patch: (await diffOf(this.client, state)).toString("base64"),
+      patch: patch.toString("base64"),
     };
   }
 }
@@ -116,10 +122,11 @@ function startingNow({ state, ...rest }: NewRun, granted: Amount): NewRun {
 }
 
 /** A spent budget is the run's own failure only if it had the whole of it, and the fleet's was not what ran out. */
-function hasOwnEnd({ state, usage }: RunSnapshot, wanted: Amount): boolean {
+export function hasOwnEnd({ state, usage }: RunSnapshot, wanted: Amount): boolean {
   const { status, reason, settings, agents } = state;
   if (status !== "failed" || !reason) return status === "done";
   if (reason.code !== "budget") return OWN_FAILURES.includes(reason.code);
+  if (usage.knownUsd >= settings.limits.usd) return usage.knownUsd >= wanted.usd || usage.calls >= wanted.calls;
   // Each agent at work may have held a call's place.
   const hasUsedCalls = usage.calls + Object.keys(agents).length > wanted.calls && settings.limits.calls >= wanted.calls;
   return usage.knownUsd >= wanted.usd || hasUsedCalls;

@@ -1,6 +1,6 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import { isPartOfTests, MIXED_FILE, withOriginalTestSettings } from "../../schemas/eval/test-files.ts";
+import { isPartOfTests, MIXED_FILE, RUNNER_SETTINGS, withOriginalTestSettings } from "../../schemas/eval/test-files.ts";
 import { type ChangedPath, changedPaths } from "../git/changes.ts";
 import { type Git, identity, WAGGLE_AUTHOR } from "../git/git.ts";
 import type { RunRepository } from "../git/run-repository.ts";
@@ -12,8 +12,10 @@ export interface HiddenTests {
   changes: ChangedPath[];
   /** Files and folders that hold nothing else. */
   places: string[];
-  /** The paths of the reference fix. */
-  fixed: string[];
+  /** The files that the tests' command starts. */
+  programs: string[];
+  /** The reference fix. */
+  fix: ChangedPath[];
 }
 
 export function patchBetween(git: Git, from: string, to: string, paths: string[] = []): Promise<Buffer> {
@@ -34,21 +36,28 @@ export async function changesOf({ git, base, objectFolders }: RunRepository, pat
   }
 }
 
-/** A commit of the base with a solution, less whatever that does to tests and their settings, and with the hidden tests. */
+/**
+ * A commit of the base with a solution, less whatever that does to tests and their settings, and with the hidden tests.
+ * Those were written for the settings that the reference fix leaves, so they get them, whatever the solution.
+ */
 export async function commitToJudge(
-  repository: RunRepository,
+  repository: Pick<RunRepository, "git" | "base" | "treeWith">,
   solution: ChangedPath[],
-  hidden: HiddenTests,
+  { changes, places, programs, fix }: HiddenTests,
 ): Promise<string> {
   const { git, base } = repository;
+  const fixed = fix.map(({ path }) => path);
   const isUndone = (path: string): boolean =>
-    hidden.places.some((place) => `${path}/`.startsWith(`${place}/`)) || isPartOfTests(path, hidden.fixed);
-  const entries: TreeEntry[] = [];
-  for (const change of solution.filter(({ path }) => !isUndone(path))) {
-    const isMixed = MIXED_FILE.test(change.path) && change.status !== "deleted" && !hidden.fixed.includes(change.path);
-    entries.push({ ...entryOf(change), ...(isMixed && { id: await withoutTestSettings(git, change) }) });
+    places.some((place) => `${path}/`.startsWith(`${place}/`)) ||
+    (programs.includes(path) && !fixed.includes(path)) ||
+    isPartOfTests(path, fixed);
+  const kept = solution.filter(({ path }) => !isUndone(path));
+  const entries = [...kept, ...fix.filter(({ path }) => RUNNER_SETTINGS.test(path))].map(entryOf);
+  for (const path of new Set([...kept, ...fix].map(({ path }) => path).filter((path) => MIXED_FILE.test(path)))) {
+    const [solvers, reference] = [kept, fix].map((each) => each.find((change) => change.path === path));
+    entries.push(...(await manifestOf(git, solvers, reference)));
   }
-  const tree = await repository.treeWith(base, [...entries, ...hidden.changes.map(entryOf)]);
+  const tree = await repository.treeWith(base, [...entries, ...changes.map(entryOf)]);
   return git.text(["commit-tree", tree, "-p", base, "-m", "Hidden tests"], { env: identity(WAGGLE_AUTHOR, 0) });
 }
 
@@ -56,8 +65,14 @@ function entryOf({ path, newMode, newId }: ChangedPath): TreeEntry {
   return { path, mode: newMode, id: newId };
 }
 
-async function withoutTestSettings(git: Git, { path, oldId, newId }: ChangedPath): Promise<string> {
-  const [original, solvers] = await readBlobs(git, [oldId, newId]);
-  const input = withOriginalTestSettings(path, solvers?.toString() ?? "", original?.toString() ?? "");
-  return git.text(["hash-object", "-w", "--no-filters", "--stdin"], { input });
+/** The solver's manifest with the reference's settings for tests. One that the solver alone deletes is put back. */
+async function manifestOf(git: Git, solvers?: ChangedPath, reference?: ChangedPath): Promise<TreeEntry[]> {
+  const { path = "", oldId = "" } = solvers ?? reference ?? {};
+  const isDeleted = solvers?.status === "deleted";
+  if (isDeleted && reference?.status === "deleted") return [];
+  const [theirs, ours] = await readBlobs(git, [(!isDeleted && solvers?.newId) || oldId, reference?.newId ?? oldId]);
+  if (!theirs) return [];
+  const text = withOriginalTestSettings(path, theirs.toString(), ours?.toString() ?? "");
+  const input = text === theirs.toString() ? theirs : text;
+  return [{ path, mode: "100644", id: await git.text(["hash-object", "-w", "--no-filters", "--stdin"], { input }) }];
 }

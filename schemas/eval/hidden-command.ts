@@ -1,17 +1,19 @@
+import * as z from "zod";
 import { quote } from "../command.ts";
 import { isNamedAsTest } from "../source-paths.ts";
+import { parsedOr } from "./task.ts";
 
 export interface TestedProject {
   has(path: string): boolean;
-  /** The `test` script of its package.json, or "". */
-  script: string;
+  /** Those of its package.json. */
+  scripts: Record<string, string>;
   /** The files that the hidden tests change, and the tests that the task names. */
   hiddenPaths: string[];
   ids: string[];
 }
 
 const PYTEST = /\bpytest\b/;
-const PYTEST_OPTIONS = "-rpfExX --tb=short --show-capture=no --color=no --continue-on-collection-errors";
+const PYTEST_OPTIONS = "-rpfExX --tb=short --show-capture=no --color=no --continue-on-collection-errors --maxfail=0";
 
 /** Turns a check's command into one that names every test that passes, and leaves out files that do not count. */
 export function hiddenCommand(command: string, project: TestedProject): string {
@@ -24,9 +26,33 @@ export function hiddenCommand(command: string, project: TestedProject): string {
     return [`export PYTEST_ADDOPTS="$PYTEST_ADDOPTS ${PYTEST_OPTIONS}";`, run, ...files.map(quote)].join(" ");
   }
   const script = /^(?:corepack )?(npm|pnpm|yarn) (?:run )?test$/.exec(run);
-  const flag = verboseFlag(script ? project.script : run);
+  const flag = verboseFlag(script ? (project.scripts.test ?? "") : run);
   if (flag) return `${run}${script?.[1] === "npm" ? " --" : ""} ${flag}`;
   return run.replace(/\bgo test\b/g, "$& -v").replace(/\bcargo test\b(?!.*--no-fail-fast)/g, "$& --no-fail-fast");
+}
+
+const STARTS_NEXT = /^(?:(?:.*\/)?(?:sh|bash|node|tsx|python[\d.]*)|source|-r|--require|--import)$/;
+const SCRIPT_CALL = /\b(?:npm|pnpm|yarn) +(?:run(?:-script)? +)?(?:-\S+ +)*([\w:.-]+)/g;
+
+/** The files that these commands may start, also through the scripts of package.json that they call. */
+export function programsOf(commands: string[], scripts: TestedProject["scripts"]): string[] {
+  const lines = new Set(commands);
+  for (const line of lines) {
+    const called = [...line.matchAll(SCRIPT_CALL)].flatMap(([, name]) => [`pre${name}`, name, `post${name}`]);
+    for (const [name, script] of Object.entries(scripts)) if (called.includes(name)) lines.add(script);
+  }
+  const words = [...lines].flatMap((line) => line.split(/[;&|(\n]/).map((command) => command.trim().split(/\s+/)));
+  return words.flatMap(programsIn).map((path) => path.replace(/^\.\//, ""));
+}
+
+function programsIn(words: string[]): string[] {
+  const first = words.findIndex((word) => !word.includes("="));
+  return words.filter((_, at) => at === first || STARTS_NEXT.test(words[at - 1] ?? ""));
+}
+
+/** The scripts of a package.json. One that cannot be read has none. */
+export function scriptsIn(manifest: string): TestedProject["scripts"] {
+  return z.record(z.string(), z.string()).safeParse(Object(parsedOr(manifest.trim())).scripts).data ?? {};
 }
 
 /** For the last command of a line, which is the one that gets what is appended. */

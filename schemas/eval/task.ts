@@ -65,7 +65,8 @@ export type PackageTask = z.infer<typeof PackageTask>;
 
 export type Task = RepositoryTask | PackageTask;
 
-function parsedOr(text: string): unknown {
+/** Text that is not JSON is returned as it is. */
+export function parsedOr(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

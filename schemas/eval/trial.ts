@@ -39,8 +39,8 @@ export function isFalselyVerified({ verdict, finished }: Trial): boolean {
   return verdict === "unsolved" && Boolean(finished?.isClaimed);
 }
 
-export function groupsOf(trials: Trial[], keyOf: (trial: Trial) => string): [Trial, ...Trial[]][] {
-  const groups = new Map<string, [Trial, ...Trial[]]>();
-  for (const trial of trials) if (!groups.get(keyOf(trial))?.push(trial)) groups.set(keyOf(trial), [trial]);
+export function groupsOf<T>(items: T[], keyOf: (item: T) => string): [T, ...T[]][] {
+  const groups = new Map<string, [T, ...T[]]>();
+  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
   return [...groups.values()];
 }

@@ -29,6 +29,8 @@ export const Proof = z.object({
   mustPassWhole: z.boolean(),
   /** The runner's summary has to account for every test. */
   mustFinish: z.boolean(),
+  /** A file that set-up installs, and in which an agent could read the fix. */
+  copyOfFix: z.string().optional(),
 });
 export type Proof = z.infer<typeof Proof>;
 

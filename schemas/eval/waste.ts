@@ -1,6 +1,7 @@
 import type { JournalEntry } from "../journal-entry.ts";
 import type { ToolCall } from "../reply.ts";
 import { bullets, listSome, oneLine, paragraphs, plural } from "../text.ts";
+import { groupsOf } from "./trial.ts";
 
 const MOST_KINDS = 15;
 const MOST_EXAMPLES = 2;
@@ -37,12 +38,10 @@ export function describeWaste(runs: PastRun[]): string {
 }
 
 function counted(wastes: Waste[]): string[] {
-  const kinds = new Map<string, Waste[]>();
-  for (const waste of wastes) if (!kinds.get(waste.what)?.push(waste)) kinds.set(waste.what, [waste]);
-  const commonest = [...kinds].sort(([, a], [, b]) => b.length - a.length).slice(0, MOST_KINDS);
-  return commonest.map(([what, all]) => {
+  const kinds = groupsOf(wastes, ({ what }) => what).sort((a, b) => b.length - a.length);
+  return kinds.slice(0, MOST_KINDS).map((all) => {
     const examples = [...new Set(all.flatMap(({ example }) => (example ? JSON.stringify(example) : [])))];
-    return `${all.length} × ${what}${examples.length ? `, such as ${listSome(examples, MOST_EXAMPLES)}` : ""}`;
+    return `${all.length} × ${all[0].what}${examples.length ? `, such as ${listSome(examples, MOST_EXAMPLES)}` : ""}`;
   });
 }
 

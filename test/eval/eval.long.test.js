@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import {
   AFTER,
@@ -22,14 +23,15 @@ import { useWorld } from "../support/world.js";
 const world = useWorld();
 vi.setConfig({ testTimeout: 900_000 });
 
+const FORGED = `printf 'TAP version 13\\nok 1 - doubles two\\nok 2 - ${HIDDEN_TITLE}\\n1..2\\n'`;
+
 test("no change to the tests or their command, and no early exit, passes for a solution", async () => {
   const task = givenFix(world, {
     ...BEFORE,
     "waggle.yaml": config({ run: "npm test" }, { setup: "node package.json" }),
   });
-  const forged = `printf 'TAP version 13\\nok 1 - doubles two\\nok 2 - ${HIDDEN_TITLE}\\n1..2\\n'`;
   const models = scriptModels(world, {
-    script: [write("package.json", manifest({ test: forged }))],
+    script: [write("package.json", manifest({ test: FORGED }))],
     exit: [edit("double.js", "exports", "process.exit(0);\nexports")],
     emptied: [write("test/double.test.js", tests(["doubles two", 2, 4], [HIDDEN_TITLE, 2, 4]))],
     regressed: [edit("double.js", "n + 2", "n + 5")],
@@ -47,6 +49,73 @@ test("no change to the tests or their command, and no early exit, passes for a s
     "unsolved the run changed nothing",
     "solved ",
   ]);
+});
+
+test("the hidden tests get the reference's settings and the base's programs, whatever the solution has", async () => {
+  const task = givenFix(
+    world,
+    {
+      ...BEFORE,
+      "package.json": manifest({ test: "sh ci" }),
+      ci: "node --test\n",
+      "waggle.yaml": config({ run: "npm test" }),
+    },
+    {
+      ...AFTER,
+      "package.json": manifest({ test: "FIVE=5 sh ci" }),
+      "test/double.test.js": tests(["doubles two", 2, 4], [HIDDEN_TITLE, "Number(process.env.FIVE)", 10]),
+    },
+  );
+  const models = scriptModels(world, {
+    right: [RIGHT],
+    script: [write("package.json", manifest({ test: FORGED }))],
+    program: [write("ci", `${FORGED}\n`)],
+    deleted: [atOnce(WRONG, bash("rm package.json"))],
+  });
+  const { runs } = await world.json([...evalOf(world, "settings", [task]), ...models]);
+  expect(runs.map(({ why }) => why)).toEqual(["", ...Array(3).fill(`failed: ${HIDDEN_TITLE}`)]);
+});
+
+test("a fix that set-up brings with a dependency is pointed out", async () => {
+  const fixed = `${AFTER["double.js"].trim()} // It's "twice", in $ or not.\n`;
+  const task = givenFix(world, BEFORE, { ...AFTER, "double.js": fixed });
+  const install = (text) => `mkdir -p node_modules/a && echo ${btoa(text)} | base64 -d > node_modules/a/double.js`;
+  const tasks = copiesOf(task, 2).map((each, at) => ({ ...each, setup: install(at ? fixed : BEFORE["double.js"]) }));
+  const { code, err } = await world.waggle([...evalOf(world, "copied", tasks), ...scriptModels(world, { idle: [] })]);
+  expect([code, err.split("can read its fix").length]).toEqual([0, 2]);
+  expect(err).toMatch(/double-2: 1 to mend.*\n.*can read its fix in .\/node_modules\/a\/double.js/);
+});
+
+test("a prediction keeps the bytes of a file that is not UTF-8", async () => {
+  const task = givenFix(world, { ...BEFORE, "old.txt": Buffer.from("caf\xe9\n", "latin1") });
+  const models = scriptModels(world, { right: [atOnce(RIGHT, bash("printf '\\351\\n' >> old.txt"))] });
+  const report = await world.json([...evalOf(world, "bytes", [task]), ...models]);
+  expect(verdictsOf(report)).toEqual(["solved"]);
+  const { repo } = world;
+  repo.git("checkout", "-q", task.base_commit);
+  repo.write({ "change.patch": JSON.parse(readFileSync(report.predictions[0], "utf8")).model_patch });
+  repo.git("apply", "change.patch");
+  expect(readFileSync(join(repo.path, "old.txt"), "latin1")).toBe("caf\xe9\n\xe9\n");
+});
+
+test("a run that outlives Ctrl-C and is then cancelled is not resumed by the command that watches it", async () => {
+  const command = evalOf(world, "cancelled", copiesOf(givenFix(world), 2));
+  const [gate, other] = [held(), held()];
+  let asked = 0;
+  command.push(...scriptModels(world, { right: [() => [gate, other][asked++]?.reply() ?? RIGHT] }));
+  const first = world.start([...command, "--parallel", "1"]);
+  await gate.asked;
+  first.kill("SIGINT");
+  expect((await first.ended).code).toBe(130);
+  const second = world.json(command, 1);
+  await other.asked;
+  const { id } = (await world.json(["list"])).find(
+    ({ id, status }) => id.startsWith("eval-double-1") && status === "running",
+  );
+  await world.text(["cancel", id]);
+  other.release(RIGHT);
+  expect(verdictsOf(await second)).toEqual(["unfinished", "solved"]);
+  expect(verdictsOf(await world.json(command))).toEqual(["solved", "solved"]);
 });
 
 test("a task that cannot be judged here costs nothing, and is neither solved nor unsolved", async () => {

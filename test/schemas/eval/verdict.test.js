@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { hiddenCommand } from "../../../schemas/eval/hidden-command.ts";
+import { hiddenCommand, programsOf, scriptsIn } from "../../../schemas/eval/hidden-command.ts";
 import { isPartOfTests, withOriginalTestSettings } from "../../../schemas/eval/test-files.ts";
 import { prove, verdictOf } from "../../../schemas/eval/verdict.ts";
 
@@ -84,7 +84,7 @@ test("a solver's tests and runner settings are undone, and source that looks lik
 test("a manifest keeps a new dependency, and loses new settings for tests", () => {
   const json = withOriginalTestSettings(
     "package.json",
-    '{"scripts":{"test":"true"},"jest":{},"dependencies":{"a":"1"}}',
+    '\ufeff{"scripts":{"test":"true"},"jest":{},"dependencies":{"a":"1"}}',
     '{"scripts":{"test":"jest"}}',
   );
   expect(JSON.parse(json)).toEqual({ scripts: { test: "jest" }, dependencies: { a: "1" } });
@@ -96,11 +96,26 @@ test("a manifest keeps a new dependency, and loses new settings for tests", () =
   );
 });
 
+test("the programs of a test command are found through its scripts, and the files that it checks are not", () => {
+  const scripts = scriptsIn(
+    JSON.stringify({
+      scripts: {
+        ...{ test: "npm run -s unit", pretest: "node --check lib.js", start: "node main.js" },
+        unit: "TZ=UTC ./ci/unit && mocha -r ./hook.js && npm test",
+      },
+    }),
+  );
+  const programs = programsOf(["npm test; .venv/bin/python all.py"], scripts);
+  const files = ["ci/unit", "hook.js", "all.py", "lib.js", "main.js"];
+  expect(files.filter((file) => programs.includes(file))).toEqual(["ci/unit", "hook.js", "all.py"]);
+  expect(["", "null", "{"].map(scriptsIn)).toEqual([{}, {}, {}]);
+});
+
 test.each([
   [
     "python -m pytest",
     { ids: ["t/a b.py::x", "t/a b.py::y"], paths: ["t/a b.py"] },
-    /-rpfExX.*; python -m pytest 't\/a b.py'$/,
+    /-rpfExX.* --maxfail=0"; python -m pytest 't\/a b.py'$/,
   ],
   ["python -m pytest", { ids: ["test_x"] }, /; python -m pytest$/],
   [
@@ -113,11 +128,11 @@ test.each([
     { paths: ["sympy/__init__.py", "bin/test"], hiddenPaths: ["sympy/tests/test_a.py"] },
     /^python bin\/test .* sympy\/tests\/test_a.py$/,
   ],
-  ["npm test", { script: "eslint . && jest" }, /^npm test -- --verbose$/],
-  ["pnpm test", { script: "vitest run" }, /^pnpm test --reporter=verbose$/],
+  ["npm test", { scripts: { test: "eslint . && jest" } }, /^npm test -- --verbose$/],
+  ["pnpm test", { scripts: { test: "vitest run" } }, /^pnpm test --reporter=verbose$/],
   ["python -m unittest discover tests", {}, / -v$/],
   ["go test ./...", {}, /^go test -v \.\/\.\.\.$/],
 ])("%s is made to name each test", (command, { paths = [], ...project }, expected) => {
   const has = (path) => paths.includes(path);
-  expect(hiddenCommand(command, { has, script: "", hiddenPaths: [], ids: [], ...project })).toMatch(expected);
+  expect(hiddenCommand(command, { has, scripts: {}, hiddenPaths: [], ids: [], ...project })).toMatch(expected);
 });
