@@ -40,6 +40,12 @@ export class Footprint {
     return changed;
   }
 
+  /** Git passes over such a path without a word, if it is named and the index has nothing from that repository. */
+  isInNestedRepository(path: string): boolean {
+    const folder = dirname(path);
+    return folder !== "." && (this.stamps.has(`${folder}/.git`) || this.isInNestedRepository(folder));
+  }
+
   /** Takes in a change to one file, and to the folders that an overlay has made for it. Returns whether it could. */
   accept(path: string): boolean {
     try {

@@ -68,7 +68,8 @@ export class Snapshots {
     const changed = before && now?.changedSince(before);
     if (changed?.length === 0) return undefined;
     const paths = changed ? [...changed, ...this.#unseen.paths] : [];
-    const isLocal = paths.length <= MOST_PATHS_TO_NAME && !paths.some((path) => DECIDES_WHAT_COUNTS.test(path));
+    const needsAll = (path: string): unknown => DECIDES_WHAT_COUNTS.test(path) || now?.isInNestedRepository(path);
+    const isLocal = paths.length <= MOST_PATHS_TO_NAME && !paths.some(needsAll);
     return this.#withGit(now, isLocal ? paths : []);
   }
 

@@ -112,6 +112,7 @@ test.each([
     [sh(`echo '*' > .gitignore; ${command}`)],
     "[ -f a ] && [ -f out/a ] && [ -f sub/a ]",
   ]),
+  ["the first file in a nested repository", [sh("git init -q app"), { path: "app/a", content: "" }], "[ -f app/a ]"],
   ["the removal of a submodule", [sh("rm -r sub")], "[ ! -e sub ]"],
   ["files in the place of a submodule", [sh("rm -r sub"), { path: "sub/b", content: "" }], '[ "$(ls sub)" = b ]'],
   [
