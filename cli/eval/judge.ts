@@ -39,9 +39,11 @@ export async function ready(lab: Lab, task: Task): Promise<Readied> {
   }
 }
 
-export async function judge(lab: Lab, { subject, proof, why }: Readied, { run, patch }: Finished): Promise<Verdict> {
+export async function judge(lab: Lab, { subject, proof, why }: Readied, finished: Finished): Promise<Verdict> {
+  const { run, patch, reason } = finished;
   if (!subject || !proof) return { verdict: "unjudged", why };
-  if (!patch) return { verdict: "unsolved", why: "the run changed nothing" };
+  const ending = reason && reason !== "no-change" ? `, and failed for the reason "${reason}"` : "";
+  if (!patch) return { verdict: "unsolved", why: `the run changed nothing${ending}` };
   try {
     const attempt = (): Promise<Examination> => logged(lab, run, examine(lab, subject, Buffer.from(patch, "base64")));
     const examined = await attempt();

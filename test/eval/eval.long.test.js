@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import {
@@ -17,7 +17,8 @@ import {
 } from "../support/evals.js";
 import { config, manifest } from "../support/projects.js";
 import { startRegistry } from "../support/registry.js";
-import { atOnce, bash, edit, held, read, refusal, submit, write } from "../support/script.js";
+import { atOnce, bash, byTurn, edit, held, read, refusal, submit, write } from "../support/script.js";
+import { CONTENT, plan } from "../support/team.js";
 import { useWorld } from "../support/world.js";
 
 const world = useWorld();
@@ -194,6 +195,17 @@ test("a run's own limit is its failure, and a provider's refusal is not", async 
   ]);
   isSpent = false;
   expect(verdictsOf(await world.json(command))).toEqual(["unsolved", "solved"]);
+});
+
+test("a pipeline with a plan is measured, each repeat for itself, and a run that gets nowhere says why", async () => {
+  const [command, out] = [evalOf(world, "planned", [givenFix(world)]).slice(0, 2), world.folder()];
+  const architect = () => plan([{ id: "double", files: ["double.js"] }]);
+  world.script({ ...CONTENT, architect, implementer: byTurn(RIGHT), triager: byTurn() });
+  const report = await world.json([...command, "--pipeline", "standard,auto", "--repeat", "2", "--out", out]);
+  const stuck = 'the run changed nothing, and failed for the reason "stuck"';
+  expect(report.runs.map(({ why }) => why)).toEqual(["", stuck, "", stuck]);
+  expect(new Set(report.runs.map(({ run }) => run)).size).toBe(4);
+  expect(readdirSync(join(out, "predictions"))).toHaveLength(4);
 });
 
 test("a published package is a task, if its archives are the ones that the task names", async () => {
