@@ -56,7 +56,7 @@ export function newRun(wish: Wish, origin: Origin, { id, issue, destination, ...
   const settings = { ...settingsFor(wish, origin), ...ties, pr };
   if (!isErrand(pipeline)) assertRunnable(pipeline, settings, charter);
   const state = firstState({
-    ...{ id: id ?? freshId(issue ? titleOf(shown) : shown), title: titleOf(shown), pool, pipeline },
+    ...{ id: id ?? freshId(issue || pipeline === "follow" ? titleOf(shown) : shown), title: titleOf(shown), pool, pipeline },
     repository: { ...repository, remote: destination?.fetchUrl ?? repository.remote },
     ...{ base, settings, issue },
   });
