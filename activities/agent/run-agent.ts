@@ -133,7 +133,8 @@ async function openWorkspace(
   files: string,
 ): Promise<Agent["workspace"] & Pick<AgentWorkspace, "openSoon" | "close">> {
   const setup = brief.kind === "environment" ? step.setupFor(null) : step.setup;
-  if (access !== "none") return new AgentWorkspace(await step.site(), setup, onto, files);
+  if (access !== "none")
+    return new AgentWorkspace({ ...(await step.site()), onlyLooks: access === "read" }, setup, onto, files);
   const refuse = (): never => {
     throw new Error("A role without access has no workspace.");
   };

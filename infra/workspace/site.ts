@@ -19,6 +19,8 @@ export interface Site extends Disk {
   run: Pick<RunContext, "id" | "repository" | "base"> & { settings?: Pick<Settings, "setupEnv"> };
   repository: RunRepository;
   signal: AbortSignal;
+  /** Its workspaces are only looked at, so they get no copy of the checkout where layers will do. */
+  onlyLooks?: boolean;
   /** With no store, only this disk caches set-up. */
   store?: SetupStore;
   worker?: string;

@@ -67,8 +67,9 @@ export class Workspace {
     const folder = makeScratch(site.home);
     const setup = (name: string): string[] => (plan.setupLayer ? [join(plan.setupLayer, name)] : []);
     const isSmall = (await site.repository.tree(site.run.base)).paths.length <= MOST_FILES_TO_COPY;
+    const copiesCheckout = (isSmall && !site.onlyLooks) || Boolean(plan.access);
     const layers = { checkout: join(base, "files"), files: setup("files"), home: setup("home") };
-    const workspace = new Workspace(site, folder, layOut(site, folder, layers, isSmall || Boolean(plan.access)));
+    const workspace = new Workspace(site, folder, layOut(site, folder, layers, copiesCheckout));
     try {
       await workspace.#writeGitFolders(base, setup("outputs"));
       await workspace.restart(plan.access ?? SEALED);
