@@ -28,7 +28,8 @@ const STEP = fc.oneof(
   bash`rm -rf ${anything}`,
   bash`f=${folder}; rm -rf "$f"; mkdir -p "$f"; printf %s ${text} > "$f/b"`,
   bash`mv -T ${anything} ${anything}`,
-  bash`cp -RpT ${folder} ${folder}`,
+  // What a copy into itself gives depends on the order of names on the disk.
+  bash`rm -rf /tmp/copy; cp -RpT ${folder} /tmp/copy && cp -RpT /tmp/copy ${folder}`,
   bash`f=${anything}; rm -rf "$f"; ln -s ${anything} "$f"`,
   bash`f=${folder}; rm -rf "$f"; echo file > "$f"`,
   bash`f=${file}; rm -f "$f"; mkdir -p "$f"; echo inner > "$f/inner"`,
