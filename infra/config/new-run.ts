@@ -51,12 +51,13 @@ export function newRun(wish: Wish, origin: Origin, { id, issue, destination, ...
   const { pool = DEFAULT_POOL, pipeline = project.pipeline ?? AUTO } = wish;
   const task = knownSecrets.mask(checkedTask(wish.task));
   const shown = maskQuickly(task);
+  const title = titleOf(shown);
   assertPoolName(pool);
   const pr = destination && { ...destination, merge: project.merge ?? "manual", follow: project.follow ?? {} };
   const settings = { ...settingsFor(wish, origin), ...ties, pr };
   if (!isErrand(pipeline)) assertRunnable(pipeline, settings, charter);
   const state = firstState({
-    ...{ id: id ?? freshId(issue || pipeline === "follow" ? titleOf(shown) : shown), title: titleOf(shown), pool, pipeline },
+    ...{ id: id ?? freshId(issue || pipeline === "follow" ? title : shown), title, pool, pipeline },
     repository: { ...repository, remote: destination?.fetchUrl ?? repository.remote },
     ...{ base, settings, issue },
   });

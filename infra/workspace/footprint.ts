@@ -9,10 +9,7 @@ const MOST_ENTRIES = 2500;
  * change, so in a large repository it holds only what has been written. Nothing is read but names and times.
  */
 export class Footprint {
-  private constructor(
-    private readonly root: string,
-    private readonly stamps: Map<string, string>,
-  ) {}
+  private constructor(private readonly stamps: Map<string, string>) {}
 
   /** Nothing where it cannot tell: there are too many files, they change as it looks, or the disk counts whole seconds. */
   static of(root: string): Footprint | undefined {
@@ -26,7 +23,7 @@ export class Footprint {
         stamps.set(path, stampOf(stats));
         if (stats.isDirectory()) for (const name of readdirSync(`${root}/${path}`)) paths.push(`${path}/${name}`);
       }
-      return index.ctimeMs % 1000 ? new Footprint(root, stamps) : undefined;
+      return index.ctimeMs % 1000 ? new Footprint(stamps) : undefined;
     } catch {
       return undefined;
     }
@@ -44,17 +41,6 @@ export class Footprint {
   isInNestedRepository(path: string): boolean {
     const folder = dirname(path);
     return folder !== "." && (this.stamps.has(`${folder}/.git`) || this.isInNestedRepository(folder));
-  }
-
-  /** Takes in a change to one file, and to the folders that an overlay has made for it. Returns whether it could. */
-  accept(path: string): boolean {
-    try {
-      for (let each = path; each !== "."; each = dirname(each))
-        this.stamps.set(each, stampOf(lstatSync(`${this.root}/${each}`)));
-      return true;
-    } catch {
-      return false;
-    }
   }
 }
 

@@ -60,12 +60,10 @@ export class Snapshots {
 
   /** As `take`, but git looks only where the files' times tell of a change, and not at all for a file that is `written`. */
   async takeQuickly(written: Written | undefined): Promise<Snapshot | undefined> {
-    const before = this.#footprint;
-    const isPlain = written && !DECIDES_WHAT_COUNTS.test(written.path);
-    const rewritten = before && isPlain && (await this.#rewrites.add(written));
-    if (rewritten && before.accept(written.path)) return this.#withoutGit(rewritten, written.path);
     const now = Footprint.of(this.workspace.ownFiles);
-    const changed = before && now?.changedSince(before);
+    const changed = this.#footprint && now?.changedSince(this.#footprint);
+    const rewritten = written && changed && isAlone(written.path, changed) && (await this.#rewrites.add(written));
+    if (rewritten) return this.#withoutGit(now, rewritten, written.path);
     if (changed?.length === 0) return undefined;
     const paths = changed ? [...changed, ...this.#unseen.paths] : [];
     const needsAll = (path: string): unknown => DECIDES_WHAT_COUNTS.test(path) || now?.isInNestedRepository(path);
@@ -73,7 +71,12 @@ export class Snapshots {
     return this.#withGit(now, isLocal ? paths : []);
   }
 
-  async #withoutGit({ commit, tree, pack }: Rewritten, path: string): Promise<Snapshot | undefined> {
+  async #withoutGit(
+    footprint: Footprint | undefined,
+    { commit, tree, pack }: Rewritten,
+    path: string,
+  ): Promise<Snapshot | undefined> {
+    this.#footprint = footprint;
     if (tree === this.#lastTree) return undefined;
     await this.#share(commit, this.#rewrites.commit, pack);
     [this.#last, this.#lastTree, this.#unseen] = [commit, tree, { pack, paths: this.#unseen.paths.add(path) }];
@@ -141,4 +144,9 @@ export class Snapshots {
     const catchUp = this.#unseen.pack ? "git unpack-objects -q" : "";
     return [`export ${settings.join(" ")}`, `set -- ${named.join(" ")}`, catchUp, source].join("\n");
   }
+}
+
+/** Whether nothing else has changed, but the folders that an overlay has made for this file. */
+function isAlone(path: string, changed: string[]): boolean {
+  return !DECIDES_WHAT_COUNTS.test(path) && changed.every((each) => `${path}/`.startsWith(`${each}/`));
 }

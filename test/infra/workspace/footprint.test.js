@@ -31,14 +31,6 @@ test.each([
   expect(after.changedSince(before)).toEqual(changed);
 });
 
-test("accepting one file's change hides no other", () => {
-  const outcomes = ["", "; echo AAA > a"].map((more) => {
-    const [before, after] = around(`echo BBB > deep/er/b${more}`);
-    return before.accept("deep/er/b") && after.changedSince(before);
-  });
-  expect(outcomes).toEqual([[], ["a"]]);
-});
-
 test.each(["rm -r .git", "touch $(seq 3000)", "touch $'\\xff'"])("after `%s` it cannot tell", (command) => {
   expect(around(command)[1]).toBeUndefined();
 });

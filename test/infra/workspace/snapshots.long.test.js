@@ -126,3 +126,11 @@ test.each([
   for (const step of ["resume", sh("touch first"), ...steps, "resume"]) await agent.take(step);
   expect((await agent.workspace.run(holds, OPTIONS)).exitCode).toBe(0);
 });
+
+test("an edit saves what a background process has written since the last call", async () => {
+  const agent = new Agent((await given({})).newSite, true);
+  await agent.take("resume");
+  await agent.workspace.run("touch late", OPTIONS);
+  for (const step of [{ path: "a", old: "old", new: "new" }, "resume"]) await agent.take(step);
+  expect((await agent.workspace.run("[ -f late ] && grep new a", OPTIONS)).exitCode).toBe(0);
+});
