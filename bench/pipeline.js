@@ -8,15 +8,14 @@ import { ROUNDS, rounds, sources, withTrials } from "./trial.js";
 
 const [FILES, STEP_MS] = [500, 1000];
 const COMPONENTS = ["alpha", "beta", "gamma", "delta", "epsilon", "zeta"];
-const [RUN, PATH] = ["the run", "its critical path"];
+const [RUN, LEAST] = ["the run", "its critical path"];
 const FLAGS = ["--pipeline", "full", "--with", "docs", "--yes"];
 
-/** One after another. Every other agent and check can go beside one of these. */
-const AGENTS_ON_PATH = [
-  ...["designer", "architect", "plan-critic", "test-writer", "implementer-alpha", "reviewer-alpha"],
-  ...["validator", "reviewer", "simplifier", "docs-writer", "docs-reviewer"],
-];
-const CHECKS_ON_PATH = ["accept", "a component", "verify", "validate", "simplify", "docs", "validate again"];
+/** The critical path: each agent, and how many checks follow it. All other work can go beside one of these. */
+const PATH = {
+  ...{ designer: 0, architect: 0, "plan-critic": 0, "test-writer": 1, "implementer-alpha": 1, "reviewer-alpha": 1 },
+  ...{ validator: 1, reviewer: 0, simplifier: 1, "docs-writer": 1, "docs-reviewer": 1 },
+};
 
 const check = `sleep ${STEP_MS / 1000}; for each in test/*.sh; do sh $each || exit; done`;
 const CHECKED = {
@@ -47,21 +46,35 @@ export function measure() {
   return withTrials([WAGGLE], { ...sources(FILES), ...CHECKED }, script, async ([trial]) => {
     // The check takes no processor, so each component's can have a slot whatever the number of cores.
     trial.rig.configure({ pools: { default: { buildSlots: COMPONENTS.length } } });
-    const round = async () => {
-      const { began, ended, requests } = await trial.run("Add the modules", FLAGS);
-      return { [RUN]: ended - began, [PATH]: (repliesOnPath(requests) + CHECKS_ON_PATH.length) * STEP_MS };
-    };
-    const samples = samplesOf(await rounds(round, Math.ceil(ROUNDS / 2)));
+    // What explorers find in the first run is remembered, so the later ones have none.
+    const runs = await rounds(() => trial.run("Add the modules", FLAGS), Math.ceil(ROUNDS / 2));
+    const samples = samplesOf(runs.map((run) => ({ [RUN]: run.ended - run.began, [LEAST]: stepsOf(run) * STEP_MS })));
     const measure = `The full pipeline with ${COMPONENTS.length} components and as many build slots; replies and checks take 1 s`;
-    return [{ measure, unit: "ms", samples, targets: [within(1.15, samples, RUN, [PATH])] }];
+    return [
+      { measure, unit: "ms", samples, targets: [within(1.15, samples, RUN, [LEAST])] },
+      { measure: "Profile of the time beyond that path", unit: "ms", samples: samplesOf(runs.map(excessOf)) },
+    ];
   });
 }
 
-/** What explorers have found is remembered, so only the first run of a repository has any. */
-function repliesOnPath(requests) {
-  const repliesOf = (name) => requests.filter(({ agent }) => agent === name).length;
-  const missing = [...AGENTS_ON_PATH, ...COMPONENTS.map((id) => `implementer-${id}`)].find((name) => !repliesOf(name));
-  if (missing) throw new Error(`The run had no ${missing}.`);
-  const explorer = requests.find(({ role }) => role === "explorer")?.agent;
-  return [explorer, ...AGENTS_ON_PATH].reduce((sum, name) => sum + repliesOf(name), 0);
+function repliesOf({ requests }, name) {
+  const own = requests.filter(({ agent }) => agent === name);
+  if (own.length === 0) throw new Error(`The run had no ${name}.`);
+  return own;
+}
+
+function stepsOf(run) {
+  for (const id of COMPONENTS) repliesOf(run, `implementer-${id}`);
+  return Object.entries(PATH).reduce((sum, [name, checks]) => sum + repliesOf(run, name).length + checks, 0);
+}
+
+/** From each agent's first request to the next one's, less its replies and checks. */
+function excessOf(run) {
+  const steps = Object.entries(PATH);
+  const starts = [...steps.map(([name]) => repliesOf(run, name)[0].arrivedMs), run.ended];
+  const excess = steps.map(([name, checks], index) => [
+    `from the ${name}`,
+    starts[index + 1] - starts[index] - (repliesOf(run, name).length + checks) * STEP_MS,
+  ]);
+  return { "before the first request": starts[0] - run.began, ...Object.fromEntries(excess) };
 }

@@ -9,7 +9,7 @@ const [FILES, TURNS] = [500, 15];
 
 /** Each phase ends at the first message that its pattern matches, and the last one at the model's request. */
 const START = {
-  "Node, loading, git, reading the configuration": /^\$JS\.API/,
+  "Node, loading, git, reading the configuration": /^\$JS\.API\.STREAM\.INFO\.WAGGLE_EVENTS/,
   "storing the task": /^waggle\.orders/,
   "Temporal starts the workflow": /^waggle\.events\..*"type":"run"/,
   "the step that prepares": /"name":"intake","status":"done"/,
@@ -19,7 +19,7 @@ const START = {
 const EDIT = {
   "reading the reply": /^waggle\.journal.*"type":"reply"/,
   "journaling it": /^\$JS\.API\.STREAM\.MSG\.GET\.KV_waggle_spend/,
-  "reading and writing in the sandbox": /^\$JS\.API\.STREAM\.MSG\.GET\.OBJ/,
+  "the sandbox's read and write, and the files' times": /^\$JS\.API\.STREAM\.MSG\.GET\.OBJ/,
   "storing the snapshot": /^waggle\.journal.*"type":"result"/,
   "journaling the result": /^\$JS\.API\.STREAM\.MSG\.GET\.WAGGLE_CHANNELS/,
   "mail, budget, the fleet's pace, the request": null,

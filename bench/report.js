@@ -6,7 +6,7 @@ export function printRow({ measure, unit, samples, targets = [] }) {
   console.log(`\n${measure}`);
   for (const [name, values] of Object.entries(samples)) {
     const spread = values.length > 1 ? `(${shown(Math.min(...values))} to ${shown(Math.max(...values))})` : "";
-    console.log(`  ${name.padEnd(44)} ${shown(median(values)).padStart(8)} ${unit} ${spread}`.trimEnd());
+    console.log(`  ${name.padEnd(52)} ${shown(median(values)).padStart(8)} ${unit} ${spread}`.trimEnd());
   }
   for (const { what, ratio, goal, isMet } of targets)
     console.log(`  ${isMet ? "met   " : "MISSED"} ${what}: ${shown(ratio)}, wanted ${goal}`);

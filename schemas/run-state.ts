@@ -28,6 +28,11 @@ import { Survey, Work } from "./work.ts";
 
 const Names = z.array(z.string()).default([]);
 
+/** An optional field that few runs have. Its schema is not built until one does, which a lazy schema alone would not ensure. */
+function rarely<T>(schema: () => z.ZodType<T>): z.ZodOptional<z.ZodType<T>> {
+  return z.unknown().pipe(z.lazy(schema)).optional();
+}
+
 export const Repository = z.object({
   /** The same for every worktree of one clone and, on a cluster, for every clone of one remote. */
   id: z.string(),
@@ -53,8 +58,8 @@ export const Settings = z.object({
   setup: z.string().optional(),
   setupEnv: Env.optional(),
   checks: z.array(Check).optional(),
-  policy: Policy.optional(),
-  secrets: ProjectSecrets.optional(),
+  policy: rarely(() => Policy),
+  secrets: rarely(() => ProjectSecrets),
   /** Approvals are given, and the recommended option is taken. */
   yes: z.boolean().default(false),
   /** A person is at a terminal, so a spent cap is a question before it is a failure. */
@@ -74,7 +79,7 @@ export const Settings = z.object({
   /** Where new issues go, if the run may make any, and whether its task is to become one. */
   filing: z.object({ tracker: TrackerName, project: z.string() }).optional(),
   ticket: z.boolean().optional(),
-  pr: PullSettings.optional(),
+  pr: rarely(() => PullSettings),
   /** The id of the daemon that started it. */
   daemon: z.string().optional(),
   /** Paths that only code writes. An agent's changes to them are dropped. */
@@ -83,8 +88,8 @@ export const Settings = z.object({
   parent: z.object({ id: z.string(), attempt: z.number() }).optional(),
   /** The large model does the work of the medium one. */
   isEscalated: z.boolean().optional(),
-  building: BuildOrder.optional(),
-  releasing: ReleaseOrder.optional(),
+  building: rarely(() => BuildOrder),
+  releasing: rarely(() => ReleaseOrder),
 });
 export type Settings = z.infer<typeof Settings>;
 
@@ -159,15 +164,15 @@ export const RunState = RunContext.extend({
   pullRequest: Followed.nullable().default(null),
   approved: z.array(Given).default([]),
   statements: z.array(Signed).default([]),
-  built: Built.optional(),
-  release: Release.optional(),
-  batch: Batch.optional(),
+  built: rarely(() => Built),
+  release: rarely(() => Release),
+  batch: rarely(() => Batch),
   children: z.array(z.string()).optional(),
-  analysis: Analysis.optional(),
-  review: Assessment.optional(),
-  planning: Planning.optional(),
-  spec: Spec.optional(),
-  creation: Creation.optional(),
+  analysis: rarely(() => Analysis),
+  review: rarely(() => Assessment),
+  planning: rarely(() => Planning),
+  spec: rarely(() => Spec),
+  creation: rarely(() => Creation),
 });
 export type RunState = z.infer<typeof RunState>;
 

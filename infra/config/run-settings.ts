@@ -60,7 +60,7 @@ export function settingsFor(choices: RunChoices, { config, project, charter, cwd
     labels: label,
     compete,
     hasProject: Boolean(charter?.project),
-    roleModels: modelsNamedIn(charter),
+    roleModels: charter ? modelsNamedIn(charter) : [],
     tracker: project.tracker ?? {},
   };
   return withLimits(configured, choices, cwd);

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { mkdir, rm } from "node:fs/promises";
 import { join, posix } from "node:path";
 import type { RunContext } from "../../schemas/run-state.ts";
@@ -62,7 +63,9 @@ export class RunRepository {
 
   async bring(commit: string): Promise<void> {
     if (commit === this.base || this.#brought.has(commit)) return;
-    await importCommit(this.git, commit, this.bundles);
+    // What the run has made or fetched on this machine is a file of its own, and that spares asking git.
+    const isHere = existsSync(join(this.objectFolders[0], commit.slice(0, 2), commit.slice(2)));
+    if (!isHere) await importCommit(this.git, commit, this.bundles);
     this.#brought.add(commit);
   }
 

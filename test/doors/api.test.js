@@ -103,8 +103,8 @@ test("a run is started, watched, steered and answered, and every answer fits the
   expect(detail.spend).toEqual([{ role: "implementer", ...done.usage }]);
   expect(detail.timeline.filter(({ critical }) => critical).map(({ name }) => name)).toContain("implementer");
   expect((await call("getDiff", { run })).diff).toBe(await world.text(["diff", run]));
-  expect((await call("getCheck", { run, name: "test" })).output).toContain("# fail 0");
-  expect((await call("getCheck", { run, name: "test" }, { onBase: true })).output).toContain("# fail 1");
+  expect((await call("getCheck", { run, name: "test" })).output).toMatch(/^. fail 0$/m);
+  expect((await call("getCheck", { run, name: "test" }, { onBase: true })).output).toMatch(/^. fail 1$/m);
   expect(await call("getEvidence", { run })).toMatchObject([{ status: "trusted", commit: done.head }]);
   expect(await call("verifyEvidence", {}, { ref: done.branch })).toMatchObject({ verified: true });
   expect((await call("getReport", { run })).report).toContain("Done and verified.");
