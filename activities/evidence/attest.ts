@@ -27,7 +27,8 @@ export async function attest(step: Step, account: Account): Promise<Signed> {
   if (!checkout) return signed;
   const all = [...account.statements.filter(({ kind }) => kind !== "run"), signed];
   await importCommit(checkout.git, run.head, bundlesOf(bus.blobs, run));
-  await noteStatements(checkout.git, bus.blobs, all, run.head);
+  // All of a clone's notes are one ref, so runs that end together would each undo the others' tries.
+  await step.worker.turns.take(`notes ${checkout.id}`, () => noteStatements(checkout.git, bus.blobs, all, run.head));
   return signed;
 }
 
