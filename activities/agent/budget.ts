@@ -54,9 +54,12 @@ export class RunBudget implements Budget {
       // An attempt that has been replaced knows less than the one that replaced it.
       const isStale = before.calls > usage.calls;
       newUsd = isStale ? 0 : usage.knownUsd - before.knownUsd;
-      const next = isStale ? stored : having(isAsking(having(false)));
-      // So does one whose journal has lost its end, and the limits still hold for that.
-      if (isStale) isAsking(stored);
+      if (isStale) {
+        // So does one whose journal has lost its end, and the limits still hold for that.
+        isAsking(stored);
+        return stored;
+      }
+      const next = having(isAsking(having(false)));
       return isDeepStrictEqual(next, stored) ? stored : next;
     });
     this.#seen = spend;

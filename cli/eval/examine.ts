@@ -2,11 +2,12 @@ import { CUT, total } from "../../activities/checks/output/runners/reading.ts";
 import { readOutcomes } from "../../activities/checks/output/test-outcomes.ts";
 import { runAfresh } from "../../activities/checks/run-commands.ts";
 import type { Ground } from "../../client/eval/arms.ts";
+import { evidenceOf } from "../../infra/bus/blobs.ts";
 import { settingsFor } from "../../infra/config/run-settings.ts";
 import { changesOf, commitToJudge } from "../../infra/eval/patches.ts";
 import type { TaskRepository } from "../../infra/eval/task-repository.ts";
 import { chooseEnvironment } from "../../infra/project/choose.ts";
-import { type CheckResult, Evidence } from "../../schemas/check-result.ts";
+import type { CheckResult, Evidence } from "../../schemas/check-result.ts";
 import type { Environment } from "../../schemas/environment.ts";
 import { fixSearch } from "../../schemas/eval/fix-search.ts";
 import { hiddenCommand, programsOf, scriptsIn, type TestedProject } from "../../schemas/eval/hidden-command.ts";
@@ -60,12 +61,10 @@ export function examine(lab: Lab, { task, ground, tests, fix }: Subject, patch: 
     const search = patch.length === 0 && fixSearch(fix.toString());
     const ran = await runAfresh(examiner, head, search ? [{ name: SEARCH, run: search }, ...checks] : checks);
     const results = ran.checks.filter(({ name }) => name !== SEARCH);
-    const evidenceOf = (some: CheckResult[]): Promise<Evidence[]> =>
-      Promise.all(
-        some.flatMap(({ evidence }) => (evidence ? examiner.bus.blobs.getJson(evidence).then(Evidence.parse) : [])),
-      );
-    const evidence = await evidenceOf(results);
-    const [found] = await evidenceOf(ran.checks.filter(({ name }) => name === SEARCH));
+    const storedFor = (some: CheckResult[]): Promise<Evidence[]> =>
+      Promise.all(some.filter(({ evidence }) => evidence).map((result) => evidenceOf(examiner.bus.blobs, result)));
+    const evidence = await storedFor(results);
+    const [found] = await storedFor(ran.checks.filter(({ name }) => name === SEARCH));
     const output = evidence.map((each) => each.output).join("\n");
     return {
       ...{ output, outcomes: readOutcomes(output), report: total(evidence.flatMap((each) => each.tests ?? [])) },

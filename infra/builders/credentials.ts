@@ -78,7 +78,6 @@ async function askHelper(helper: string, key: string, env: Variables): Promise<s
   const { stdout, error } = await launch({
     file,
     args: ["get"],
-    cwd: "/",
     env,
     input: key,
     timeoutMs: HELPER_TIMEOUT_MS,

@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import type { Written } from "../../schemas/saved.ts";
 import { objectFormat } from "../git/git.ts";
 import { type GitObject, objectOf, packOf, snapshotOf, withEntry } from "../git/objects.ts";
+import { foldersAbove } from "../project/manifests.ts";
 
 /** Each snapshot repeats the rewrites before it, so past this size it is git's turn again. */
 const MOST_BYTES = 512 * 1024;
@@ -30,7 +31,7 @@ export class Rewrites {
     const format = objectFormat(this.commit);
     const sizes = [...this.#objects].map(([each, { content }]) => (each === path ? 0 : content.length));
     if (sizes.reduce((sum, size) => sum + size, bytes.length) > MOST_BYTES) return undefined;
-    const folders = foldersAbove(path);
+    const folders = foldersAbove(posix.dirname(path));
     const trees = await this.#treesAt(folders);
     let [child, object] = [path, objectOf("blob", bytes, format)];
     const objects = new Map(this.#objects).set(child, object);
@@ -51,10 +52,4 @@ export class Rewrites {
     const read = unread.length ? await this.readTrees(unread) : [];
     return new Map(folders.map((each) => [each, this.#objects.get(each)?.content ?? read[unread.indexOf(each)]]));
   }
-}
-
-/** From the nearest to the root, which is "". */
-function foldersAbove(path: string): string[] {
-  const names = path.split("/");
-  return names.map((_, count) => names.slice(0, count).join("/")).reverse();
 }
